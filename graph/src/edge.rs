@@ -1,0 +1,105 @@
+//! Vertices, edges and parts.
+
+use bytemuck::{Pod, Zeroable};
+use serde::{Deserialize, Serialize};
+
+/// The largest number of parts.
+pub const MAX_PARTS: usize = 1 << 16;
+
+/// Edges in a full batch: enough to hide a thread's wake-up, few enough to stay in cache.
+pub const BATCH_EDGES: usize = 1 << 15;
+
+/// A vertex, numbered from 0 in order of first appearance, so that state is a flat array.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Pod, Zeroable, Serialize, Deserialize)]
+#[repr(transparent)]
+pub struct Vertex(pub u32);
+
+impl Vertex {
+    /// Marks an empty slot; no vertex has this number.
+    pub const NONE: Self = Self(u32::MAX);
+
+    /// The vertex as an array index.
+    #[inline]
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// One of the k parts, numbered from 0.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Pod, Zeroable, Serialize, Deserialize)]
+#[repr(transparent)]
+pub struct Part(pub u16);
+
+impl Part {
+    /// The part with this number, which is below [`MAX_PARTS`].
+    #[inline]
+    pub fn new(index: usize) -> Self {
+        debug_assert!(index < MAX_PARTS);
+        Self(index as u16)
+    }
+
+    /// The part as an array index.
+    #[inline]
+    pub fn index(self) -> usize {
+        usize::from(self.0)
+    }
+
+    /// Every one of `parts` parts, in order.
+    pub fn all(parts: usize) -> impl Iterator<Item = Self> + Clone {
+        (0..parts).map(Self::new)
+    }
+}
+
+/// An edge, with its ends in the order that the input gave them.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Pod, Zeroable, Serialize, Deserialize)]
+#[repr(C)]
+pub struct Edge {
+    /// The first end.
+    pub src: Vertex,
+    /// The second end.
+    pub dst: Vertex,
+}
+
+impl Edge {
+    /// The edge between two vertex numbers.
+    #[inline]
+    pub fn new(src: u32, dst: u32) -> Self {
+        Self { src: Vertex(src), dst: Vertex(dst) }
+    }
+
+    /// Both ends.
+    #[inline]
+    pub fn ends(self) -> [Vertex; 2] {
+        [self.src, self.dst]
+    }
+
+    /// The end that is not `end`; for a loop, `end` itself.
+    #[inline]
+    pub fn other(self, end: Vertex) -> Vertex {
+        Vertex(self.src.0 ^ self.dst.0 ^ end.0)
+    }
+
+    /// Whether both ends are the same vertex.
+    #[inline]
+    pub fn is_loop(self) -> bool {
+        self.src == self.dst
+    }
+
+    /// A value that the edge shares with its reverse and with no other edge.
+    #[inline]
+    pub fn unordered(self) -> u64 {
+        u64::from(self.src.0.min(self.dst.0)) << 32 | u64::from(self.src.0.max(self.dst.0))
+    }
+}
+
+/// Consecutive edges of a stream.
+#[derive(Clone, Debug, Default)]
+pub struct Batch {
+    /// The edges, in stream order.
+    pub edges: Vec<Edge>,
+    /// An upper bound on the vertex numbers in this batch and all earlier ones.
+    pub vertices: usize,
+}

@@ -1,0 +1,73 @@
+//! Generated graphs.
+
+mod rmat;
+
+use std::{fmt, str::FromStr};
+
+use crate::spec::{self, Parameter, Settings};
+use crate::{Error, Result};
+
+/// A generated graph's edges, as pairs of integer ids.
+pub type Pairs = Box<dyn Iterator<Item = [u64; 2]>>;
+
+/// A family of graphs.
+#[derive(Debug)]
+pub struct Family {
+    /// Its name in `generate NAME` and `gen:NAME`.
+    pub name: &'static str,
+    /// One line for the user.
+    pub about: &'static str,
+    /// What picks one graph of the family.
+    pub parameters: &'static [Parameter],
+    build: fn(&Settings) -> Result<Box<dyn Graph>>,
+}
+
+/// Every generator.
+pub const FAMILIES: &[Family] = &[rmat::FAMILY];
+
+/// One graph of a family, with its parameters checked and its edges not yet made.
+trait Graph {
+    fn edges(&self) -> u64;
+    fn generate(&self) -> Result<Pairs>;
+}
+
+/// A family and its settings, such as `rmat:vertices=1000,edges=5000`.
+#[derive(Clone, Debug)]
+pub struct Generator {
+    family: &'static Family,
+    settings: Settings,
+}
+
+impl Generator {
+    /// The number of edges.
+    pub fn edges(&self) -> Result<u64> {
+        Ok((self.family.build)(&self.settings)?.edges())
+    }
+
+    /// Makes the edges.
+    pub fn generate(&self) -> Result<Pairs> {
+        (self.family.build)(&self.settings)?.generate()
+    }
+}
+
+impl FromStr for Generator {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let (name, settings) = spec::split(text);
+        let family = FAMILIES.iter().find(|family| family.name == name).ok_or_else(|| {
+            let names: Vec<_> = FAMILIES.iter().map(|family| family.name).collect();
+            Error::usage(format!("no generator {name:?}; there are {}", names.join(", ")))
+        })?;
+        let settings = Settings::parse(family.name, family.parameters, settings)?;
+        (family.build)(&settings)?;
+        Ok(Self { family, settings })
+    }
+}
+
+impl fmt::Display for Generator {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let values: Vec<_> = self.settings.values().map(|(k, v)| format!("{k}={v}")).collect();
+        write!(out, "{}:{}", self.family.name, values.join(","))
+    }
+}

@@ -1,0 +1,157 @@
+//! From a vertex back to the user's id.
+
+use std::cmp::Ordering;
+use std::sync::{Arc, PoisonError, RwLock, RwLockReadGuard};
+
+use serde::{Deserialize, Serialize};
+
+use super::{Id, is_integer};
+use crate::{Vertex, random};
+
+/// The id of every vertex: 8 bytes each, and the text of those that are not numbers.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Names {
+    /// The number itself, or a text's offset and, in the low 16 bits, its length.
+    values: Vec<u64>,
+    /// Ends at the last text id, so that numeric graphs pay nothing for it.
+    is_text: Vec<bool>,
+    texts: Vec<u8>,
+    has_non_integer: bool,
+}
+
+impl Names {
+    /// The number of vertices.
+    pub fn len(&self) -> usize {
+        self.values.len()
+    }
+
+    /// Whether there is no vertex.
+    pub fn is_empty(&self) -> bool {
+        self.values.is_empty()
+    }
+
+    /// The memory in use.
+    pub fn bytes(&self) -> usize {
+        8 * self.values.len() + self.is_text.len() + self.texts.len()
+    }
+
+    /// Names the next vertex. A text is at most [`MAX_ID_BYTES`](super::MAX_ID_BYTES) long.
+    pub fn push(&mut self, id: Id) {
+        match id {
+            Id::Number(value) => self.values.push(value),
+            Id::Text(text) => {
+                self.is_text.resize(self.values.len(), false);
+                self.is_text.push(true);
+                self.values.push((self.texts.len() as u64) << 16 | text.len() as u64);
+                self.texts.extend_from_slice(text);
+                self.has_non_integer |= !is_integer(text);
+            }
+        }
+    }
+
+    /// The id of `vertex`.
+    #[inline]
+    pub fn get(&self, vertex: Vertex) -> Id<'_> {
+        let value = self.values[vertex.index()];
+        if self.is_text.get(vertex.index()) == Some(&true) {
+            Id::Text(&self.texts[(value >> 16) as usize..][..usize::from(value as u16)])
+        } else {
+            Id::Number(value)
+        }
+    }
+
+    /// Starts loading the id of `vertex`.
+    #[inline]
+    pub fn prefetch(&self, vertex: Vertex) {
+        crate::prefetch(&self.values, vertex.index());
+    }
+
+    /// Every id, in vertex order.
+    pub fn iter(&self) -> impl Iterator<Item = Id<'_>> {
+        (0..self.len() as u32).map(|vertex| self.get(Vertex(vertex)))
+    }
+
+    /// A value that depends on the id alone, and so not on the order of the stream.
+    #[inline]
+    pub fn fingerprint(&self, vertex: Vertex) -> u64 {
+        match self.get(vertex) {
+            Id::Number(value) => value,
+            Id::Text(text) => random::hash_bytes(text),
+        }
+    }
+
+    /// Orders two ids: by value if all ids are integers, else by bytes.
+    pub fn compare(&self, left: Id, right: Id) -> Ordering {
+        if let (Id::Number(left), Id::Number(right), false) = (left, right, self.has_non_integer) {
+            return left.cmp(&right);
+        }
+        let scratch = (&mut itoa::Buffer::new(), &mut itoa::Buffer::new());
+        let (left, right) = (left.bytes(scratch.0), right.bytes(scratch.1));
+        let by_value = if self.has_non_integer { Ordering::Equal } else { by_value(left, right) };
+        by_value.then_with(|| left.cmp(right))
+    }
+
+    /// All vertices, from the smallest id to the largest.
+    pub fn sorted(&self) -> Vec<Vertex> {
+        let mut order: Vec<_> = (0..self.len() as u32).map(Vertex).collect();
+        if self.is_text.is_empty() {
+            order.sort_unstable_by_key(|vertex| self.values[vertex.index()]);
+        } else {
+            order.sort_unstable_by(|&left, &right| self.compare(self.get(left), self.get(right)));
+        }
+        order
+    }
+}
+
+/// Compares two integers of any length.
+fn by_value(left: &[u8], right: &[u8]) -> Ordering {
+    fn parts(integer: &[u8]) -> (bool, (usize, &[u8])) {
+        let padding = integer.iter().take_while(|byte| b"+-0".contains(byte)).count();
+        let magnitude = &integer[padding..];
+        (integer[0] == b'-' && !magnitude.is_empty(), (magnitude.len(), magnitude))
+    }
+    match (parts(left), parts(right)) {
+        ((false, left), (false, right)) => left.cmp(&right),
+        ((true, left), (true, right)) => right.cmp(&left),
+        ((left_negative, _), (right_negative, _)) => right_negative.cmp(&left_negative),
+    }
+}
+
+/// Names that the reader extends, once a batch, while later stages look them up.
+#[derive(Clone, Debug, Default)]
+pub struct SharedNames(Arc<RwLock<Names>>);
+
+impl SharedNames {
+    /// The names so far, which cover every batch sent so far.
+    pub fn read(&self) -> RwLockReadGuard<'_, Names> {
+        self.0.read().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Names the next vertices.
+    pub fn extend<'a>(&self, ids: impl IntoIterator<Item = Id<'a>>) {
+        let mut names = self.0.write().unwrap_or_else(PoisonError::into_inner);
+        ids.into_iter().for_each(|id| names.push(id));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn sorted(ids: &str) -> String {
+        let mut names = Names::default();
+        ids.split(' ').for_each(|id| names.push(Id::parse(id.as_bytes())));
+        let ids: Vec<_> = names.sorted().into_iter().map(|v| names.get(v).to_string()).collect();
+        ids.join(" ")
+    }
+
+    #[test]
+    fn integers_sort_by_value_and_anything_else_by_bytes() {
+        assert_eq!(sorted("10 9 18446744073709551615"), "9 10 18446744073709551615");
+        assert_eq!(
+            sorted("99999999999999999999999 7 -3 007 -20 0 10"),
+            "-20 -3 0 007 7 10 99999999999999999999999"
+        );
+        assert_eq!(sorted("9 x 10"), "10 9 x");
+    }
+}

@@ -1,0 +1,105 @@
+//! From the user's id to its vertex.
+
+use foldhash::HashMap;
+
+use super::numbers::Numbers;
+use super::{Id, Names, SharedNames};
+use crate::Vertex;
+
+/// Numbers ids in order of first appearance.
+#[derive(Default)]
+pub struct IdTable {
+    numbers: Numbers,
+    /// Texts of up to 15 bytes are their own key, which spares a second cache miss.
+    short: HashMap<[u64; 2], Vertex>,
+    long: HashMap<Box<[u8]>, Vertex>,
+    long_bytes: usize,
+    len: u32,
+    /// Ids that are not yet in `names`, so that its lock is taken once a batch.
+    fresh: Names,
+    names: SharedNames,
+}
+
+impl IdTable {
+    /// A table that starts from `names` and adds to them.
+    pub fn new(names: SharedNames) -> Self {
+        let mut table = Self::default();
+        for id in names.read().iter() {
+            table.intern(id);
+        }
+        Self { names, fresh: Names::default(), ..table }
+    }
+
+    /// The number of vertices.
+    pub fn len(&self) -> usize {
+        self.len as usize
+    }
+
+    /// Whether there is no vertex.
+    pub fn is_empty(&self) -> bool {
+        self.len == 0
+    }
+
+    /// The memory in use, the names included.
+    pub fn bytes(&self) -> usize {
+        let texts = 24 * self.short.capacity() + 29 * self.long.capacity() + self.long_bytes;
+        self.numbers.bytes() + texts + self.names.read().bytes()
+    }
+
+    /// The vertex of `id`, if it has one.
+    #[inline]
+    pub fn get(&self, id: Id) -> Option<Vertex> {
+        match id {
+            Id::Number(value) => self.numbers.get(value),
+            Id::Text(text) => match short_key(text) {
+                Some(key) => self.short.get(&key).copied(),
+                None => self.long.get(text).copied(),
+            },
+        }
+    }
+
+    /// The vertex of `id`, new if need be.
+    #[inline]
+    pub fn intern(&mut self, id: Id) -> Vertex {
+        self.get(id).unwrap_or_else(|| self.insert(id))
+    }
+
+    /// Starts the look-up of an integer id.
+    #[inline]
+    pub fn prefetch(&self, id: u64) {
+        self.numbers.prefetch(id);
+    }
+
+    #[inline(never)]
+    fn insert(&mut self, id: Id) -> Vertex {
+        let vertex = Vertex(self.len);
+        self.len += 1;
+        self.fresh.push(id);
+        match id {
+            Id::Number(value) => self.numbers.insert(value, vertex),
+            Id::Text(text) => match short_key(text) {
+                Some(key) => _ = self.short.insert(key, vertex),
+                None => {
+                    self.long_bytes += text.len() + 16;
+                    self.long.insert(text.into(), vertex);
+                }
+            },
+        }
+        vertex
+    }
+
+    /// Makes the new ids visible in the shared names.
+    pub fn publish(&mut self) {
+        if !self.fresh.is_empty() {
+            self.names.extend(std::mem::take(&mut self.fresh).iter());
+        }
+    }
+}
+
+#[inline]
+fn short_key(text: &[u8]) -> Option<[u64; 2]> {
+    let mut key = [0u8; 16];
+    key[..15].get_mut(..text.len())?.copy_from_slice(text);
+    key[15] = text.len() as u8;
+    Some(bytemuck::cast(key))
+}

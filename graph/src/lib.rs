@@ -1,0 +1,18 @@
+//! Ids, edge batches, file formats and generators.
+//!
+//! This crate is a part of `streamcut`, and only what that crate re-exports is a stable API.
+
+mod edge;
+mod error;
+pub mod generate;
+pub mod ids;
+mod prefetch;
+pub mod random;
+pub mod read;
+pub mod spec;
+pub mod spill;
+pub mod write;
+
+pub use edge::{BATCH_EDGES, Batch, Edge, MAX_PARTS, Part, Vertex};
+pub use error::{Error, ErrorKind, Result};
+pub use prefetch::{PREFETCH_DISTANCE, prefetch};

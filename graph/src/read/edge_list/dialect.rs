@@ -1,0 +1,159 @@
+//! How an edge list is laid out, worked out from its first lines.
+
+use super::fields::{Fields, Separator, trim_start};
+use super::header;
+use crate::ids::is_integer;
+use crate::read::lines::{self, Lines};
+use crate::read::{Format, Header, ReadOptions};
+use crate::{Result, error::excerpt};
+
+/// Rows to look at: enough to tell a header from an edge.
+const SAMPLE_ROWS: usize = 24;
+/// The most lines that a title above a header may have.
+const TITLE_ROWS: usize = 8;
+
+/// The characters that start a comment line.
+pub(super) struct Comments(Vec<u8>);
+
+impl Comments {
+    /// Whether `line` has only blanks and separators, as a spreadsheet's empty rows do.
+    #[inline]
+    pub fn is_empty(line: &[u8]) -> bool {
+        // Ctrl-Z ends a file from DOS.
+        trim_start(line, Separator::Blank).iter().all(|byte| b" \t,;\"\x1a".contains(byte))
+    }
+
+    #[inline]
+    pub fn matches(&self, line: &[u8]) -> bool {
+        trim_start(line, Separator::Blank).first().is_some_and(|first| self.0.contains(first))
+    }
+
+    fn is_row(&self, line: &[u8]) -> bool {
+        !Self::is_empty(line) && !self.matches(line)
+    }
+}
+
+pub(super) struct Dialect {
+    pub separator: Separator,
+    pub comments: Comments,
+    /// The columns of the two ends.
+    pub ends: [usize; 2],
+    pub header: Option<Vec<Vec<u8>>>,
+    /// The lines before the first edge, if there is a header.
+    pub skipped: u64,
+    /// How many of those lines are a title.
+    title: usize,
+}
+
+/// A line of the sample that is neither empty nor a comment.
+struct Row<'a> {
+    number: u64,
+    text: &'a [u8],
+}
+
+impl Row<'_> {
+    fn cut(&self, separator: Separator) -> Vec<Vec<u8>> {
+        let mut fields = Fields::default();
+        // An open quote is reported when the line is read; here the fields before it will do.
+        let _ = fields.split(self.text, separator);
+        fields.iter().map(<[u8]>::to_vec).collect()
+    }
+}
+
+impl Dialect {
+    pub fn detect(lines: &mut Lines, format: Format, options: &ReadOptions) -> Result<Self> {
+        let comments = Comments(options.comments.as_deref().unwrap_or("#%").into());
+        let sample = lines.preview(SAMPLE_ROWS, |line| comments.is_row(line))?.to_vec();
+        let rows = (1..).zip(lines::split(&sample)).filter(|(_, text)| comments.is_row(text));
+        let rows: Vec<_> = rows.map(|(number, text)| Row { number, text }).collect();
+        let separator_of = |row: &Row| separator(row.text, format);
+
+        let title = title_rows(&rows, options, separator_of);
+        let separator = rows.get(title).map_or(Separator::Blank, separator_of);
+        let table: Vec<_> = rows[title..].iter().map(|row| row.cut(separator)).collect();
+        let mut dialect =
+            Self { separator, comments, ends: [0, 1], header: None, skipped: 0, title };
+        let Some((first, later)) = table.split_first() else { return Ok(dialect) };
+        let number = rows[title].number;
+
+        let is_header = match options.header {
+            Header::Auto => title > 0 || header::is_header(first, later, options),
+            stated => stated == Header::Yes,
+        };
+        let names = is_header.then_some(&first[..]);
+        dialect.ends = header::ends(names, options).map_err(|why| lines.error_at(number, why))?;
+        if is_header {
+            (dialect.header, dialect.skipped) = (Some(first.clone()), number);
+        }
+        Ok(dialect)
+    }
+
+    /// How the file is being read, for the summary.
+    pub fn describe(&self) -> String {
+        let [src, dst] = self.ends;
+        let columns = match &self.header {
+            None => format!("no header, columns {} and {}", src + 1, dst + 1),
+            Some(names) => {
+                let [src, dst] = [src, dst].map(|end| excerpt(&names[end]));
+                let title = if self.title > 0 { " below a title" } else { "" };
+                format!("header on line {}{title}, columns {src} and {dst}", self.skipped)
+            }
+        };
+        format!("edge list split at {}, {columns}", self.separator.name())
+    }
+}
+
+/// The number of rows above a header that names its ends, if none of them looks like an edge.
+fn title_rows(rows: &[Row], options: &ReadOptions, separator: impl Fn(&Row) -> Separator) -> usize {
+    if options.header == Header::No {
+        return 0;
+    }
+    let cut = |row: &Row| row.cut(separator(row));
+    let is_edge = |row| cut(row).first_chunk::<2>().is_some_and(|e| e.iter().all(|id| is_integer(id)));
+    let mut candidates = rows.iter().take(TITLE_ROWS + 1).take_while(|row| !is_edge(row));
+    candidates.position(|row| header::is_unmistakable(&cut(row), options)).unwrap_or(0)
+}
+
+/// The separator that `line` appears to use.
+pub(super) fn separator(line: &[u8], format: Format) -> Separator {
+    let mut quoted = false;
+    let bare: Vec<u8> = (line.trim_ascii().iter())
+        .map(|&byte| {
+            quoted ^= byte == b'"';
+            if quoted { b'"' } else { byte }
+        })
+        .collect();
+    // A trailing comment, or the attributes that NetworkX writes, may hold any character.
+    let cut = bare.windows(2).position(|pair| matches!(pair, [b' ' | b'\t', b'#' | b'{']));
+    let bare = match cut {
+        Some(cut) if bare[..cut].iter().any(|byte| b" \t,;|".contains(byte)) => &bare[..cut + 1],
+        _ => &bare[..],
+    };
+    let at = |wanted: u8| bare.iter().position(|&byte| byte == wanted);
+    let found = match (format, at(b'\t'), at(b';'), at(b',')) {
+        (Format::Tsv, ..) => return Separator::Byte(b'\t'),
+        (Format::Edges, Some(tab), ..) if tab > 0 && !b",;".contains(&bare[tab - 1]) => tab,
+        // A comma and a space before the first semicolon are part of a name.
+        (_, _, Some(semicolon), Some(comma)) if semicolon < comma || bare[comma + 1] == b' ' => {
+            semicolon
+        }
+        (_, _, _, Some(first)) | (_, _, Some(first), None) => first,
+        (Format::Csv, ..) => return Separator::Byte(b','),
+        _ => match at(b'|') {
+            Some(bar) if !bare.contains(&b' ') || bare.windows(3).any(|w| w == b" | ") => bar,
+            _ => return Separator::Blank,
+        },
+    };
+    // In `1 2<tab>0.5` and `a b 0,5` the ids are already apart before the separator.
+    let words: Vec<_> = bare[..found].split(|&b| b == b' ').filter(|w| !w.is_empty()).collect();
+    let is_decimal_comma = || {
+        let follows = bare[found + 1..].split(|&byte| byte == b' ').next().unwrap_or_default();
+        bare[found] == b',' && is_integer(words[words.len() - 1]) && is_integer(follows)
+    };
+    let is_blank = match words[..] {
+        [first, second, ..] if is_integer(first) && is_integer(second) => true,
+        [_, _, _, ..] => is_decimal_comma(),
+        _ => false,
+    };
+    if is_blank && format == Format::Edges { Separator::Blank } else { Separator::Byte(bare[found]) }
+}

@@ -1,0 +1,129 @@
+//! The fast path of edge lists: lines that start with two plain integers.
+//!
+//! It reads eight bytes at a time and gives up at the first line that is anything else, which the
+//! general reader then takes. So it never decides that a line is wrong.
+
+/// What the fast path needs to know of a file's dialect.
+#[derive(Clone, Copy)]
+pub(super) struct Shape {
+    /// The bytes that separate columns; both the same unless they are a space and a tab.
+    pub separators: [u8; 2],
+    /// The most columns that a line may have.
+    pub columns: usize,
+}
+
+/// Two ids of 20 digits, their separators and a word to spare.
+const LOOKAHEAD: usize = 64;
+const POWERS_OF_TEN: [u64; 9] =
+    [1, 10, 100, 1_000, 10_000, 100_000, 1_000_000, 10_000_000, 100_000_000];
+
+/// Fills the start of `pairs` from the start of `text`; gives the lines and the bytes taken.
+pub(super) fn parse(text: &[u8], shape: Shape, pairs: &mut [[u64; 2]]) -> (usize, usize) {
+    let mut taken = 0;
+    for (lines, slot) in pairs.iter_mut().enumerate() {
+        let Some((pair, length)) = line(&text[taken..], shape) else { return (lines, taken) };
+        *slot = pair;
+        taken += length;
+    }
+    (pairs.len(), taken)
+}
+
+#[inline(always)]
+fn line(text: &[u8], shape: Shape) -> Option<([u64; 2], usize)> {
+    let start: &[u8; LOOKAHEAD] = text.first_chunk()?;
+    let separates = |byte| byte == shape.separators[0] || byte == shape.separators[1];
+    let (src, gap) = integer(start, 0)?;
+    if !separates(start[gap]) {
+        return None;
+    }
+    let (dst, end) = integer(start, gap + 1)?;
+    if start[end] == b'\n' {
+        return Some(([src, dst], end + 1));
+    }
+    if start[end] != b'\r' && !separates(start[end]) {
+        return None;
+    }
+    let mut columns = 2;
+    for (index, &byte) in text.iter().enumerate().skip(end) {
+        columns += usize::from(separates(byte));
+        match byte {
+            b'\r' | b'\n' if columns <= shape.columns => {
+                let crlf = text[index..].starts_with(b"\r\n");
+                return Some(([src, dst], index + 1 + usize::from(crlf)));
+            }
+            b'\r' | b'\n' | b'"' | 0 => break,
+            _ => {}
+        }
+    }
+    None
+}
+
+/// The integer at `at` and where it ends, unless it is absent, padded with zeros or too large.
+#[inline(always)]
+fn integer(text: &[u8; LOOKAHEAD], at: usize) -> Option<(u64, usize)> {
+    let (mut value, mut length) = eight_digits(text, at);
+    if length == 0 || (text[at] == b'0' && length > 1) {
+        return None;
+    }
+    let mut end = at + length;
+    while length == 8 {
+        let more;
+        (more, length) = eight_digits(text, end);
+        value = value.checked_mul(POWERS_OF_TEN[length])?.checked_add(more)?;
+        end += length;
+    }
+    Some((value, end))
+}
+
+/// The value and the number of the digits that start the word at `at`.
+#[inline(always)]
+fn eight_digits(text: &[u8; LOOKAHEAD], at: usize) -> (u64, usize) {
+    const EACH_BYTE: u64 = 0x0101_0101_0101_0101;
+    let word = text[at..].first_chunk().map_or(0, |word| u64::from_le_bytes(*word));
+    let digits = word ^ (EACH_BYTE * u64::from(b'0'));
+    // Adding 0x76 sets the top bit of a byte above 9. A carry only spoils later bytes.
+    let others = (digits.wrapping_add(EACH_BYTE * 0x76) | digits) & (EACH_BYTE * 0x80);
+    let length = others.trailing_zeros() / 8;
+    let aligned = digits.unbounded_shl(64 - 8 * length);
+    let twos = (aligned.wrapping_mul(10 << 8 | 1) >> 8) & 0x00ff_00ff_00ff_00ff;
+    let fours = (twos.wrapping_mul(100 << 16 | 1) >> 16) & 0x0000_ffff_0000_ffff;
+    (fours.wrapping_mul(10_000 << 32 | 1) >> 32, length as usize)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::random::Random;
+
+    fn fast(line: &[u8]) -> Option<[u64; 2]> {
+        let text = [line, &[b'\n'; LOOKAHEAD]].concat();
+        let mut pairs = [[0; 2]];
+        let (lines, taken) = parse(&text, Shape { separators: *b" \t", columns: 9 }, &mut pairs);
+        assert_eq!(taken, lines * (line.len() + 1));
+        (lines == 1).then_some(pairs[0])
+    }
+
+    fn plain(line: &[u8]) -> Option<[u64; 2]> {
+        let mut fields = line.split(|byte| b" \t".contains(byte)).map(|field| {
+            let text = std::str::from_utf8(field).ok()?;
+            text.parse::<u64>().ok().filter(|value| value.to_string() == text)
+        });
+        Some([fields.next()??, fields.next()??])
+    }
+
+    #[test]
+    fn agrees_with_the_standard_library() {
+        let mut random = Random::new(7);
+        for _ in 0..100_000 {
+            let [src, dst] = [(); 2].map(|()| random.bits() >> random.below(64));
+            let mut line = format!("{src} {dst}").into_bytes();
+            for _ in 0..random.below(3) {
+                let stray = b"0099 \t/:-x\xb0\xff";
+                line.insert(random.below(line.len() + 1), stray[random.below(stray.len())]);
+            }
+            assert_eq!(fast(&line), plain(&line), "{}", line.escape_ascii());
+        }
+        assert_eq!(fast(b"18446744073709551615 0"), Some([u64::MAX, 0]));
+        assert_eq!(fast(b"18446744073709551616 0"), None);
+    }
+}

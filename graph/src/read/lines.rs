@@ -1,0 +1,174 @@
+//! Text cut into numbered lines, which end in LF, CRLF or a bare CR.
+
+use std::fmt::Display;
+use std::io::{self, Read};
+
+use memchr::{memchr2, memrchr2};
+
+use super::bytes::Bytes;
+use crate::{Error, Result};
+
+/// The longest line of a format that has one edge a line.
+pub(super) const MAX_LINE_BYTES: usize = 1 << 20;
+
+/// Small enough that the text is still in cache when it is parsed.
+const READ_BYTES: usize = 1 << 17;
+
+/// Splits off the first line of `text`: its content, and its length with its ending.
+#[inline]
+pub(super) fn first_line(text: &[u8]) -> (&[u8], usize) {
+    let end = memchr2(b'\n', b'\r', text).unwrap_or(text.len());
+    let ending = if text[end..].starts_with(b"\r\n") { 2 } else { 1 };
+    (&text[..end], (end + ending).min(text.len()))
+}
+
+/// The lines of `text`.
+pub(super) fn split(mut text: &[u8]) -> impl Iterator<Item = &[u8]> {
+    std::iter::from_fn(move || {
+        let (line, length) = first_line(text);
+        text = &text[length..];
+        (length > 0).then_some(line)
+    })
+}
+
+/// A buffer over text that hands out whole lines only.
+pub(super) struct Lines {
+    source: Bytes,
+    name: String,
+    buffer: Vec<u8>,
+    /// `start..whole` is unread whole lines; `whole..end` is the beginning of one more.
+    start: usize,
+    whole: usize,
+    end: usize,
+    number: u64,
+    exhausted: bool,
+    unterminated: bool,
+    /// The longest line to accept.
+    pub limit: usize,
+}
+
+impl Lines {
+    pub fn new(source: Bytes, name: &str) -> Self {
+        Self {
+            source,
+            name: name.into(),
+            buffer: Vec::new(),
+            start: 0,
+            whole: 0,
+            end: 0,
+            number: 0,
+            exhausted: false,
+            unterminated: false,
+            limit: MAX_LINE_BYTES,
+        }
+    }
+
+    /// The number of the last line consumed, from 1.
+    pub fn number(&self) -> u64 {
+        self.number
+    }
+
+    /// An error in the last line consumed.
+    pub fn error(&self, cause: impl Display) -> Error {
+        self.error_at(self.number, cause)
+    }
+
+    pub fn error_at(&self, line: u64, cause: impl Display) -> Error {
+        Error::failed(format!("{}: line {}: {cause}", self.name, line.max(1)))
+    }
+
+    /// Whether the last line consumed was the file's last and had no ending.
+    pub fn ended_abruptly(&self) -> bool {
+        self.unterminated && self.start == self.end
+    }
+
+    /// The unread whole lines, at least one unless the text is at its end.
+    #[inline]
+    pub fn chunk(&mut self) -> Result<&[u8]> {
+        while self.start == self.whole && !self.exhausted {
+            self.fill()?;
+        }
+        Ok(&self.buffer[self.start..self.whole])
+    }
+
+    /// Marks the start of the chunk as read.
+    #[inline]
+    pub fn consume(&mut self, bytes: usize, lines: u64) {
+        self.start += bytes;
+        self.number += lines;
+    }
+
+    /// The next line, without its ending.
+    #[inline]
+    pub fn next(&mut self) -> Result<Option<&[u8]>> {
+        let (line, length) = first_line(self.chunk()?);
+        let content = line.len();
+        let line = self.start..self.start + content;
+        self.consume(length, u64::from(length > 0));
+        Ok((length > 0).then(|| &self.buffer[line]))
+    }
+
+    /// The coming lines, unconsumed, up to the `wanted`th that `counts`.
+    ///
+    /// The result does not depend on how a pipe happens to cut the text.
+    pub fn preview(&mut self, wanted: usize, counts: impl Fn(&[u8]) -> bool) -> Result<&[u8]> {
+        let (mut length, mut found) = (0, 0);
+        while found < wanted && length < MAX_LINE_BYTES {
+            if self.start + length < self.whole {
+                let (line, bytes) = first_line(&self.buffer[self.start + length..self.whole]);
+                found += usize::from(counts(line));
+                length += bytes;
+            } else if self.exhausted {
+                break;
+            } else {
+                self.fill()?;
+            }
+        }
+        Ok(&self.buffer[self.start..][..length])
+    }
+
+    fn fill(&mut self) -> Result<()> {
+        if self.start > 0 {
+            self.buffer.copy_within(self.start..self.end, 0);
+            (self.whole, self.end) = (self.whole - self.start, self.end - self.start);
+            self.start = 0;
+        }
+        if self.buffer.len() < self.end + READ_BYTES {
+            self.buffer.resize(self.end + READ_BYTES, 0);
+        }
+        let count = match self.source.read(&mut self.buffer[self.end..][..READ_BYTES]) {
+            Ok(count) => count,
+            Err(cause) if cause.kind() == io::ErrorKind::Interrupted => return Ok(()),
+            Err(cause) if cause.kind() == io::ErrorKind::UnexpectedEof => {
+                return Err(self.error_ahead(format!("the file is cut short ({cause})")));
+            }
+            Err(cause) => return Err(self.error_ahead(cause)),
+        };
+        let searched = self.end.saturating_sub(1).max(self.whole);
+        self.end += count;
+        if count == 0 {
+            self.exhausted = true;
+            if self.whole < self.end {
+                self.unterminated = self.buffer[self.end - 1] != b'\r';
+                self.buffer[self.end] = b'\n';
+                self.end += 1;
+            }
+        }
+        // A final CR may be half of a CRLF, so its line waits for one more byte.
+        let fresh = &self.buffer[searched..self.end];
+        let fresh = fresh.strip_suffix(b"\r").unwrap_or(fresh);
+        if searched + first_line(fresh).0.len() - self.whole > self.limit {
+            return Err(self.error_ahead(format!("the line is longer than {} bytes", self.limit)));
+        }
+        if let Some(last) = memrchr2(b'\n', b'\r', fresh) {
+            self.whole = searched + last + 1;
+        }
+        Ok(())
+    }
+
+    /// An error in the line that is being read from the source.
+    fn error_ahead(&self, cause: impl Display) -> Error {
+        let unread = split(&self.buffer[self.start..self.whole]).count() as u64;
+        self.error_at(self.number + unread + 1, cause)
+    }
+}

@@ -1,0 +1,19 @@
+//! Input: files, pipes and generators, as one stream of edge batches.
+
+mod bytes;
+mod edge_list;
+mod format;
+mod input;
+mod lines;
+mod options;
+mod progress;
+mod sink;
+mod stream;
+
+pub use bytes::small_text;
+pub use format::Format;
+pub use input::Input;
+pub use options::{Header, ReadOptions};
+pub use progress::Progress;
+pub use sink::Census;
+pub use stream::{Demand, EdgeStream, Sizes};

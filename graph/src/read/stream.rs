@@ -1,0 +1,150 @@
+//! An input made ready for a partitioner: sized, and repeatable if it has to be.
+
+use super::{Census, Input, Progress};
+use crate::ids::SharedNames;
+use crate::spill::{Scratch, Spill};
+use crate::{BATCH_EDGES, Batch, Edge, Error, Result};
+
+/// What a partitioner asks of its input, from least to most.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Demand {
+    /// One reading.
+    Nothing,
+    /// The number of edges, unless the input is a pipe.
+    EdgesIfKnowable,
+    /// The number of edges.
+    Edges,
+    /// The numbers of edges and vertices.
+    Sizes,
+    /// Both numbers, and any number of readings.
+    Replay,
+}
+
+/// The size of a graph, as far as it is known before partitioning.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Sizes {
+    /// The number of edges, m.
+    pub edges: Option<u64>,
+    /// The number of vertices, n.
+    pub vertices: Option<u64>,
+}
+
+/// A stream of edges that meets a [`Demand`].
+#[derive(Debug)]
+pub struct EdgeStream {
+    input: Input,
+    names: SharedNames,
+    progress: Progress,
+    sizes: Sizes,
+    sized_by: Option<&'static str>,
+    passes: u32,
+    /// The parsed edges: 8 bytes each, and several times faster to read again than text.
+    spilled: Option<(Spill<Edge>, Census)>,
+}
+
+impl EdgeStream {
+    /// Does the least that meets `demand`: nothing, a counting pass, or a spill to disk.
+    pub fn open(
+        input: Input,
+        demand: Demand,
+        scratch: &Scratch,
+        progress: Progress,
+    ) -> Result<Self> {
+        let sizes = Sizes { edges: input.options.edges, vertices: input.options.vertices };
+        let sized_by = sizes.edges.map(|_| "flags");
+        let names = SharedNames::default();
+        let mut stream = Self { input, names, progress, sizes, sized_by, passes: 0, spilled: None };
+        let must_spill = match demand {
+            Demand::Nothing => false,
+            Demand::EdgesIfKnowable => stream.input.is_repeatable() && !stream.count()?,
+            Demand::Edges => !stream.count()?,
+            Demand::Sizes => sizes.vertices.is_none() || !stream.count()?,
+            Demand::Replay => true,
+        };
+        if must_spill {
+            stream.spill(scratch)?;
+        }
+        Ok(stream)
+    }
+
+    /// Finds the number of edges if that takes no parsing.
+    fn count(&mut self) -> Result<bool> {
+        if self.sizes.edges.is_none() {
+            self.progress.begin("counting", None);
+            if let Some((edges, took_pass)) = self.input.count()? {
+                self.sizes.edges = Some(edges);
+                self.sized_by = Some(if took_pass { "counting pass" } else { "header" });
+                self.passes += u32::from(took_pass);
+            }
+        }
+        Ok(self.sizes.edges.is_some())
+    }
+
+    fn spill(&mut self, scratch: &Scratch) -> Result<()> {
+        let mut spill = scratch.spill()?;
+        let census = self.play("reading", &mut |batch| spill.append(&batch.edges))?;
+        self.sizes = Sizes { edges: Some(census.edges), vertices: Some(census.vertices) };
+        self.sized_by = Some("spill");
+        self.passes += 1;
+        self.spilled = Some((spill, census));
+        Ok(())
+    }
+
+    /// The sizes that are known.
+    pub fn sizes(&self) -> Sizes {
+        self.sizes
+    }
+
+    /// Where the sizes came from.
+    pub fn sized_by(&self) -> Option<&'static str> {
+        self.sized_by
+    }
+
+    /// The readings of the edges that opening the stream took.
+    pub fn passes(&self) -> u32 {
+        self.passes
+    }
+
+    /// The ids of the vertices.
+    pub fn names(&self) -> &SharedNames {
+        &self.names
+    }
+
+    /// Hands every edge to `deliver`, showing `phase` as the progress.
+    pub fn play(
+        &self,
+        phase: &'static str,
+        deliver: &mut dyn FnMut(Batch) -> Result<()>,
+    ) -> Result<Census> {
+        self.progress.begin(phase, self.sizes.edges);
+        let mut edges = 0;
+        let mut deliver = |batch: Batch| {
+            self.progress.advance(batch.edges.len());
+            edges += batch.edges.len() as u64;
+            if self.sizes.edges.is_some_and(|stated| edges > stated) {
+                return Err(self.wrong_count("more"));
+            }
+            deliver(batch)
+        };
+        if let Some((spill, census)) = &self.spilled {
+            for edges in spill.chunks(BATCH_EDGES) {
+                deliver(Batch { edges: edges?, vertices: census.vertices as usize })?;
+            }
+            return Ok(census.clone());
+        }
+        let census = self.input.read(self.names.clone(), &mut deliver)?;
+        if self.sizes.edges.is_some_and(|stated| census.edges < stated) {
+            return Err(self.wrong_count(census.edges));
+        }
+        Ok(census)
+    }
+
+    /// The cap on a part's load rests on the count, so a wrong one cannot be let through.
+    fn wrong_count(&self, found: impl std::fmt::Display) -> Error {
+        let stated = self.sizes.edges.unwrap_or_default();
+        Error::failed(match self.input.options.edges {
+            Some(_) => format!("--edges says {stated}, but the input has {found}"),
+            None => format!("the input changed while it was read: {stated} edges, then {found}"),
+        })
+    }
+}

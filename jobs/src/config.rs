@@ -1,0 +1,65 @@
+//! Everything that says what a job does.
+
+use std::num::NonZeroU64;
+use std::path::PathBuf;
+
+use streamcut_graph::read::ReadOptions;
+use streamcut_graph::spill::Scratch;
+use streamcut_operators::cluster::Topology;
+use streamcut_partitioners::{Imbalance, Setup, Spec};
+
+use crate::Job;
+
+/// One run of the pipeline.
+#[derive(Clone, Debug, Default)]
+pub struct Config {
+    /// Files, folders, `-` and generated graphs, read as one stream.
+    pub inputs: Vec<PathBuf>,
+    /// How to read them.
+    pub read: ReadOptions,
+    /// The number of parts, k.
+    pub parts: usize,
+    /// The partitioner.
+    pub partitioner: Spec,
+    /// The cap on a part's load.
+    pub imbalance: Imbalance,
+    /// The seed of any hashing or random choice.
+    pub seed: u64,
+    /// What to compute on the parts; without one the result is the placement.
+    pub job: Option<&'static Job>,
+    /// The edges in a window of the folds; without it there is one window.
+    pub fold_every: Option<NonZeroU64>,
+    /// Where the result goes.
+    pub output: Option<PathBuf>,
+    /// Where spill files go, in place of the system's temporary folder.
+    pub spill_dir: Option<PathBuf>,
+    /// The workers and hosts.
+    pub topology: Topology,
+}
+
+impl Config {
+    /// The partitioner's setup, before anything is known of the input.
+    pub(crate) fn setup(&self) -> Setup {
+        let mut setup = Setup::new(self.parts);
+        (setup.imbalance, setup.seed) = (self.imbalance, self.seed);
+        setup
+    }
+
+    pub(crate) fn scratch(&self) -> Scratch {
+        self.spill_dir.clone().map(Scratch::new).unwrap_or_default()
+    }
+
+    /// What every process of a cluster must agree on. Paths may differ from host to host.
+    pub(crate) fn shared_settings(&self) -> Vec<(&'static str, String)> {
+        let values = self.partitioner.settings().values().map(|(k, v)| format!(" {k}={v}"));
+        vec![
+            ("the job", self.job.map_or("partition", |job| job.name).into()),
+            ("--parts", self.parts.to_string()),
+            ("--partitioner", values.fold(self.partitioner.method().name.into(), |a: String, b| a + &b)),
+            ("--imbalance", self.imbalance.to_string()),
+            ("--seed", self.seed.to_string()),
+            ("--simple", self.read.simple.to_string()),
+            ("--fold-every", self.fold_every.map_or("unset".into(), |edges| edges.to_string())),
+        ]
+    }
+}

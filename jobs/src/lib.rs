@@ -1,0 +1,19 @@
+//! The jobs, their configuration, the pipeline that runs them, and their reports.
+//!
+//! This crate is a part of `streamcut`, and only what that crate re-exports is a stable API.
+
+mod compare;
+mod config;
+mod forest;
+mod job;
+mod jobs;
+mod memory;
+mod pipeline;
+mod placement;
+pub mod report;
+
+pub use compare::compare;
+pub use config::Config;
+pub use job::Job;
+pub use jobs::JOBS;
+pub use pipeline::{Outcome, run};

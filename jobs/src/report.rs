@@ -1,0 +1,153 @@
+//! The JSON report. Fields are only ever added, and `schema` rises if one has to change.
+
+use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value};
+use streamcut_graph::Vertex;
+use streamcut_graph::ids::{Id, Names};
+use streamcut_operators::StateSize;
+
+/// The version of the reports that this release writes.
+pub const SCHEMA: u32 = 1;
+
+/// What one run did.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct Report {
+    /// The version of this layout.
+    pub schema: u32,
+    /// The job, if there was one besides partitioning.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub job: Option<String>,
+    /// The graph.
+    pub input: Input,
+    /// The placement.
+    pub partition: Partition,
+    /// The summaries that the folds handed to the reduce.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub state: Option<State>,
+    /// The job's answer.
+    #[serde(skip_serializing_if = "Map::is_empty")]
+    pub result: Map<String, Value>,
+    /// Wall-clock times.
+    pub seconds: Seconds,
+    /// The most resident memory of process 0; 0 where the system does not tell.
+    pub peak_memory_bytes: u64,
+    /// In a comparison, how much smaller the mean state is than under `hash`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub state_reduction_percent: Option<f64>,
+}
+
+/// The graph that was read.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct Input {
+    /// Edges kept.
+    pub edges: u64,
+    /// Vertices with a kept edge.
+    pub vertices: u64,
+    /// Vertices that the input names and no kept edge touches.
+    pub isolated_vertices: u64,
+    /// Loops, kept or dropped.
+    pub self_loops: u64,
+    /// Loops and repeats that `--simple` dropped.
+    pub dropped: u64,
+    /// How each file was read.
+    pub read_as: Vec<String>,
+}
+
+/// The placement and what it took.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct Partition {
+    /// The method's name.
+    pub partitioner: String,
+    /// The method as the user gave it, settings included.
+    pub spec: String,
+    /// The number of parts.
+    pub parts: usize,
+    /// The imbalance allowed, unless no cap applied.
+    pub imbalance: Option<f64>,
+    /// The seed.
+    pub seed: u64,
+    /// The mean number of parts that a vertex is in.
+    pub replication_factor: f64,
+    /// The most edges in a part, over the mean.
+    pub edge_balance: f64,
+    /// The most vertices in a part, over the mean.
+    pub vertex_balance: f64,
+    /// Readings of the edges, a counting pass included.
+    pub passes: u32,
+    /// Where the size of the graph came from, if it was known beforehand.
+    pub sized_by: Option<String>,
+    /// The most edges in the partitioner's memory at once.
+    pub max_held_edges: u64,
+    /// Bytes written to spill files.
+    pub spill_bytes: u64,
+    /// The folder of the spill files, if there were any.
+    pub spill_dir: Option<String>,
+    /// The edges in each part.
+    pub loads: Vec<u64>,
+}
+
+/// The aggregate state: one summary a part a window, and one entry a vertex in it.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct State {
+    /// The number of windows.
+    pub windows: u64,
+    /// Entries in a summary, on average, empty ones included.
+    pub mean_entries: f64,
+    /// Entries in the largest summary.
+    pub max_entries: u64,
+    /// Entries over all summaries.
+    pub total_entries: u64,
+    /// The size of all summaries, as encoded.
+    pub bytes_sent: u64,
+    /// The share of the final state present after each merge into the running summary.
+    pub convergence: Vec<f64>,
+}
+
+impl State {
+    pub(crate) fn new(size: StateSize, windows: u64, parts: usize, convergence: Vec<f64>) -> Self {
+        let windows = windows.max(1);
+        Self {
+            windows,
+            mean_entries: size.total_entries as f64 / (windows as f64 * parts as f64),
+            max_entries: size.max_entries,
+            total_entries: size.total_entries,
+            bytes_sent: size.bytes,
+            convergence,
+        }
+    }
+}
+
+/// Wall-clock times on process 0, from when the cluster is connected.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct Seconds {
+    /// The whole run.
+    pub total: f64,
+    /// Counting or spilling the input before partitioning.
+    pub prepare: f64,
+}
+
+/// What `compare` writes.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct Comparison {
+    /// The version of this layout.
+    pub schema: u32,
+    /// One report a run.
+    pub runs: Vec<Report>,
+}
+
+/// Ids as a JSON array of strings, since many readers round numbers above 2^53.
+pub(crate) fn id_values(vertices: &[Vertex], names: &Names) -> Value {
+    vertices.iter().map(|&vertex| Id::to_string(&names.get(vertex))).collect()
+}

@@ -1,0 +1,133 @@
+//! Connects every pair of processes: each dials those before it and accepts those after it.
+
+use std::io;
+use std::net::{TcpListener, TcpStream, ToSocketAddrs};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::thread;
+use std::time::{Duration, Instant};
+
+use crossbeam_channel::{Sender, unbounded};
+use streamcut_graph::{Error, Result};
+
+use super::Topology;
+use super::handshake::{Connection, Hello, greet};
+use super::link::Link;
+use crate::Failure;
+
+const POLL: Duration = Duration::from_millis(10);
+const REDIAL: Duration = Duration::from_millis(50);
+const DIAL_TIMEOUT: Duration = Duration::from_secs(3);
+/// After a failure, how long to go on meeting peers so that they learn of it too.
+const GRACE: Duration = Duration::from_secs(3);
+/// Handshakes under way at once, so that stray connections cannot use up the threads.
+const MAX_HANDSHAKES: usize = 256;
+
+enum Event {
+    Met(Connection, Hello),
+    /// Why a process could not be dialled, this time.
+    Unreachable(usize, io::Error),
+}
+
+/// What the threads that dial and greet share.
+struct Meeting {
+    hello: Hello,
+    events: Sender<Event>,
+    is_over: AtomicBool,
+}
+
+/// A link to every other process, by index.
+pub(super) fn connect(
+    topology: &Topology,
+    settings: &[(&str, String)],
+    failure: &Failure,
+) -> Result<Vec<Option<Link>>> {
+    let (own, addresses) = (topology.process, topology.hosts.addresses());
+    let listener = TcpListener::bind(&addresses[own])
+        .and_then(|listener| listener.set_nonblocking(true).map(|()| listener))
+        .map_err(|cause| Error::io(format!("listening on {}", addresses[own]), &cause))?;
+    let (events, inbox) = unbounded();
+    let hello = Hello::new(topology, settings);
+    let meeting = Arc::new(Meeting { hello, events, is_over: AtomicBool::new(false) });
+    for (process, address) in addresses[..own].iter().cloned().enumerate() {
+        let meeting = Arc::clone(&meeting);
+        thread::spawn(move || meeting.dial(process, &address));
+    }
+
+    let mut links: Vec<Option<Link>> = addresses.iter().map(|_| None).collect();
+    let mut causes = vec![None; addresses.len()];
+    let mut deadline = Instant::now() + topology.connect_timeout;
+    let missing = |links: &[Option<Link>]| -> Vec<usize> {
+        (0..links.len()).filter(|&process| process != own && links[process].is_none()).collect()
+    };
+    while !missing(&links).is_empty() && Instant::now() < deadline {
+        meeting.accept(&listener, MAX_HANDSHAKES + own);
+        match inbox.recv_timeout(POLL) {
+            Ok(Event::Met(connection, hello)) if missing(&links).contains(&hello.process) => {
+                let name = topology.name(hello.process);
+                if let Some(difference) = meeting.hello.difference(&hello) {
+                    failure.raise(Error::failed(format!("{name} has other settings: {difference}")));
+                }
+                links[hello.process] = Some(Link::new(connection, name, topology, failure));
+            }
+            Ok(Event::Unreachable(process, cause)) => causes[process] = Some(cause.to_string()),
+            Ok(Event::Met(..)) | Err(_) => {}
+        }
+        if failure.check().is_err() {
+            deadline = deadline.min(Instant::now() + GRACE);
+        }
+    }
+    meeting.is_over.store(true, Ordering::Relaxed);
+
+    let absent = missing(&links).into_iter().map(|process| {
+        let cause = causes[process].as_ref().map(|cause| format!(": {cause}"));
+        topology.name(process) + &cause.unwrap_or_default()
+    });
+    let absent = absent.collect::<Vec<_>>().join("; ");
+    if !absent.is_empty() {
+        let waited = topology.connect_timeout;
+        failure.raise(Error::failed(format!("no answer within {waited:?} from {absent}")));
+    }
+    failure.check().map(|()| links)
+}
+
+impl Meeting {
+    /// Greets each new connection on a thread of its own, since a stray one may never speak.
+    fn accept(self: &Arc<Self>, listener: &TcpListener, most_threads: usize) {
+        while Arc::strong_count(self) <= most_threads
+            && let Ok((socket, _)) = listener.accept()
+        {
+            let meeting = Arc::clone(self);
+            thread::spawn(move || {
+                if let Ok((connection, hello)) = greet(socket, &meeting.hello) {
+                    let _ = meeting.events.send(Event::Met(connection, hello));
+                }
+            });
+        }
+    }
+
+    fn dial(&self, process: usize, address: &str) {
+        while !self.is_over.load(Ordering::Relaxed) {
+            match open(address).and_then(|socket| greet(socket, &self.hello)) {
+                Ok((connection, hello)) if hello.process == process => {
+                    let _ = self.events.send(Event::Met(connection, hello));
+                    return;
+                }
+                Ok((_, hello)) => {
+                    let cause = io::Error::other(format!("process {} answers there", hello.process));
+                    let _ = self.events.send(Event::Unreachable(process, cause));
+                }
+                Err(cause) => _ = self.events.send(Event::Unreachable(process, cause)),
+            }
+            thread::sleep(REDIAL);
+        }
+    }
+}
+
+fn open(address: &str) -> io::Result<TcpStream> {
+    let mut outcome = Err(io::Error::other("the name has no address"));
+    for candidate in address.to_socket_addrs()? {
+        outcome = outcome.or_else(|_| TcpStream::connect_timeout(&candidate, DIAL_TIMEOUT));
+    }
+    outcome
+}

@@ -1,0 +1,14 @@
+//! Starts the workers, on one process or on several, and stops them all if one fails.
+//!
+//! Timely's own networking retries for ever and never notices a frozen peer, so the connections
+//! are made here and handed to it.
+
+mod connect;
+mod execute;
+mod frame;
+mod handshake;
+mod link;
+mod topology;
+
+pub use execute::{execute, run_to_end};
+pub use topology::{Hosts, Topology};

@@ -1,0 +1,183 @@
+//! The reduce: a tree of merges for each window, and then a running summary on worker 0.
+//!
+//! The tree is over parts, not workers, and each node merges its children in order. So the
+//! result is the same on any number of workers, even for a summary whose merge does not commute.
+
+use std::cell::RefCell;
+use std::collections::BTreeMap;
+use std::rc::Rc;
+
+use serde::{Deserialize, Serialize};
+use streamcut_graph::Part;
+use timely::container::CapacityContainerBuilder;
+use timely::dataflow::StreamVec;
+use timely::dataflow::channels::pact::Exchange;
+use timely::dataflow::operators::{Capability, Operator};
+
+use crate::fold::Parcel;
+use crate::time::{is_closed, window_of};
+use crate::{Summary, Time, worker_of};
+
+/// The most children of a node. A wider tree handles each entry fewer times.
+const FAN_IN: usize = 8;
+/// A long stream's convergence is thinned to at most this many points.
+const MAX_CONVERGENCE_POINTS: usize = 1024;
+
+/// The size of the summaries that the folds handed on.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct StateSize {
+    /// Entries over all summaries.
+    pub total_entries: u64,
+    /// Entries in the largest.
+    pub max_entries: u64,
+    /// Bytes over all summaries.
+    pub bytes: u64,
+}
+
+impl StateSize {
+    /// The size of one summary.
+    pub fn of(entries: usize, bytes: usize) -> Self {
+        Self { total_entries: entries as u64, max_entries: entries as u64, bytes: bytes as u64 }
+    }
+
+    /// Counts `other` too.
+    pub fn add(&mut self, other: Self) {
+        self.total_entries += other.total_entries;
+        self.max_entries = self.max_entries.max(other.max_entries);
+        self.bytes += other.bytes;
+    }
+}
+
+/// The running summary, and what it took.
+#[derive(Clone, Debug)]
+pub struct Reduced<S> {
+    /// Everything merged so far.
+    pub summary: S,
+    /// The size of what the folds handed on.
+    pub size: StateSize,
+    /// The windows that had an edge.
+    pub windows: u64,
+    merges: u64,
+    /// The entries after every `stride`th merge.
+    growth: Vec<u64>,
+    stride: u64,
+}
+
+impl<S: Summary> Reduced<S> {
+    fn new(summary: S) -> Self {
+        let size = StateSize::default();
+        Self { summary, size, windows: 0, merges: 0, growth: Vec::new(), stride: 1 }
+    }
+
+    fn absorb(&mut self, parcel: &Parcel) {
+        self.summary.merge(&parcel.encoded);
+        self.size.add(parcel.size);
+        self.merges += 1;
+        if self.merges.is_multiple_of(self.stride) {
+            self.growth.push(self.summary.entries() as u64);
+        }
+        if self.growth.len() == MAX_CONVERGENCE_POINTS {
+            self.growth = self.growth.iter().copied().skip(1).step_by(2).collect();
+            self.stride *= 2;
+        }
+    }
+
+    /// The share of the final entries present after each merge into the running summary.
+    pub fn convergence(&self) -> Vec<f64> {
+        let last = self.summary.entries() as u64;
+        let unrecorded = (!self.merges.is_multiple_of(self.stride)).then_some(last);
+        let entries = self.growth.iter().copied().chain(unrecorded);
+        entries.map(|entries| if last == 0 { 1.0 } else { entries as f64 / last as f64 }).collect()
+    }
+}
+
+/// Merges the folds' summaries.
+pub trait Reduce {
+    /// Gives the running summary, which is complete on worker 0 once the dataflow has ended.
+    fn reduce<S: Summary>(self, parts: usize, empty: S) -> Rc<RefCell<Reduced<S>>>;
+}
+
+impl Reduce for StreamVec<'_, Time, Parcel> {
+    fn reduce<S: Summary>(mut self, parts: usize, empty: S) -> Rc<RefCell<Reduced<S>>> {
+        for span in spans(parts) {
+            let empty = empty.clone();
+            self = gather(self, parts, span, move |children| {
+                let nodes = children.chunk_by(|a, b| node(a, span) == node(b, span));
+                nodes.map(|children| merge(children, node(&children[0], span), &empty)).collect()
+            });
+        }
+        let reduced = Rc::new(RefCell::new(Reduced::new(empty)));
+        let running = Rc::clone(&reduced);
+        gather(self, parts, parts, move |children| {
+            let mut running = running.borrow_mut();
+            running.windows += 1;
+            children.iter().for_each(|parcel| running.absorb(parcel));
+            Vec::new()
+        });
+        reduced
+    }
+}
+
+/// How many parts a node covers at each level below the root, from the leaves up.
+fn spans(parts: usize) -> Vec<usize> {
+    let mut nodes = FAN_IN;
+    while nodes * FAN_IN < parts {
+        nodes *= FAN_IN;
+    }
+    let spans = std::iter::successors(Some(parts.div_ceil(nodes)), |span| Some(span * FAN_IN));
+    spans.take(nodes.ilog(FAN_IN) as usize).filter(|&span| span > 1).collect()
+}
+
+/// The first part of the node that `parcel` goes to.
+fn node(parcel: &Parcel, span: usize) -> Part {
+    Part::new(parcel.first_part.index() / span * span)
+}
+
+fn merge<S: Summary>(children: &[Parcel], first_part: Part, empty: &S) -> Parcel {
+    let (mut summary, mut size) = (empty.clone(), StateSize::default());
+    for child in children {
+        summary.merge(&child.encoded);
+        size.add(child.size);
+    }
+    Parcel { first_part, size, encoded: summary.encode() }
+}
+
+/// Sends parcels to their node's worker, and hands each closed window's to `close`, in order.
+fn gather<'scope>(
+    parcels: StreamVec<'scope, Time, Parcel>,
+    parts: usize,
+    span: usize,
+    mut close: impl FnMut(Vec<Parcel>) -> Vec<Parcel> + 'static,
+) -> StreamVec<'scope, Time, Parcel> {
+    let workers = parcels.scope().peers();
+    let pact = Exchange::new(move |parcel| worker_of(node(parcel, span), parts, workers) as u64);
+    parcels.unary_frontier::<CapacityContainerBuilder<_>, _, _, _>(pact, "Reduce", |_, _| {
+        let mut open = BTreeMap::<u64, (Capability<Time>, Vec<Parcel>)>::new();
+        move |(input, frontier), output| {
+            input.for_each(|time, parcels| {
+                let Some(time) = time.retain_least(0) else { return };
+                open.entry(window_of(*time.time())).or_insert((time, Vec::new())).1.append(parcels);
+            });
+            while let Some(due) = open.first_entry().filter(|w| is_closed(*w.key(), frontier)) {
+                let (time, mut children) = due.remove();
+                children.sort_unstable_by_key(|parcel| parcel.first_part);
+                output.session(&time).give_iterator(close(children).into_iter());
+            }
+        }
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn no_node_has_more_children_than_the_fan_in() {
+        assert_eq!(spans(8), [0; 0]);
+        assert_eq!(spans(32), [4]);
+        for parts in (1..600).chain([4096, 4097, 65_536]) {
+            let levels = [vec![1], spans(parts), vec![parts]].concat();
+            assert!(levels.windows(2).all(|pair| pair[1].div_ceil(pair[0]) <= FAN_IN), "{parts}");
+        }
+    }
+}

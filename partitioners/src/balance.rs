@@ -1,0 +1,106 @@
+//! The cap on a part's load.
+
+use std::{fmt, str::FromStr};
+
+use serde::{Deserialize, Serialize};
+
+const BILLION: u64 = 1_000_000_000;
+
+/// How far above the mean a part's load may go: `0.03`, or `off` for no cap.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Imbalance {
+    /// Exact, since in floating point 1.1 × 10 rounds up to 12.
+    billionths: Option<u64>,
+}
+
+impl Imbalance {
+    /// No cap.
+    pub const OFF: Self = Self { billionths: None };
+
+    /// ⌈(1 + imbalance)·items/parts⌉, if there is a cap.
+    pub fn cap(self, items: u64, parts: usize) -> Option<u64> {
+        let allowed = u128::from(items) * u128::from(BILLION + self.billionths?);
+        let cap = allowed.div_ceil(u128::from(BILLION) * parts as u128);
+        Some(cap.min(items.into()) as u64)
+    }
+
+    /// The imbalance as a fraction, if there is a cap.
+    pub fn fraction(self) -> Option<f64> {
+        self.billionths.map(|billionths| billionths as f64 / BILLION as f64)
+    }
+}
+
+impl Default for Imbalance {
+    fn default() -> Self {
+        Self { billionths: Some(3 * BILLION / 100) }
+    }
+}
+
+impl FromStr for Imbalance {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        match text.parse::<f64>() {
+            Ok(value @ 0.0..=1e6) => {
+                Ok(Self { billionths: Some((value * BILLION as f64).round() as u64) })
+            }
+            _ if text == "off" => Ok(Self::OFF),
+            _ => Err("expected a fraction such as 0.03, or off"),
+        }
+    }
+}
+
+impl fmt::Display for Imbalance {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.fraction() {
+            Some(fraction) => write!(out, "{fraction}"),
+            None => out.write_str("off"),
+        }
+    }
+}
+
+/// The cap for a stream of unknown length, which follows the edges read so far.
+///
+/// It rises at points that depend on the count alone, so that batch sizes cannot change a result.
+#[derive(Debug, Serialize, Deserialize)]
+pub(crate) struct RunningCap {
+    imbalance: Imbalance,
+    parts: usize,
+    read: u64,
+    holds_until: u64,
+    cap: u64,
+}
+
+impl RunningCap {
+    pub fn new(imbalance: Imbalance, parts: usize) -> Self {
+        Self { imbalance, parts, read: 0, holds_until: 0, cap: 0 }
+    }
+
+    /// Reads up to `available` edges that can share a cap; gives their number and the cap.
+    pub fn admit(&mut self, available: usize) -> (usize, u64) {
+        if self.read == self.holds_until {
+            self.cap = self.imbalance.cap(self.read + 1, self.parts).unwrap_or(u64::MAX);
+            let slack = self.cap.saturating_mul(self.parts as u64) - self.read;
+            self.holds_until = self.read + (slack / 16).max(1);
+        }
+        let admitted = (self.holds_until - self.read).min(available as u64);
+        self.read += admitted;
+        (admitted as usize, self.cap)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_cap_is_exact() {
+        let cap = |text: &str, edges, parts| text.parse::<Imbalance>().unwrap().cap(edges, parts);
+        assert_eq!(cap("0.1", 100, 10), Some(11));
+        assert_eq!(cap("0.03", 3200, 32), Some(103));
+        assert_eq!(cap("0.03", 3201, 32), Some(104));
+        assert_eq!(cap("0", 1, 65_536), Some(1));
+        assert_eq!(cap("off", 100, 10), None);
+        assert!("-1".parse::<Imbalance>().is_err() && "nan".parse::<Imbalance>().is_err());
+    }
+}

@@ -1,0 +1,20 @@
+//! The partitioning methods, and the state that they share.
+//!
+//! This crate is a part of `streamcut`, and only what that crate re-exports is a stable API.
+
+mod balance;
+mod method;
+mod methods;
+mod placer;
+mod quality;
+mod spec;
+mod state;
+mod window;
+
+pub use balance::Imbalance;
+pub use method::{Kind, Method, Partitioner, Setup};
+pub use methods::METHODS;
+pub use placer::Placer;
+pub use quality::Quality;
+pub use spec::Spec;
+pub use state::{Ledger, PartSet, Placed};

@@ -1,0 +1,105 @@
+//! What a partitioner is, and how it describes itself to the registry.
+
+use streamcut_graph::ids::SharedNames;
+use streamcut_graph::read::{Demand, Sizes};
+use streamcut_graph::spec::{Parameter, Settings};
+use streamcut_graph::{Edge, Result};
+
+use crate::{Imbalance, Ledger};
+
+/// Decides which part each edge goes to.
+///
+/// It places each edge exactly once, with [`Ledger::place`], at once or later. Its decisions must
+/// not depend on where the stream is cut into batches.
+pub trait Partitioner: Send {
+    /// Takes the next edges of the stream.
+    fn push(&mut self, edges: &[Edge], ledger: &mut Ledger) -> Result<()>;
+
+    /// Places some of the edges that it holds back, and says whether any are left.
+    ///
+    /// It is called until none are, so that a large buffer leaves in pieces.
+    fn drain(&mut self, _ledger: &mut Ledger) -> Result<bool> {
+        Ok(false)
+    }
+
+    /// The most edges that it has had in memory at once.
+    fn max_held(&self) -> u64 {
+        0
+    }
+}
+
+/// What a partitioner is built for.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Setup {
+    /// The number of parts, k.
+    pub parts: usize,
+    /// The cap.
+    pub imbalance: Imbalance,
+    /// The seed of any hashing or random choice.
+    pub seed: u64,
+    /// The size of the graph; it has what the method's [`Demand`] asks for.
+    pub sizes: Sizes,
+    /// The ids of the vertices so far.
+    pub names: SharedNames,
+}
+
+impl Setup {
+    /// The defaults, for a stream of unknown size.
+    pub fn new(parts: usize) -> Self {
+        Self {
+            parts,
+            imbalance: Imbalance::default(),
+            seed: 0,
+            sizes: Sizes::default(),
+            names: SharedNames::default(),
+        }
+    }
+
+    /// m, for a method that demands it.
+    pub(crate) fn edges(&self) -> u64 {
+        self.sizes.edges.expect("the placer checks the method's demand")
+    }
+}
+
+/// The families of methods.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    /// The part follows from the ids, and there is no cap.
+    Hashing,
+    /// Each edge is placed as it arrives.
+    Streaming,
+    /// Some edges wait.
+    Buffered,
+}
+
+/// A partitioner's entry in the registry.
+#[derive(Debug)]
+pub struct Method {
+    /// Its name in a spec.
+    pub name: &'static str,
+    /// Its family.
+    pub kind: Kind,
+    /// One line for the user.
+    pub about: &'static str,
+    /// Its settings.
+    pub parameters: &'static [Parameter],
+    pub(crate) plan: fn(&Settings) -> Result<Plan>,
+}
+
+type Build = Box<dyn Fn(&Setup) -> Result<Box<dyn Partitioner>> + Send + Sync>;
+
+/// A method with its settings checked, waiting for the size of the graph.
+pub(crate) struct Plan {
+    pub demand: Demand,
+    pub build: Build,
+}
+
+impl Plan {
+    pub fn new<P: Partitioner + 'static>(
+        demand: Demand,
+        build: impl Fn(&Setup) -> Result<P> + Send + Sync + 'static,
+    ) -> Result<Self> {
+        Ok(Self { demand, build: Box::new(move |setup| Ok(Box::new(build(setup)?))) })
+    }
+}

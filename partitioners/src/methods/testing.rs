@@ -1,0 +1,94 @@
+//! A slow and obviously right ledger, against which the tuned methods are held.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use streamcut_graph::ids::Id;
+use streamcut_graph::random::Random;
+use streamcut_graph::read::Sizes;
+use streamcut_graph::{Batch, Edge, Part, Vertex};
+
+use crate::{Placed, Placer, Setup};
+
+const VERTICES: usize = 60;
+
+pub struct Plain {
+    pub loads: Vec<u64>,
+    pub cap: u64,
+    pub degrees: BTreeMap<Vertex, u32>,
+    replicas: BTreeSet<(Vertex, Part)>,
+    placed: Placed,
+}
+
+impl Plain {
+    pub fn holds(&self, vertex: Vertex, part: Part) -> bool {
+        self.replicas.contains(&(vertex, part))
+    }
+
+    pub fn ends_in(&self, edge: Edge, part: Part) -> u32 {
+        edge.ends().into_iter().filter(|&end| self.holds(end, part)).count() as u32
+    }
+
+    pub fn open(&self) -> impl Iterator<Item = Part> {
+        Part::all(self.loads.len()).filter(|part| self.loads[part.index()] < self.cap)
+    }
+
+    /// The open part with the highest score; ties go to the lighter, then the lower.
+    pub fn best(&self, score: impl Fn(Part) -> f64) -> Part {
+        let scored = self.open().map(|part| (-score(part), self.loads[part.index()], part));
+        scored.min_by(|left, right| left.partial_cmp(right).unwrap()).unwrap().2
+    }
+
+    pub fn balance(&self, lambda: f64, part: Part) -> f64 {
+        let (min, max) = (self.loads.iter().min().unwrap(), self.loads.iter().max().unwrap());
+        lambda * (max - self.loads[part.index()]) as f64 / (1 + max - min) as f64
+    }
+
+    pub fn count(&mut self, edge: Edge) {
+        edge.ends().into_iter().for_each(|end| *self.degrees.entry(end).or_default() += 1);
+    }
+
+    pub fn hdrf(&self, edge: Edge, lambda: f64) -> Part {
+        let [u, v] = edge.ends().map(|end| f64::from(self.degrees[&end]));
+        self.best(|part| {
+            let src = if self.holds(edge.src, part) { 1.0 + v / (u + v) } else { 0.0 };
+            let dst = if self.holds(edge.dst, part) { 1.0 + u / (u + v) } else { 0.0 };
+            src + dst + self.balance(lambda, part)
+        })
+    }
+
+    pub fn place(&mut self, edge: Edge, part: Part) {
+        self.loads[part.index()] += 1;
+        self.replicas.extend(edge.ends().map(|end| (end, part)));
+        self.placed.push(edge, part);
+    }
+}
+
+/// Checks that `spec` places skewed random multigraphs exactly as `plain_version` does.
+pub fn assert_matches_plain(spec: &str, plain_version: impl Fn(&mut Plain, &[Edge])) {
+    let cases = [(1, "0.03"), (3, "off"), (8, "0.03"), (40, "0"), (70, "0.5"), (260, "0.03")];
+    for (seed, (parts, imbalance)) in (0..).zip(cases) {
+        let mut random = Random::new(seed);
+        let mut end = || (random.fraction().powi(4) * VERTICES as f64) as u32;
+        let edges: Vec<_> = (0..600).map(|_| Edge::new(end(), end())).collect();
+
+        let mut setup = Setup::new(parts);
+        setup.imbalance = imbalance.parse().unwrap();
+        setup.sizes = Sizes { edges: Some(600), vertices: Some(VERTICES as u64) };
+        setup.names.extend((0..VERTICES as u64).map(Id::Number));
+        let mut placer = Placer::new(&spec.parse().unwrap(), &setup).unwrap();
+        placer.push(&Batch { edges: edges.clone(), vertices: VERTICES }).unwrap();
+        while placer.drain().unwrap() {}
+
+        let mut plain = Plain {
+            loads: vec![0; parts],
+            cap: setup.imbalance.cap(600, parts).unwrap_or(u64::MAX),
+            degrees: BTreeMap::new(),
+            replicas: BTreeSet::new(),
+            placed: Placed::default(),
+        };
+        plain_version(&mut plain, &edges);
+        let placed = placer.take();
+        let first_difference = placed.iter().zip(plain.placed.iter()).position(|(a, b)| a != b);
+        assert_eq!((first_difference, placed.len()), (None, 600), "{spec} at k = {parts}");
+    }
+}

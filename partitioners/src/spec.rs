@@ -1,0 +1,77 @@
+//! A method and its settings, as the user names them.
+
+use std::{fmt, str::FromStr, sync::Arc};
+
+use streamcut_graph::read::Demand;
+use streamcut_graph::spec::{self, Settings};
+use streamcut_graph::{Error, Result};
+
+use crate::method::Plan;
+use crate::{Kind, METHODS, Method, Setup};
+
+/// A partitioner and its settings, such as `hdrf:lambda=1.1`.
+#[derive(Clone)]
+pub struct Spec {
+    text: String,
+    method: &'static Method,
+    settings: Settings,
+    pub(crate) plan: Arc<Plan>,
+}
+
+impl Spec {
+    /// The method.
+    pub fn method(&self) -> &'static Method {
+        self.method
+    }
+
+    /// The settings, defaults included.
+    pub fn settings(&self) -> &Settings {
+        &self.settings
+    }
+
+    /// What the input must provide for this `setup`.
+    pub fn demand(&self, setup: &Setup) -> Demand {
+        match self.plan.demand {
+            Demand::EdgesIfKnowable if !self.is_capped(setup) => Demand::Nothing,
+            demand => demand,
+        }
+    }
+
+    /// Whether the cap on a part's edges applies.
+    pub fn is_capped(&self, setup: &Setup) -> bool {
+        self.method.kind != Kind::Hashing && setup.imbalance.fraction().is_some()
+    }
+}
+
+impl Default for Spec {
+    fn default() -> Self {
+        "hdrf".parse().expect("the default is registered")
+    }
+}
+
+impl FromStr for Spec {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let (name, settings) = spec::split(text);
+        let method = METHODS.iter().find(|method| method.name == name).ok_or_else(|| {
+            let names: Vec<_> = METHODS.iter().map(|method| method.name).collect();
+            Error::usage(format!("no partitioner {name:?}; there are {}", names.join(", ")))
+        })?;
+        let settings = Settings::parse(method.name, method.parameters, settings)?;
+        let plan = Arc::new((method.plan)(&settings)?);
+        Ok(Self { text: text.into(), method, settings, plan })
+    }
+}
+
+impl fmt::Display for Spec {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str(&self.text)
+    }
+}
+
+impl fmt::Debug for Spec {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Debug::fmt(&self.text, out)
+    }
+}

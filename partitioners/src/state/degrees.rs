@@ -1,0 +1,39 @@
+//! The number of edges seen at each vertex.
+
+use serde::{Deserialize, Serialize};
+use streamcut_graph::{Edge, Vertex, prefetch};
+
+/// Degrees at 4 bytes a vertex. They only steer choices, so one past 2^32 just stops rising.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct Degrees(Vec<u32>);
+
+impl Degrees {
+    pub fn grow(&mut self, vertices: usize) {
+        self.0.resize(vertices.max(self.0.len()), 0);
+    }
+
+    /// Counts `edge`, and gives the degrees of its ends.
+    #[inline]
+    pub fn add(&mut self, edge: Edge) -> [u32; 2] {
+        for end in edge.ends() {
+            self.0[end.index()] = self.0[end.index()].saturating_add(1);
+        }
+        self.of(edge)
+    }
+
+    #[inline]
+    pub fn get(&self, vertex: Vertex) -> u32 {
+        self.0[vertex.index()]
+    }
+
+    #[inline]
+    pub fn of(&self, edge: Edge) -> [u32; 2] {
+        [self.get(edge.src), self.get(edge.dst)]
+    }
+
+    #[inline]
+    pub fn prefetch(&self, edge: Edge) {
+        prefetch(&self.0, edge.src.index());
+        prefetch(&self.0, edge.dst.index());
+    }
+}

@@ -1,0 +1,133 @@
+//! The parts that hold each vertex, A(v).
+
+use serde::{Deserialize, Serialize};
+use streamcut_graph::{Part, Vertex, prefetch};
+
+use super::PartSet;
+
+/// Up to this many parts a vertex has a bit for each.
+const MAX_DENSE_PARTS: usize = 256;
+/// The parts that a sparse slot holds itself, after its length.
+const INLINE: usize = 3;
+/// The length that marks a sparse slot as holding the index of a list.
+const LISTED: u16 = u16::MAX;
+
+/// A set of parts for every vertex.
+///
+/// For large k a vertex takes 8 bytes, and 2 more a replica once it has more than three.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Replicas {
+    /// Words a vertex, or 0 if the sets are sparse.
+    words: usize,
+    dense: Vec<u64>,
+    sparse: Vec<[Part; INLINE + 1]>,
+    lists: Vec<Vec<Part>>,
+}
+
+impl Replicas {
+    pub fn new(parts: usize) -> Self {
+        let words = if parts <= MAX_DENSE_PARTS { parts.div_ceil(64) } else { 0 };
+        Self { words, dense: Vec::new(), sparse: Vec::new(), lists: Vec::new() }
+    }
+
+    pub fn vertices(&self) -> usize {
+        self.dense.len().checked_div(self.words).unwrap_or(self.sparse.len())
+    }
+
+    pub fn grow(&mut self, vertices: usize) {
+        let vertices = vertices.max(self.vertices());
+        self.dense.resize(vertices * self.words, 0);
+        self.sparse.resize(if self.words == 0 { vertices } else { 0 }, Default::default());
+    }
+
+    /// Every vertex's set as one word, if k is at most 64.
+    #[inline]
+    pub fn masks(&self) -> Option<&[u64]> {
+        (self.words == 1).then_some(&self.dense)
+    }
+
+    #[inline]
+    pub fn prefetch(&self, vertex: Vertex) {
+        match self.words {
+            0 => prefetch(&self.sparse, vertex.index()),
+            words => prefetch(&self.dense, vertex.index() * words),
+        }
+    }
+
+    #[inline]
+    pub fn get(&self, vertex: Vertex) -> PartSet<'_> {
+        if self.words > 0 {
+            let words = &self.dense[vertex.index() * self.words..][..self.words];
+            return PartSet { words, list: &[] };
+        }
+        let slot = &self.sparse[vertex.index()];
+        let list = list_index(slot).map_or_else(|| &slot[1..=slot[0].index()], |at| &self.lists[at]);
+        PartSet { words: &[], list }
+    }
+
+    /// Adds `part` to the set of `vertex`, and says whether it is new there.
+    #[inline]
+    pub fn insert(&mut self, vertex: Vertex, part: Part) -> bool {
+        if self.words == 0 {
+            return self.insert_sparse(vertex, part);
+        }
+        let word = &mut self.dense[vertex.index() * self.words + part.index() / 64];
+        let before = *word;
+        *word |= 1 << (part.index() % 64);
+        *word != before
+    }
+
+    fn insert_sparse(&mut self, vertex: Vertex, part: Part) -> bool {
+        let Err(at) = self.get(vertex).list.binary_search(&part) else { return false };
+        let slot = &mut self.sparse[vertex.index()];
+        if slot[0].index() == INLINE {
+            let index = self.lists.len();
+            self.lists.push(slot[1..].to_vec());
+            *slot = [LISTED, index as u16, (index >> 16) as u16, 0].map(Part);
+        }
+        match list_index(slot) {
+            Some(index) => self.lists[index].insert(at, part),
+            None => {
+                slot[1 + at..].rotate_right(1);
+                slot[1 + at] = part;
+                slot[0].0 += 1;
+            }
+        }
+        true
+    }
+}
+
+#[inline]
+fn list_index(slot: &[Part; INLINE + 1]) -> Option<usize> {
+    (slot[0].0 == LISTED).then(|| slot[1].index() | slot[2].index() << 16)
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeSet;
+
+    use streamcut_graph::random::Random;
+
+    use super::*;
+
+    #[test]
+    fn agrees_with_plain_sets_at_every_width() {
+        for parts in [1, 5, 64, 65, 256, 257, 65_536] {
+            let mut random = Random::new(parts as u64);
+            let mut replicas = Replicas::new(parts);
+            replicas.grow(40);
+            let mut plain = vec![BTreeSet::new(); 40];
+            for _ in 0..600 {
+                let [vertex, other] = [(); 2].map(|()| Vertex(random.below(40) as u32));
+                let part = Part::new(parts - 1 - random.below(30) * (parts / 30).max(1) % parts);
+                assert_eq!(replicas.insert(vertex, part), plain[vertex.index()].insert(part));
+                let (set, expected) = (replicas.get(vertex), &plain[vertex.index()]);
+                assert!(set.iter().eq(expected.iter().copied()));
+                assert_eq!(set.len(), expected.len());
+                let common = expected.intersection(&plain[other.index()]).copied();
+                assert!(set.common(replicas.get(other)).eq(common));
+                assert_eq!(replicas.get(other).contains(part), plain[other.index()].contains(&part));
+            }
+        }
+    }
+}

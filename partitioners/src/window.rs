@@ -1,0 +1,43 @@
+//! The size of a buffer, in edges or as a share of the graph.
+
+use std::str::FromStr;
+
+use streamcut_graph::read::Demand;
+
+use crate::Setup;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Window {
+    Edges(u64),
+    Percent(f64),
+}
+
+impl Window {
+    /// What must be known of the input to turn the window into edges.
+    pub fn demand(self) -> Demand {
+        match self {
+            Self::Edges(_) => Demand::EdgesIfKnowable,
+            Self::Percent(_) => Demand::Edges,
+        }
+    }
+
+    pub fn edges(self, setup: &Setup) -> u64 {
+        match self {
+            Self::Edges(edges) => edges,
+            Self::Percent(percent) => (setup.edges() as f64 * percent / 100.0).ceil() as u64,
+        }
+    }
+}
+
+impl FromStr for Window {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        let window = match text.strip_suffix('%').map(str::parse) {
+            Some(Ok(percent @ 0.0..=100.0)) => Some(Self::Percent(percent)),
+            Some(_) => None,
+            None => text.replace('_', "").parse().ok().map(Self::Edges),
+        };
+        window.ok_or("a number of edges, or a share from 0% to 100%")
+    }
+}

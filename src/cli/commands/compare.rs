@@ -1,0 +1,45 @@
+use streamcut_graph::Result;
+use streamcut_jobs::{Config, Job};
+use streamcut_partitioners::Spec;
+
+use crate::cli::flags::{self, PipelineFlags};
+use crate::cli::publish::Publisher;
+use crate::cli::{progress, summary};
+
+/// Run a job under several partitioners, and set each beside hash routing
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  streamcut compare gen:rmat -k 4,32 -p hdrf -p wsgp:window=15%")]
+pub struct Args {
+    /// The numbers of parts
+    #[arg(short = 'k', long, value_name = "K[,K...]", required = true, value_delimiter = ',',
+          value_parser = flags::parts())]
+    parts: Vec<usize>,
+
+    /// A partitioner to compare with hash; may be repeated
+    #[arg(short, long, value_name = "SPEC", default_values = ["greedy", "hdrf", "wsgp"],
+          long_help = flags::partitioner_help())]
+    partitioner: Vec<Spec>,
+
+    /// The job whose state is measured
+    #[arg(long, default_value = "components", value_parser = flags::job())]
+    job: &'static Job,
+
+    #[command(flatten)]
+    flags: PipelineFlags,
+}
+
+impl Args {
+    pub fn run(self) -> Result<()> {
+        let config = Config { job: Some(self.job), ..self.flags.config()? };
+        let leads = config.topology.process == 0;
+        let report = self.flags.report.as_deref().filter(|_| leads);
+        let publisher = Publisher::new(report, &[], &config.inputs)?;
+        let comparison = progress::show(false, |progress| {
+            streamcut_jobs::compare(&config, &self.parts, &self.partitioner, progress)
+        })?;
+        if !leads {
+            return Ok(());
+        }
+        publisher.publish(Vec::new(), &comparison, &summary::comparison(&comparison))
+    }
+}

@@ -1,0 +1,40 @@
+//! The command line.
+
+mod commands;
+mod flags;
+mod progress;
+mod publish;
+mod summary;
+mod units;
+
+use clap::{Parser, Subcommand};
+use commands::{compare, generate, partition, run};
+use streamcut_graph::Result;
+
+/// Splits a stream of graph edges among workers so that few vertices are copied, and analyses the
+/// graph on those parts.
+#[derive(Parser)]
+#[command(version, after_help = "Example:\n  streamcut compare gen:rmat -k 4")]
+pub struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Partition(partition::Args),
+    Run(run::Args),
+    Compare(compare::Args),
+    Generate(generate::Args),
+}
+
+impl Cli {
+    pub fn run(self) -> Result<()> {
+        match self.command {
+            Command::Partition(args) => args.run(),
+            Command::Run(args) => args.run(),
+            Command::Compare(args) => args.run(),
+            Command::Generate(args) => args.run(),
+        }
+    }
+}

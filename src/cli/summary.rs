@@ -1,0 +1,103 @@
+//! Reports as text for a person.
+
+use serde_json::Value;
+use streamcut_jobs::report::{Comparison, Input, Report};
+
+use super::units::{bytes, grouped};
+
+/// The most files, or vertices of a cycle, to list.
+const LISTED: usize = 12;
+
+fn line(label: &str, text: impl std::fmt::Display) -> String {
+    format!("{label:<12} {text}\n")
+}
+
+pub fn input(input: &Input) -> String {
+    let mut text: String = input.read_as.iter().take(LISTED).map(|n| line("read", n)).collect();
+    if input.read_as.len() > LISTED {
+        text += &line("read", format!("and {} more files", input.read_as.len() - LISTED));
+    }
+    let mut counts = format!("{} edges, {} vertices", grouped(input.edges), grouped(input.vertices));
+    let rare = [
+        (input.isolated_vertices, "isolated vertices"),
+        (input.self_loops, "self-loops"),
+        (input.dropped, "edges dropped"),
+    ];
+    for (count, name) in rare.into_iter().filter(|&(count, _)| count > 0) {
+        counts += &format!(", {} {name}", grouped(count));
+    }
+    text + &line("graph", counts)
+}
+
+pub fn report(report: &Report) -> String {
+    let partition = &report.partition;
+    let mut text = input(&report.input);
+    let plural = if partition.passes == 1 { "" } else { "es" };
+    let mut method =
+        format!("{}, {} parts, {} pass{plural}", partition.spec, partition.parts, partition.passes);
+    if let Some(folder) = &partition.spill_dir {
+        method += &format!(", {} spilled to {folder}", bytes(partition.spill_bytes));
+    }
+    text += &line("partitioner", method);
+    text += &line("replication", format!("{:.4}", partition.replication_factor));
+    let (edges, vertices) = (partition.edge_balance, partition.vertex_balance);
+    text += &line("balance", format!("{edges:.4} in edges, {vertices:.4} in vertices"));
+    if let Some(state) = &report.state {
+        let sizes = [state.mean_entries.round() as u64, state.max_entries, state.total_entries];
+        let [mean, max, total] = sizes.map(grouped);
+        let sent = bytes(state.bytes_sent);
+        text += &line("state", format!("entries: mean {mean}, largest {max}, total {total}; {sent}"));
+    }
+    for (name, value) in &report.result {
+        text += &line(&name.replace('_', " "), finding(value));
+    }
+    let memory = bytes(report.peak_memory_bytes);
+    text + &line("took", format!("{:.2} s, {memory}", report.seconds.total))
+}
+
+fn finding(value: &Value) -> String {
+    match value {
+        Value::Bool(answer) => if *answer { "yes" } else { "no" }.into(),
+        Value::String(text) => text.escape_debug().to_string(),
+        Value::Array(items) => {
+            let shown: Vec<_> = items.iter().take(LISTED).map(finding).collect();
+            let rest = (items.len() > LISTED).then(|| format!(", ... ({} in all)", items.len()));
+            shown.join(", ") + &rest.unwrap_or_default()
+        }
+        other => other.as_u64().map_or(other.to_string(), grouped),
+    }
+}
+
+pub fn comparison(comparison: &Comparison) -> String {
+    let header =
+        ["k", "partitioner", "replication", "balance", "mean state", "state reduction", "sent", "seconds"];
+    let mut rows = vec![header.map(String::from).to_vec()];
+    for run in &comparison.runs {
+        let state = run.state.clone().unwrap_or_default();
+        rows.push(vec![
+            run.partition.parts.to_string(),
+            run.partition.spec.clone(),
+            format!("{:.3}", run.partition.replication_factor),
+            format!("{:.3}", run.partition.edge_balance),
+            grouped(state.mean_entries.round() as u64),
+            format!("{:.1}%", run.state_reduction_percent.unwrap_or_default()),
+            bytes(state.bytes_sent),
+            format!("{:.2}", run.seconds.total),
+        ]);
+    }
+    let graph = comparison.runs.first().map(|run| input(&run.input)).unwrap_or_default();
+    graph + "\n" + &table(&rows, &[1])
+}
+
+/// Lines up `rows`, with the columns in `text` to the left and numbers to the right.
+pub fn table(rows: &[Vec<String>], text: &[usize]) -> String {
+    let width = |column: usize| rows.iter().map(|row| row[column].chars().count()).max();
+    let lines = rows.iter().map(|row| {
+        let cells = row.iter().enumerate().map(|(column, cell)| {
+            let width = width(column).unwrap_or(0);
+            if text.contains(&column) { format!("{cell:<width$}") } else { format!("{cell:>width$}") }
+        });
+        cells.collect::<Vec<_>>().join("  ").trim_end().to_owned() + "\n"
+    });
+    lines.collect()
+}
