@@ -1,5 +1,7 @@
 //! The `streamcut` program: parses the arguments, and maps errors to exit statuses.
 
+#[cfg(target_os = "linux")]
+mod allocator;
 mod cli;
 
 use std::io::Write;
@@ -9,6 +11,8 @@ use clap::Parser;
 use streamcut_graph::ErrorKind;
 
 fn main() -> ExitCode {
+    #[cfg(target_os = "linux")]
+    allocator::configure();
     // With a handler in place, a file size limit is a write error and not a silent death.
     #[cfg(unix)]
     let _ = signal_hook::flag::register(signal_hook::consts::SIGXFSZ, Default::default());

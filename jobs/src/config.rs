@@ -55,7 +55,10 @@ impl Config {
         vec![
             ("the job", self.job.map_or("partition", |job| job.name).into()),
             ("--parts", self.parts.to_string()),
-            ("--partitioner", values.fold(self.partitioner.method().name.into(), |a: String, b| a + &b)),
+            (
+                "--partitioner",
+                values.fold(self.partitioner.method().name.into(), |a: String, b| a + &b),
+            ),
             ("--imbalance", self.imbalance.to_string()),
             ("--seed", self.seed.to_string()),
             ("--simple", self.read.simple.to_string()),

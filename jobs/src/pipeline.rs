@@ -10,7 +10,9 @@ use streamcut_graph::spill::Scratch;
 use streamcut_graph::write::{Finished, TableWriter};
 use streamcut_graph::{Error, Result};
 use streamcut_operators::cluster::{execute, run_to_end};
-use streamcut_operators::{Failure, Feed, Partition, Producer, Route, Source, Stage, Throttle, Time};
+use streamcut_operators::{
+    Failure, Feed, Partition, Producer, Route, Source, Stage, Throttle, Time,
+};
 use streamcut_partitioners::Placer;
 use timely::dataflow::channels::pact::Pipeline;
 use timely::dataflow::operators::Operator;
@@ -72,7 +74,9 @@ fn work(
         }
         placed.keep_local(&throttle).sink(Pipeline, "Write", move |(input, _)| {
             // A writer that has gone has raised its error.
-            input.for_each(|_, batch| _ = batches.as_ref().map(|to| to.send(std::mem::take(&mut batch.0))));
+            input.for_each(|_, batch| {
+                _ = batches.as_ref().map(|to| to.send(std::mem::take(&mut batch.0)))
+            });
         });
         None
     });

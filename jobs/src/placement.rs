@@ -21,7 +21,8 @@ pub(crate) fn spawn(
 ) -> (Sender<Placed>, JoinHandle<Option<TableWriter>>) {
     let (sender, batches) = bounded(QUEUED_BATCHES);
     let writer = thread::spawn(move || {
-        failure.contain(|| batches.iter().try_for_each(|batch| write(&batch, &names, &mut table)))?;
+        failure
+            .contain(|| batches.iter().try_for_each(|batch| write(&batch, &names, &mut table)))?;
         Some(table)
     });
     (sender, writer)
@@ -33,7 +34,7 @@ fn write(batch: &Placed, names: &SharedNames, table: &mut TableWriter) -> Result
         if let Some(ahead) = batch.edges.get(index + PREFETCH_DISTANCE) {
             ahead.ends().into_iter().for_each(|end| names.prefetch(end));
         }
-        let [src, dst] = edge.ends().map(|end| Cell::Id(names.get(end)));
+        let (src, dst) = (Cell::Id(names.get(edge.src)), Cell::Id(names.get(edge.dst)));
         table.row(&[src, dst, Cell::Count(part.0.into())])?;
     }
     Ok(())

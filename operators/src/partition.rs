@@ -67,7 +67,8 @@ impl Stage {
     /// The next edges to send, which end at or before the end of the window; moves the clock on.
     fn next_message(&mut self) -> Placed {
         let room = self.fold_every.map_or(u64::MAX, |edges| edges.get() - self.edges_in_window);
-        let count = (self.outgoing.len() - self.sent).min(room.min(2 * BATCH_EDGES as u64) as usize);
+        let count =
+            (self.outgoing.len() - self.sent).min(room.min(2 * BATCH_EDGES as u64) as usize);
         self.edges_in_window += count as u64;
         self.now += 1;
         if count as u64 == room {

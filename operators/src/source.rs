@@ -46,7 +46,8 @@ impl<'scope> Source<'scope> for Scope<'scope, Time> {
             let throttle = throttle.clone();
             let mut open = producer.map(|producer| (spawn(producer, waker, failure), capability));
             move |output| {
-                while let Some((feeds, capability)) = open.as_ref().filter(|_| throttle.may_read()) {
+                while let Some((feeds, capability)) = open.as_ref().filter(|_| throttle.may_read())
+                {
                     match feeds.try_recv() {
                         Ok(feed) => {
                             throttle.read();

@@ -70,7 +70,8 @@ impl Throttle {
     pub(crate) fn received(&self, frontier: &MutableAntichain<Time>) {
         let state = &mut *self.0.borrow_mut();
         let before = state.edges_in_flight;
-        while let Some((_, edges)) = state.in_flight.pop_front_if(|(t, _)| !frontier.less_equal(t)) {
+        while let Some((_, edges)) = state.in_flight.pop_front_if(|(t, _)| !frontier.less_equal(t))
+        {
             state.edges_in_flight -= edges;
         }
         if state.edges_in_flight < before {

@@ -16,6 +16,9 @@ pub(crate) fn window_of(time: Time) -> u64 {
 }
 
 /// Whether nothing more of `window` can pass `frontier`.
-pub(crate) fn is_closed(window: u64, frontier: &timely::progress::frontier::MutableAntichain<Time>) -> bool {
+pub(crate) fn is_closed(
+    window: u64,
+    frontier: &timely::progress::frontier::MutableAntichain<Time>,
+) -> bool {
     !frontier.less_than(&start_of(window + 1))
 }

@@ -28,7 +28,8 @@ pub fn job() -> impl TypedValueParser<Value = &'static Job> {
 /// The help of `--partitioner`, from the registry.
 pub fn partitioner_help() -> String {
     let methods = METHODS.iter().map(|method| format!("\n  {}: {}", method.name, method.about));
-    methods.fold("NAME[:key=value,...], such as wsgp:window=15%\n".into(), |help, line| help + &line)
+    methods
+        .fold("NAME[:key=value,...], such as wsgp:window=15%\n".into(), |help, line| help + &line)
 }
 
 fn columns(text: &str) -> Result<[String; 2], &'static str> {

@@ -17,7 +17,8 @@ pub fn input(input: &Input) -> String {
     if input.read_as.len() > LISTED {
         text += &line("read", format!("and {} more files", input.read_as.len() - LISTED));
     }
-    let mut counts = format!("{} edges, {} vertices", grouped(input.edges), grouped(input.vertices));
+    let mut counts =
+        format!("{} edges, {} vertices", grouped(input.edges), grouped(input.vertices));
     let rare = [
         (input.isolated_vertices, "isolated vertices"),
         (input.self_loops, "self-loops"),
@@ -46,7 +47,8 @@ pub fn report(report: &Report) -> String {
         let sizes = [state.mean_entries.round() as u64, state.max_entries, state.total_entries];
         let [mean, max, total] = sizes.map(grouped);
         let sent = bytes(state.bytes_sent);
-        text += &line("state", format!("entries: mean {mean}, largest {max}, total {total}; {sent}"));
+        text +=
+            &line("state", format!("entries: mean {mean}, largest {max}, total {total}; {sent}"));
     }
     for (name, value) in &report.result {
         text += &line(&name.replace('_', " "), finding(value));
@@ -69,8 +71,16 @@ fn finding(value: &Value) -> String {
 }
 
 pub fn comparison(comparison: &Comparison) -> String {
-    let header =
-        ["k", "partitioner", "replication", "balance", "mean state", "state reduction", "sent", "seconds"];
+    let header = [
+        "k",
+        "partitioner",
+        "replication",
+        "balance",
+        "mean state",
+        "state reduction",
+        "sent",
+        "seconds",
+    ];
     let mut rows = vec![header.map(String::from).to_vec()];
     for run in &comparison.runs {
         let state = run.state.clone().unwrap_or_default();
@@ -95,7 +105,11 @@ pub fn table(rows: &[Vec<String>], text: &[usize]) -> String {
     let lines = rows.iter().map(|row| {
         let cells = row.iter().enumerate().map(|(column, cell)| {
             let width = width(column).unwrap_or(0);
-            if text.contains(&column) { format!("{cell:<width$}") } else { format!("{cell:>width$}") }
+            if text.contains(&column) {
+                format!("{cell:<width$}")
+            } else {
+                format!("{cell:>width$}")
+            }
         });
         cells.collect::<Vec<_>>().join("  ").trim_end().to_owned() + "\n"
     });

@@ -60,8 +60,8 @@ impl Rmat {
         let (mut row, mut column, mut bits) = (0, 0, 0);
         for level in 0..self.vertices.next_power_of_two().trailing_zeros() {
             bits = if level % 2 == 0 { random.bits() } else { bits >> 32 };
-            let passed = self.bounds.map(|bound| u32::from(bits & 0xffff_ffff >= bound));
-            let quadrant = passed[0] + passed[1] + passed[2];
+            let passed = |quadrant: usize| u32::from(bits & 0xffff_ffff >= self.bounds[quadrant]);
+            let quadrant = passed(0) + passed(1) + passed(2);
             (row, column) = (row << 1 | quadrant >> 1, column << 1 | quadrant & 1);
         }
         let valid = row != column && u64::from(row.max(column)) < self.vertices;

@@ -4,7 +4,8 @@ use foldhash::HashMap;
 
 use super::numbers::Numbers;
 use super::{Id, Names, SharedNames};
-use crate::Vertex;
+use crate::error::excerpt;
+use crate::{Edge, Vertex};
 
 /// Numbers ids in order of first appearance.
 #[derive(Default)]
@@ -64,6 +65,18 @@ impl IdTable {
         self.get(id).unwrap_or_else(|| self.insert(id))
     }
 
+    /// Adds to `edges` the leading `pairs` that join two different known ids; gives their number.
+    #[inline]
+    pub fn known_edges(&self, pairs: &[[u64; 2]], edges: &mut Vec<Edge>) -> usize {
+        let before = edges.len();
+        let known = |&[src, dst]: &[u64; 2]| {
+            let edge = Edge { src: self.numbers.get(src)?, dst: self.numbers.get(dst)? };
+            (src != dst).then_some(edge)
+        };
+        pairs.iter().map_while(known).for_each(|edge| edges.push(edge));
+        edges.len() - before
+    }
+
     /// Starts the look-up of an integer id.
     #[inline]
     pub fn prefetch(&self, id: u64) {
@@ -86,6 +99,17 @@ impl IdTable {
             },
         }
         vertex
+    }
+
+    /// A note for the user if numbers and other ids are mixed, which may mean a stray row.
+    pub fn describe_mixture(&self) -> Option<String> {
+        let (names, texts) = (self.names.read(), self.short.len() + self.long.len());
+        let example = (texts > 0 && texts < self.len()).then(|| {
+            names
+                .iter()
+                .find_map(|id| if let Id::Text(text) = id { Some(excerpt(text)) } else { None })
+        })??;
+        Some(format!("ids are plain integers except {texts}, kept as text, such as {example}"))
     }
 
     /// Makes the new ids visible in the shared names.

@@ -37,12 +37,13 @@ pub(super) fn decode(
     stated: Option<&'static Encoding>,
 ) -> io::Result<(Bytes, Option<&'static str>)> {
     let (start, mut source) = peek(source, 4)?;
-    let (encoding, mark) = Encoding::for_bom(&start).unwrap_or_else(|| match (stated, &start[..]) {
-        (Some(stated), _) => (stated, 0),
-        (None, [1..=255, 0, 1..=255, 0]) => (UTF_16LE, 0),
-        (None, [0, 1..=255, 0, 1..=255]) => (UTF_16BE, 0),
-        (None, _) => (UTF_8, 0),
-    });
+    let (encoding, mark) =
+        Encoding::for_bom(&start).unwrap_or_else(|| match (stated, &start[..]) {
+            (Some(stated), _) => (stated, 0),
+            (None, [1..=255, 0, 1..=255, 0]) => (UTF_16LE, 0),
+            (None, [0, 1..=255, 0, 1..=255]) => (UTF_16BE, 0),
+            (None, _) => (UTF_8, 0),
+        });
     source.read_exact(&mut [0; 3][..mark])?;
     if encoding == UTF_8 {
         return Ok((source, None));

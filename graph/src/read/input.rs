@@ -129,7 +129,10 @@ impl Input {
             let layers = [compression, encoding].into_iter().flatten();
             Ok((text, layers.map(|layer| format!("{layer}, ")).collect()))
         };
-        let (text, layers) = open().map_err(|cause| Error::io(&name, &cause))?;
+        let (text, layers) = open().map_err(|cause: io::Error| match cause.kind() {
+            io::ErrorKind::UnexpectedEof => Error::failed(format!("{name}: the file is cut short")),
+            _ => Error::io(&name, &cause),
+        })?;
         let mut lines = Lines::new(text, &name);
         let format = self.options.format.map_or_else(|| Format::detect(path, &mut lines), Ok)?;
         Ok((EdgeList::new(lines, format, &self.options)?, layers))

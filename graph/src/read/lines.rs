@@ -40,6 +40,8 @@ pub(super) struct Lines {
     start: usize,
     whole: usize,
     end: usize,
+    /// The bytes read from the source.
+    position: usize,
     number: u64,
     exhausted: bool,
     unterminated: bool,
@@ -56,6 +58,7 @@ impl Lines {
             start: 0,
             whole: 0,
             end: 0,
+            position: 0,
             number: 0,
             exhausted: false,
             unterminated: false,
@@ -128,14 +131,7 @@ impl Lines {
     }
 
     fn fill(&mut self) -> Result<()> {
-        if self.start > 0 {
-            self.buffer.copy_within(self.start..self.end, 0);
-            (self.whole, self.end) = (self.whole - self.start, self.end - self.start);
-            self.start = 0;
-        }
-        if self.buffer.len() < self.end + READ_BYTES {
-            self.buffer.resize(self.end + READ_BYTES, 0);
-        }
+        self.make_room();
         let count = match self.source.read(&mut self.buffer[self.end..][..READ_BYTES]) {
             Ok(count) => count,
             Err(cause) if cause.kind() == io::ErrorKind::Interrupted => return Ok(()),
@@ -146,6 +142,7 @@ impl Lines {
         };
         let searched = self.end.saturating_sub(1).max(self.whole);
         self.end += count;
+        self.position = self.position.wrapping_add(count);
         if count == 0 {
             self.exhausted = true;
             if self.whole < self.end {
@@ -164,6 +161,22 @@ impl Lines {
             self.whole = searched + last + 1;
         }
         Ok(())
+    }
+
+    /// Moves the unread text back, so that the next read lands half a page off its place in the file.
+    ///
+    /// On AMD processors the kernel's copy is six times slower when the two differ by a few bytes.
+    fn make_room(&mut self) {
+        const PAGE: usize = 4096;
+        let unread = self.end - self.start;
+        self.buffer.resize(self.buffer.len().max(unread + PAGE + READ_BYTES), 0);
+        let natural_end = self.buffer.as_ptr().addr() + unread;
+        let start = (self.position % PAGE + PAGE / 2).wrapping_sub(natural_end) % PAGE;
+        if start != self.start {
+            self.buffer.copy_within(self.start..self.end, start);
+            (self.whole, self.end) = (start + self.whole - self.start, start + unread);
+            self.start = start;
+        }
     }
 
     /// An error in the line that is being read from the source.

@@ -3,7 +3,7 @@
 use foldhash::HashSet;
 
 use crate::ids::{Id, IdTable, MAX_VERTICES, Names, SharedNames};
-use crate::{BATCH_EDGES, Batch, Edge, Error, PREFETCH_DISTANCE, Result};
+use crate::{BATCH_EDGES, Batch, Edge, Error, Result};
 
 /// What one reading of the input found.
 #[derive(Clone, Debug, Default)]
@@ -70,12 +70,17 @@ impl<'a> Sink<'a> {
     }
 
     /// Adds edges between integer ids, overlapping their look-ups.
-    pub fn numbers(&mut self, pairs: &[[u64; 2]]) -> Result<()> {
-        for (index, &[src, dst]) in pairs.iter().enumerate() {
-            if let Some(ahead) = pairs.get(index + PREFETCH_DISTANCE) {
-                ahead.iter().for_each(|&id| self.ids.prefetch(id));
+    pub fn numbers(&mut self, mut pairs: &[[u64; 2]]) -> Result<()> {
+        pairs.as_flattened().iter().for_each(|&id| self.ids.prefetch(id));
+        while !pairs.is_empty() {
+            if self.seen.is_none() {
+                // The last edge of a batch goes the long way, which sends the batch.
+                let room = pairs.len().min(BATCH_EDGES - 1 - self.edges.len());
+                pairs = &pairs[self.ids.known_edges(&pairs[..room], &mut self.edges)..];
             }
-            self.edge(Id::Number(src), Id::Number(dst))?;
+            if let Some(&[src, dst]) = pairs.split_off_first() {
+                self.edge(Id::Number(src), Id::Number(dst))?;
+            }
         }
         Ok(())
     }
@@ -111,6 +116,7 @@ impl<'a> Sink<'a> {
     pub fn finish(mut self) -> Result<Census> {
         self.flush()?;
         self.census.vertices = self.ids.len() as u64;
+        self.census.notes.extend(self.ids.describe_mixture());
         self.declared.0.publish();
         for id in self.declared.1.read().iter().filter(|&id| self.ids.get(id).is_none()) {
             self.census.isolated.push(id);

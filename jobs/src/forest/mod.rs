@@ -1,10 +1,10 @@
 //! Union-find that also knows the parity of the path from each vertex to its root.
 
-mod slots;
+mod vertex_map;
 
-use slots::Slots;
 use streamcut_graph::ids::Names;
 use streamcut_graph::{Edge, Vertex};
+pub(crate) use vertex_map::VertexMap;
 
 /// What an edge did to a forest.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -14,17 +14,23 @@ pub(crate) enum Link {
     OddCycle,
 }
 
+/// A vertex, and in the low bit the parity of some path to it.
+type Pointer = u32;
+
+fn target(pointer: Pointer) -> Vertex {
+    Vertex(pointer >> 1)
+}
+
 #[derive(Clone, Default)]
 pub(crate) struct Forest {
-    slots: Slots,
-    /// For each place, its parent's place, and in the low bit the parity of the path there.
-    parents: Vec<u32>,
+    /// A pointer to each vertex's parent; a root points at itself.
+    parents: VertexMap,
     trees: usize,
 }
 
 impl Forest {
     pub fn vertices(&self) -> usize {
-        self.parents.len()
+        self.parents.vertices().len()
     }
 
     pub fn trees(&self) -> usize {
@@ -32,80 +38,70 @@ impl Forest {
     }
 
     /// Adds an edge.
-    #[inline]
+    #[inline(always)]
     pub fn link(&mut self, edge: Edge) -> Link {
-        let (src, dst) = (self.place(edge.src), self.place(edge.dst));
-        let (mut src, mut dst) = (self.parents[src as usize], self.parents[dst as usize]);
         // Once the trees are flat, most edges have ends with the same parent.
-        if (src ^ dst) > 1 {
-            (src, dst) = (self.find(src), self.find(dst));
-        }
-        match src ^ dst {
-            0 => Link::OddCycle,
-            1 => Link::EvenCycle,
-            differing => {
-                // The older root stays, which is usually that of the larger tree.
-                self.parents[(src.max(dst) >> 1) as usize] = src.min(dst) & !1 | !differing & 1;
-                self.trees -= 1;
-                Link::Joined
-            }
+        match (self.parents.get(edge.src), self.parents.get(edge.dst)) {
+            (Some(src), Some(dst)) if src ^ dst <= 1 => cycle(src, dst),
+            _ => self.link_roots(edge),
         }
     }
 
-    #[inline]
-    fn place(&mut self, vertex: Vertex) -> u32 {
-        match self.slots.get(vertex) {
-            Some(place) => {
-                self.flatten(place);
-                place
-            }
-            None => {
-                let place = self.slots.push(vertex);
-                self.parents.push(place << 1);
-                self.trees += 1;
-                place
-            }
+    #[inline(never)]
+    fn link_roots(&mut self, edge: Edge) -> Link {
+        let (src, dst) = (self.find(edge.src), self.find(edge.dst));
+        if src ^ dst <= 1 {
+            return cycle(src, dst);
         }
+        // The root that came first in the stream stays, which is usually that of the larger tree.
+        self.parents.set(target(src.max(dst)), src.min(dst) & !1 | !(src ^ dst) & 1);
+        self.trees -= 1;
+        Link::Joined
     }
 
-    /// Points `place` at its grandparent, and gives that pointer.
-    #[inline]
-    fn flatten(&mut self, place: u32) -> u32 {
-        let parent = self.parents[place as usize];
-        let grandparent = self.parents[(parent >> 1) as usize] ^ parent & 1;
-        if grandparent != parent {
-            self.parents[place as usize] = grandparent;
+    /// A pointer to the root of `vertex`, which is added if it is new. The path is flattened.
+    fn find(&mut self, vertex: Vertex) -> Pointer {
+        let Some(mut root) = self.parents.get(vertex) else {
+            self.parents.push(vertex, vertex.0 << 1);
+            self.trees += 1;
+            return vertex.0 << 1;
+        };
+        let step = |parents: &VertexMap, from: Pointer| {
+            parents.get(target(from)).expect("a parent is in the forest") ^ from & 1
+        };
+        while step(&self.parents, root) != root {
+            root = step(&self.parents, root);
         }
-        grandparent
-    }
-
-    /// Follows a pointer, a place and a parity, to the root, halving the path on the way.
-    fn find(&mut self, mut pointer: u32) -> u32 {
-        loop {
-            let next = self.flatten(pointer >> 1) ^ pointer & 1;
-            if next == pointer {
-                return pointer;
-            }
-            pointer = next;
+        let mut at = vertex.0 << 1;
+        while at != root {
+            let next = step(&self.parents, at);
+            self.parents.set(target(at), root ^ at & 1);
+            at = next;
         }
+        root
     }
 
     /// Each vertex with its root.
     pub fn roots(&mut self) -> impl Iterator<Item = (Vertex, Vertex)> {
-        (0..self.vertices()).map(|place| {
-            let root = (self.find((place as u32) << 1) >> 1) as usize;
-            (self.slots.vertices()[place], self.slots.vertices()[root])
+        (0..self.vertices()).map(|index| {
+            let vertex = self.parents.vertices()[index];
+            (vertex, target(self.find(vertex)))
         })
     }
 
     /// Each vertex of `names` by rising id, with the smallest of its tree and its side from there.
     pub fn label(&mut self, names: &Names) -> impl Iterator<Item = (Vertex, Vertex, bool)> {
-        let mut smallest = vec![None; self.vertices()];
+        let mut smallest = vec![None; names.len()];
         names.sorted().into_iter().map(move |vertex| {
-            let Some(place) = self.slots.get(vertex) else { return (vertex, vertex, false) };
-            let pointer = self.find(place << 1);
-            let first = smallest[(pointer >> 1) as usize].get_or_insert((vertex, pointer));
-            (vertex, first.0, first.1 != pointer)
+            let root = self.find(vertex);
+            let first = smallest[target(root).index()].get_or_insert((vertex, root));
+            (vertex, first.0, first.1 != root)
         })
     }
+}
+
+/// The cycle that an edge closes between two ends with pointers to the same vertex.
+#[inline]
+fn cycle(src: Pointer, dst: Pointer) -> Link {
+    if src == dst { Link::OddCycle } else { Link::EvenCycle }
 }

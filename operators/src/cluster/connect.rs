@@ -66,7 +66,8 @@ pub(super) fn connect(
             Ok(Event::Met(connection, hello)) if missing(&links).contains(&hello.process) => {
                 let name = topology.name(hello.process);
                 if let Some(difference) = meeting.hello.difference(&hello) {
-                    failure.raise(Error::failed(format!("{name} has other settings: {difference}")));
+                    failure
+                        .raise(Error::failed(format!("{name} has other settings: {difference}")));
                 }
                 links[hello.process] = Some(Link::new(connection, name, topology, failure));
             }
@@ -114,7 +115,8 @@ impl Meeting {
                     return;
                 }
                 Ok((_, hello)) => {
-                    let cause = io::Error::other(format!("process {} answers there", hello.process));
+                    let cause =
+                        io::Error::other(format!("process {} answers there", hello.process));
                     let _ = self.events.send(Event::Unreachable(process, cause));
                 }
                 Err(cause) => _ = self.events.send(Event::Unreachable(process, cause)),

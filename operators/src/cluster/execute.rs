@@ -34,13 +34,14 @@ pub fn execute<T: Send + 'static>(
 
     let (allocators, network) = allocate(topology, settings, &failure)?;
     let watched = failure.clone();
-    let workers = timely::execute::execute_from(allocators, network, Default::default(), move |worker| {
-        let thread = thread::current();
-        watched.watch(move |_| thread.unpark());
-        let result = watched.contain(|| work(worker, &watched));
-        worker.installed_dataflows().into_iter().for_each(|id| worker.drop_dataflow(id));
-        result
-    });
+    let workers =
+        timely::execute::execute_from(allocators, network, Default::default(), move |worker| {
+            let thread = thread::current();
+            watched.watch(move |_| thread.unpark());
+            let result = watched.contain(|| work(worker, &watched));
+            worker.installed_dataflows().into_iter().for_each(|id| worker.drop_dataflow(id));
+            result
+        });
     let workers = workers.map_err(|cause| Error::failed(format!("starting workers: {cause}")))?;
     thread::spawn(move || {
         let results = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| workers.join()));
@@ -75,7 +76,8 @@ fn allocate(
     let links = connect(topology, settings, failure)?;
     let hooks = Hooks::default();
     let local = ProcessBuilder::new_typed_vector(workers, hooks.refill.clone(), None);
-    let (builders, guard) = initialize_networking_from_sockets(local, links, process, workers, hooks)
-        .map_err(|cause| Error::io("starting the network threads", &cause))?;
+    let (builders, guard) =
+        initialize_networking_from_sockets(local, links, process, workers, hooks)
+            .map_err(|cause| Error::io("starting the network threads", &cause))?;
     Ok((builders.into_iter().map(AllocatorBuilder::Tcp).collect(), Box::new(guard)))
 }

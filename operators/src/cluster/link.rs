@@ -52,14 +52,24 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 }
 
 impl Link {
-    pub fn new(connection: Connection, peer: String, topology: &Topology, failure: &Failure) -> Self {
+    pub fn new(
+        connection: Connection,
+        peer: String,
+        topology: &Topology,
+        failure: &Failure,
+    ) -> Self {
         let Connection { socket, reader, writer } = connection;
         let first_worker = topology.process * topology.workers;
         let shared = Arc::new(Shared {
             peer,
             socket,
             writer: Mutex::new(Some(writer)),
-            inbound: Mutex::new(Inbound { reader, buffer: Vec::new(), ready: 0..0, has_ended: false }),
+            inbound: Mutex::new(Inbound {
+                reader,
+                buffer: Vec::new(),
+                ready: 0..0,
+                has_ended: false,
+            }),
             workers: first_worker..first_worker + topology.workers,
             failure: failure.clone(),
         });

@@ -30,7 +30,9 @@ impl Hosts {
     /// Adds a process.
     pub fn push(&mut self, address: &str) -> Result<(), String> {
         let is_valid = address.rsplit_once(':').is_some_and(|(host, port)| {
-            !host.is_empty() && !host.contains(char::is_whitespace) && matches!(port.parse(), Ok(1u16..))
+            !host.is_empty()
+                && !host.contains(char::is_whitespace)
+                && matches!(port.parse(), Ok(1u16..))
         });
         if !is_valid {
             return Err(format!("expected host:port, found {address:?}"));

@@ -18,7 +18,9 @@ pub(super) const METHOD: Method = Method {
     about: "hashes the unordered pair of ids: the baseline",
     parameters: &[],
     plan: |_| {
-        Plan::new(Demand::Nothing, |setup| Ok(Hash { names: setup.names.clone(), seed: setup.seed }))
+        Plan::new(Demand::Nothing, |setup| {
+            Ok(Hash { names: setup.names.clone(), seed: setup.seed })
+        })
     },
 };
 
@@ -33,7 +35,7 @@ impl Partitioner for Hash {
         for (edge, ahead) in with_ahead(edges) {
             ledger.prefetch(ahead);
             ahead.ends().into_iter().for_each(|end| names.prefetch(end));
-            let [src, dst] = edge.ends().map(|end| names.fingerprint(end));
+            let (src, dst) = (names.fingerprint(edge.src), names.fingerprint(edge.dst));
             let hash = mix(mix(src.min(dst) ^ salt) ^ src.max(dst));
             ledger.place(edge, Part::new(scale(hash, ledger.parts())));
         }

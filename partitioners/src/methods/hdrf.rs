@@ -31,12 +31,14 @@ pub(super) const METHOD: Method = Method {
     parameters: &[LAMBDA],
     plan: |settings| {
         let lambda = settings.number("lambda", 0.0..=1e6)?;
-        Plan::new(Demand::EdgesIfKnowable, move |_| Ok(Hdrf { lambda, degrees: Degrees::default() }))
+        Plan::new(Demand::EdgesIfKnowable, move |_| {
+            Ok(Hdrf { rule: Rule::new(lambda), degrees: Degrees::default() })
+        })
     },
 };
 
 struct Hdrf {
-    lambda: f64,
+    rule: Rule,
     degrees: Degrees,
 }
 
@@ -46,36 +48,67 @@ impl Partitioner for Hdrf {
         for (edge, ahead) in with_ahead(edges) {
             ledger.prefetch(ahead);
             self.degrees.prefetch(ahead);
-            let part = choose(edge, self.degrees.add(edge), self.lambda, ledger);
-            ledger.place(edge, part);
+            self.rule.place(edge, self.degrees.add(edge), ledger);
         }
         Ok(())
     }
 }
 
-/// The part with the best score for `edge`, whose ends have these `degrees`.
-#[inline(always)]
-pub(super) fn choose(edge: Edge, degrees: [u32; 2], lambda: f64, ledger: &mut Ledger) -> Part {
-    let common = ledger.lightest_common(edge);
-    let (lightest, heaviest) = ledger.load_range();
-    // A common part leads every other by more than 1 on replicas.
-    if let Some(part) = common
-        && lambda * (ledger.load(part) - lightest) as i64 as f64 <= (heaviest - lightest) as i64 as f64
-    {
-        return part;
+/// HDRF's choice, for any source of degrees.
+pub(super) struct Rule {
+    lambda: f64,
+    /// A common part with a load below this is sure to win.
+    safe_load: u64,
+}
+
+impl Rule {
+    pub fn new(lambda: f64) -> Self {
+        Self { lambda, safe_load: 0 }
     }
-    let rivals = [common, ledger.lightest_of(edge.src), ledger.lightest_of(edge.dst)];
-    let rewards = rewards(degrees);
-    best(rivals, ledger, |part| {
-        let [src, dst] = edge.ends().map(|end| f64::from(ledger.replicas(end).contains(part)));
-        src * rewards[0] + dst * rewards[1] + balance(lambda, part, ledger)
-    })
+
+    /// Places `edge`, whose ends have these `degrees`.
+    #[inline(always)]
+    pub fn place(&mut self, edge: Edge, degrees: [u32; 2], ledger: &mut Ledger) {
+        match ledger.lightest_common(edge) {
+            Some(part) if ledger.load(part) < self.safe_load => ledger.place_in_common(edge, part),
+            common => {
+                let part = self.choose_given(common, edge, degrees, ledger);
+                ledger.place(edge, part);
+            }
+        }
+    }
+
+    #[inline(never)]
+    fn choose_given(
+        &mut self,
+        common: Option<Part>,
+        edge: Edge,
+        degrees: [u32; 2],
+        ledger: &mut Ledger,
+    ) -> Part {
+        // On replicas a common part leads every other by more than 1, which the balance term makes
+        // up only above this load. The bound never falls while loads only rise.
+        let (lightest, heaviest) = ledger.load_range();
+        let spread = (1 + heaviest - lightest) as f64;
+        self.safe_load = (lightest + 1).saturating_add((spread / self.lambda.max(1.0)) as u64);
+        if let Some(part) = common.filter(|&part| ledger.load(part) < self.safe_load) {
+            return part;
+        }
+        let rivals = [common, ledger.lightest_of(edge.src), ledger.lightest_of(edge.dst)];
+        let rewards = rewards(degrees);
+        let (src, dst) = (ledger.replicas(edge.src), ledger.replicas(edge.dst));
+        best(rivals, ledger, |part| {
+            let balance = self.lambda * (heaviest - ledger.load(part)) as f64 / spread;
+            let (src, dst) = (f64::from(src.contains(part)), f64::from(dst.contains(part)));
+            src * rewards[0] + dst * rewards[1] + balance
+        })
+    }
 }
 
 /// What a part gains for holding each end.
 #[inline]
 pub(super) fn rewards(degrees: [u32; 2]) -> [f64; 2] {
-    let [src, dst] = degrees.map(f64::from);
+    let (src, dst) = (f64::from(degrees[0]), f64::from(degrees[1]));
     [1.0 + dst / (src + dst), 1.0 + src / (src + dst)]
 }
 
@@ -87,21 +120,22 @@ pub(super) fn balance(lambda: f64, part: Part, ledger: &Ledger) -> f64 {
 }
 
 /// The best of `rivals` and the lightest part of all; ties go to the lighter, then the lower.
+///
+/// `score` must not be negative.
 #[inline]
 pub(super) fn best(
     rivals: impl IntoIterator<Item = Option<Part>>,
     ledger: &Ledger,
     score: impl Fn(Part) -> f64,
 ) -> Part {
-    let mut best = (score(ledger.lightest()), ledger.lightest());
-    for part in rivals.into_iter().flatten() {
-        let score = score(part);
-        let is_lighter = || (ledger.load(part), part) < (ledger.load(best.1), best.1);
-        if score > best.0 || (score == best.0 && is_lighter()) {
-            best = (score, part);
-        }
-    }
-    best.1
+    // Scores are not negative, so their bits are in order, and one key makes the choice branch-free.
+    let key = |part: Part| {
+        u128::from(score(part).to_bits()) << 64
+            | u128::from(!(ledger.load(part) << 16 | u64::from(part.0)))
+    };
+    let lightest = ledger.lightest();
+    let parts = rivals.into_iter().chain([None]).map(|part| part.unwrap_or(lightest));
+    Part(!parts.fold(0, |best, part| key(part).max(best)) as u16)
 }
 
 #[cfg(test)]

@@ -7,16 +7,19 @@
 //! then the lower. Full parts count as absent, and a repeated edge counts each time.
 //!
 //! Ranking all neighbours is quadratic around a hub, so an end with more than `sample` of them is
-//! ranked on the oldest `sample`, scaled up. It holds about 20 bytes an edge of the window and 32 a
-//! vertex.
+//! ranked on the oldest `sample`, scaled up. It holds 17 bytes an edge of the window, 16 a
+//! vertex, and up to 128 more for a vertex that is in the window.
 
+use std::cmp::Reverse;
 use std::collections::VecDeque;
+use std::mem::take;
 
 use streamcut_graph::spec::Parameter;
-use streamcut_graph::{BATCH_EDGES, Edge, PREFETCH_DISTANCE, Part, Result, Vertex, prefetch};
+use streamcut_graph::{BATCH_EDGES, Edge, PREFETCH_DISTANCE, Part, Result, Vertex};
 
-use super::{hdrf, with_ahead};
+use super::hdrf;
 use crate::method::Plan;
+use crate::state::Queues;
 use crate::window::Window;
 use crate::{Kind, Ledger, Method, Partitioner};
 
@@ -27,7 +30,7 @@ pub(super) const METHOD: Method = Method {
     parameters: &[
         Parameter::new("window", "15%", "the edges held back: a number or a share"),
         hdrf::LAMBDA,
-        Parameter::new("sample", "255", "the most neighbours of a vertex that are ranked"),
+        Parameter::new("sample", "45", "the most neighbours of a vertex that are ranked"),
     ],
     plan: |settings| {
         let window: Window = settings.get("window")?;
@@ -40,6 +43,9 @@ pub(super) const METHOD: Method = Method {
     },
 };
 
+/// Edges whose state is prefetched together.
+const GROUP: usize = 32;
+
 #[derive(Default)]
 struct Wsgp {
     capacity: usize,
@@ -47,25 +53,20 @@ struct Wsgp {
     sample: usize,
     window: VecDeque<Edge>,
     /// Each vertex's neighbours in the window, oldest first, and so in the order that they leave.
-    neighbours: Vec<VecDeque<Vertex>>,
+    neighbours: Queues,
     /// Zero between uses.
     ranks: Vec<u32>,
     max_held: usize,
+    released: usize,
 }
 
 impl Partitioner for Wsgp {
     fn push(&mut self, edges: &[Edge], ledger: &mut Ledger) -> Result<()> {
-        self.neighbours.resize_with(ledger.vertices(), VecDeque::new);
-        for (edge, ahead) in with_ahead(edges) {
-            ledger.prefetch(ahead);
-            if let Some(part) = ledger.lightest_common(edge) {
-                ledger.place(edge, part);
-                continue;
-            }
-            match [ledger.lightest_of(edge.src), ledger.lightest_of(edge.dst)] {
-                [Some(_), Some(_)] => self.hold(edge, ledger),
-                [src, dst] => _ = ledger.place(edge, src.or(dst).unwrap_or(ledger.lightest())),
-            }
+        self.neighbours.grow(ledger.vertices());
+        // Deciding which edges of a group may be held lets their queues load side by side.
+        for group in edges.chunks(GROUP) {
+            self.prepare(group.iter().copied(), Queues::prefetch_tail, ledger);
+            group.iter().for_each(|&edge| self.take(edge, ledger));
         }
         Ok(())
     }
@@ -81,6 +82,35 @@ impl Partitioner for Wsgp {
 }
 
 impl Wsgp {
+    /// Starts loading the queues of those `edges` that look like dilemmas.
+    #[inline(always)]
+    fn prepare(
+        &self,
+        edges: impl Iterator<Item = Edge>,
+        prefetch: impl Fn(&Queues, Vertex),
+        ledger: &Ledger,
+    ) {
+        let (mut dilemmas, mut count) = ([Edge::default(); GROUP + 1], 0);
+        for edge in edges {
+            dilemmas[count] = edge;
+            count += usize::from(!ledger.seems_shared(edge));
+        }
+        let ends = dilemmas[..count].iter().flat_map(|edge| edge.ends());
+        ends.for_each(|end| prefetch(&self.neighbours, end));
+    }
+
+    #[inline(always)]
+    fn take(&mut self, edge: Edge, ledger: &mut Ledger) {
+        if let Some(part) = ledger.lightest_common(edge) {
+            return ledger.place_in_common(edge, part);
+        }
+        if ledger.has_open_replica(edge.src) && ledger.has_open_replica(edge.dst) {
+            return self.hold(edge, ledger);
+        }
+        let part = ledger.cheapest(edge);
+        ledger.place(edge, part);
+    }
+
     fn hold(&mut self, edge: Edge, ledger: &mut Ledger) {
         if self.capacity == 0 {
             return self.settle(edge, ledger);
@@ -89,41 +119,44 @@ impl Wsgp {
             self.release(ledger);
         }
         self.window.push_back(edge);
-        self.neighbours[edge.src.index()].push_back(edge.dst);
-        self.neighbours[edge.dst.index()].push_back(edge.src);
+        self.neighbours.push(edge.src, edge.dst);
+        self.neighbours.push(edge.dst, edge.src);
         self.max_held = self.max_held.max(self.window.len());
     }
 
     /// Places the oldest edge of the window.
     fn release(&mut self, ledger: &mut Ledger) {
         let Some(edge) = self.window.pop_front() else { return };
-        if let Some(&ahead) = self.window.get(PREFETCH_DISTANCE) {
-            ledger.prefetch(ahead);
-            ahead.ends().into_iter().for_each(|end| prefetch(&self.neighbours, end.index()));
+        self.released += 1;
+        if self.released.is_multiple_of(GROUP) {
+            let coming = self.window.iter().skip(GROUP / 4).take(GROUP).copied();
+            self.prepare(coming, Queues::prefetch_head, ledger);
         }
-        for end in edge.ends() {
-            let neighbours = &mut self.neighbours[end.index()];
-            neighbours.pop_front();
-            // Otherwise memory would follow each vertex's busiest moment, not the window.
-            if neighbours.capacity() > 4 * neighbours.len() + 16 {
-                neighbours.shrink_to(2 * neighbours.len());
-            }
+        if let Some(ahead) = self.window.get(PREFETCH_DISTANCE) {
+            ahead.ends().into_iter().for_each(|end| self.neighbours.prefetch(end));
         }
+        edge.ends().into_iter().for_each(|end| self.neighbours.pop(end));
         self.settle(edge, ledger);
     }
 
+    #[inline(always)]
     fn settle(&mut self, edge: Edge, ledger: &mut Ledger) {
-        let part = ledger.lightest_common(edge).unwrap_or_else(|| {
-            let sides = [(edge.src, edge.dst), (edge.dst, edge.src)];
-            let scored = sides.map(|(holder, copied)| self.best_part(holder, copied, ledger));
-            let score = |&(rank, part): &(f64, Part)| rank + hdrf::balance(self.lambda, part, ledger);
-            let winner = scored.into_iter().flatten().max_by(|left, right| {
-                let weight = |part| (ledger.load(part), part);
-                score(left).total_cmp(&score(right)).then(weight(right.1).cmp(&weight(left.1)))
-            });
-            winner.map_or(ledger.lightest(), |(_, part)| part)
-        });
-        ledger.place(edge, part);
+        match ledger.lightest_common(edge) {
+            Some(part) => ledger.place_in_common(edge, part),
+            None => self.settle_dilemma(edge, ledger),
+        }
+    }
+
+    #[inline(never)]
+    fn settle_dilemma(&mut self, edge: Edge, ledger: &mut Ledger) {
+        let src = self.best_part(edge.src, edge.dst, ledger);
+        let dst = self.best_part(edge.dst, edge.src, ledger);
+        let key = |(rank, part): (f64, Part)| {
+            let score = rank + hdrf::balance(self.lambda, part, ledger);
+            (score.to_bits(), Reverse((ledger.load(part), part)))
+        };
+        let winner = src.into_iter().chain(dst).map(key).max();
+        ledger.place(edge, winner.map_or(ledger.lightest(), |(_, Reverse((_, part)))| part));
     }
 
     /// The open part of `holder` that has most of the neighbours of `copied`, and how many.
@@ -134,33 +167,38 @@ impl Wsgp {
         ledger: &mut Ledger,
     ) -> Option<(f64, Part)> {
         let lightest = ledger.lightest_of(holder)?;
-        let (ledger, neighbours) = (&*ledger, &self.neighbours[copied.index()]);
-        let sampled = neighbours.iter().take(self.sample);
-        let scale = neighbours.len() as f64 / sampled.len().max(1) as f64;
+        let (ledger, neighbours) = (&*ledger, self.neighbours.len(copied));
+        let sampled = self.neighbours.oldest(copied, self.sample);
         let candidates = ledger.replicas(holder);
-        let mut best = (0, lightest);
-        let mut offer = |rank: u32, part: Part| {
-            let is_lighter = || (ledger.load(part), part) < (ledger.load(best.1), best.1);
-            if ledger.is_open(part) && (rank > best.0 || (rank == best.0 && is_lighter())) {
-                best = (rank, part);
-            }
+        // The rank, and then the lighter and the lower part, as one number to maximise.
+        let key = |rank: u32, part: Part| {
+            let weight = ledger.load(part) << 16 | u64::from(part.0);
+            if ledger.is_open(part) { u128::from(rank) << 64 | u128::from(!weight) } else { 0 }
         };
+        let mut best = key(0, lightest);
         if let Some(masks) = ledger.masks() {
-            let counts = count_bits(sampled.map(|x| masks[x.index()]), ledger.parts());
-            candidates.iter().for_each(|part| offer(counts[part.index()], part));
+            let counts = count_bits(sampled, masks, ledger.parts());
+            candidates.iter().for_each(|part| best = best.max(key(counts[part.index()], part)));
         } else {
-            let hits = || sampled.clone().flat_map(|&x| candidates.common(ledger.replicas(x)));
+            let hits =
+                || sampled.clone().flatten().flat_map(|&x| candidates.common(ledger.replicas(x)));
             hits().for_each(|part| self.ranks[part.index()] += 1);
-            hits().for_each(|part| offer(std::mem::take(&mut self.ranks[part.index()]), part));
+            hits().for_each(|part| best = best.max(key(take(&mut self.ranks[part.index()]), part)));
         }
-        Some((f64::from(best.0) * scale, best.1))
+        let scale = (neighbours as f64 / self.sample as f64).max(1.0);
+        Some((f64::from((best >> 64) as u32) * scale, Part(!best as u16)))
     }
 }
 
-/// For each of the low `parts` bits, the number of `masks` that have it.
+/// For each of the low `parts` bits, how many of the vertices in `runs` have it in their mask.
 ///
 /// A table spreads 8 bits over the 8 bytes of a word, so one addition serves 8 counters.
-fn count_bits(mut masks: impl ExactSizeIterator<Item = u64>, parts: usize) -> [u32; 64] {
+#[inline]
+fn count_bits<'a>(
+    runs: impl Iterator<Item = &'a [Vertex]>,
+    masks: &[u64],
+    parts: usize,
+) -> [u32; 64] {
     const SPREAD: [u64; 256] = {
         let (mut table, mut byte) = ([0; 256], 1);
         while byte < 256 {
@@ -169,19 +207,26 @@ fn count_bits(mut masks: impl ExactSizeIterator<Item = u64>, parts: usize) -> [u
         }
         table
     };
-    fn sums<const BYTES: usize>(masks: impl Iterator<Item = u64>) -> [u64; 8] {
-        masks.fold([0; 8], |mut sums, mask| {
-            (0..BYTES).for_each(|at| sums[at] += SPREAD[usize::from((mask >> (8 * at)) as u8)]);
-            sums
-        })
+    let (mut counts, mut sums, mut pending) = ([0; 64], [0u64; 8], 0);
+    let mut carry = |sums: [u64; 8]| {
+        let bytes = sums.iter().flat_map(|sum| sum.to_le_bytes());
+        counts[..parts].iter_mut().zip(bytes).for_each(|(count, byte)| *count += u32::from(byte));
+    };
+    for run in runs {
+        if pending + run.len() > usize::from(u8::MAX) {
+            carry(take(&mut sums));
+            pending = 0;
+        }
+        pending += run.len();
+        for mask in run.iter().map(|vertex| masks[vertex.index()]) {
+            let mut add = |at: usize| sums[at] += SPREAD[usize::from((mask >> (8 * at)) as u8)];
+            (0..4).for_each(&mut add);
+            if parts > 32 {
+                (4..8).for_each(add);
+            }
+        }
     }
-    let mut counts = [0; 64];
-    while masks.len() > 0 {
-        let chunk = masks.by_ref().take(u8::MAX.into());
-        let sums = if parts <= 32 { sums::<4>(chunk) } else { sums::<8>(chunk) };
-        let bytes = sums.map(u64::to_le_bytes);
-        counts.iter_mut().zip(bytes.as_flattened()).for_each(|(sum, &n)| *sum += u32::from(n));
-    }
+    carry(sums);
     counts
 }
 
@@ -247,7 +292,7 @@ mod tests {
         }
         let mut wsgp = Wsgp { capacity: 6, lambda: 0.1, sample: 9, ..Wsgp::default() };
         let held = [(u, v), (u, x), (u, y), (v, z)].map(|(src, dst)| Edge::new(src, dst));
-        wsgp.neighbours.resize_with(5, VecDeque::new);
+        wsgp.neighbours.grow(5);
         held[1..].iter().for_each(|&edge| wsgp.hold(edge, &mut ledger));
         assert_eq!(wsgp.best_part(Vertex(v), Vertex(u), &mut ledger), Some((2.0, Part(3))));
         assert_eq!(wsgp.best_part(Vertex(u), Vertex(v), &mut ledger), Some((1.0, Part(4))));
@@ -257,7 +302,12 @@ mod tests {
 
     #[test]
     fn bits_are_counted_past_a_byte() {
-        let counts = count_bits((0..1000u32).map(|i| 1 << 63 | u64::from(i % 4)), 64);
+        let run = [0, 1, 2, 3].map(Vertex);
+        let counts = count_bits(
+            std::iter::repeat_n(&run[..], 250),
+            &[0, 1, 2, 3].map(|low| 1 << 63 | low),
+            64,
+        );
         assert_eq!((counts[0], counts[1], counts[2], counts[63]), (500, 500, 0, 1000));
     }
 }

@@ -4,10 +4,9 @@ use foldhash::HashMap;
 use serde::{Deserialize, Serialize};
 use streamcut_graph::{Edge, Part, Vertex};
 
-use super::{PartSet, Placed};
 use super::loads::{Loads, Rank};
-use super::part_set::bits;
 use super::replicas::Replicas;
+use super::{PartSet, Placed};
 
 /// From this many replicas on, a vertex remembers its lightest part.
 const HUB_REPLICAS: usize = 32;
@@ -119,30 +118,50 @@ impl Ledger {
         self.loads.open(self.loads.min(parts.into_iter()))
     }
 
-    /// The lightest open part that holds both ends of `edge`.
+    #[inline(always)]
+    fn lightest_in(&self, mask: u64) -> Option<Part> {
+        self.loads.open(self.loads.min_of_mask(mask))
+    }
+
+    /// Whether the ends of `edge` are known at a glance to share a part; a hint for prefetching.
     #[inline]
+    pub(crate) fn seems_shared(&self, edge: Edge) -> bool {
+        self.masks().is_some_and(|masks| masks[edge.src.index()] & masks[edge.dst.index()] != 0)
+    }
+
+    /// The lightest open part that holds both ends of `edge`.
+    #[inline(always)]
     pub fn lightest_common(&self, edge: Edge) -> Option<Part> {
         match self.masks() {
-            Some(masks) => {
-                self.lightest_among(bits(masks[edge.src.index()] & masks[edge.dst.index()], 0))
-            }
+            Some(masks) => self.lightest_in(masks[edge.src.index()] & masks[edge.dst.index()]),
             None => self.lightest_among(self.replicas(edge.src).common(self.replicas(edge.dst))),
         }
     }
 
     /// The lightest open part that holds `vertex`.
-    #[inline]
+    #[inline(always)]
     pub fn lightest_of(&mut self, vertex: Vertex) -> Option<Part> {
         match self.masks() {
-            Some(masks) => self.lightest_among(bits(masks[vertex.index()], 0)),
-            None if self.replicas(vertex).list.len() >= HUB_REPLICAS => self.lightest_of_hub(vertex),
-            None => self.lightest_among(self.replicas(vertex).iter()),
+            Some(masks) => self.lightest_in(masks[vertex.index()]),
+            None => self.lightest_of_wide(vertex),
         }
     }
 
-    /// Loads only rise, so the next part that ties with the last answer is the new answer.
-    fn lightest_of_hub(&mut self, vertex: Vertex) -> Option<Part> {
+    /// Whether an open part holds `vertex`.
+    #[inline(always)]
+    pub fn has_open_replica(&mut self, vertex: Vertex) -> bool {
+        match self.masks() {
+            Some(masks) if self.loads.are_all_open() => masks[vertex.index()] != 0,
+            _ => self.lightest_of(vertex).is_some(),
+        }
+    }
+
+    fn lightest_of_wide(&mut self, vertex: Vertex) -> Option<Part> {
         let parts = self.replicas.get(vertex).list;
+        if parts.len() < HUB_REPLICAS {
+            return self.lightest_among(self.replicas(vertex).iter());
+        }
+        // Loads only rise, so the next part that ties with the last answer is the new answer.
         let tied = self.floors.get(&vertex).and_then(|floor| {
             let later = &parts[parts.partition_point(|&part| part < floor.part())..];
             later.iter().map(|&part| self.loads.rank(part)).find(|rank| rank.load() == floor.load())
@@ -178,6 +197,15 @@ impl Ledger {
         }
         self.placed.push(edge, part);
         part
+    }
+
+    /// Places `edge` in `part`, which is open and holds both ends.
+    #[inline(always)]
+    pub(crate) fn place_in_common(&mut self, edge: Edge, part: Part) {
+        debug_assert!(self.is_open(part));
+        debug_assert!(edge.ends().iter().all(|&end| self.replicas(end).contains(part)));
+        self.loads.raise(part);
+        self.placed.push(edge, part);
     }
 
     #[cold]

@@ -3,6 +3,9 @@
 use serde::{Deserialize, Serialize};
 use streamcut_graph::Part;
 
+use super::packed::{Packed, RANGE};
+use super::part_set::bits;
+
 /// A part and its load in one word, ordered by load and then by number.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) struct Rank(u64);
@@ -33,6 +36,10 @@ const UNLIMITED: u64 = 1 << 47;
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Loads {
     ranks: Vec<Rank>,
+    /// The same loads again, for small k.
+    #[serde(skip)]
+    packed: Option<Packed>,
+    /// Kept up only while there is no `packed`.
     lightest: Rank,
     heaviest: u64,
     cap: u64,
@@ -41,7 +48,16 @@ pub(crate) struct Loads {
 impl Loads {
     pub fn new(parts: usize) -> Self {
         let ranks = Part::all(parts).map(|part| Rank::new(0, part)).collect();
-        Self { ranks, lightest: Rank(0), heaviest: 0, cap: UNLIMITED }
+        let mut loads =
+            Self { ranks, packed: None, lightest: Rank(0), heaviest: 0, cap: UNLIMITED };
+        loads.rebuild();
+        loads
+    }
+
+    #[cold]
+    fn rebuild(&mut self) {
+        self.packed = Packed::new(self.ranks.iter().map(|rank| rank.load()));
+        self.lightest = self.min(Part::all(self.parts()));
     }
 
     pub fn parts(&self) -> usize {
@@ -64,12 +80,17 @@ impl Loads {
 
     #[inline]
     pub fn lightest(&self) -> Rank {
-        self.lightest
+        if self.packed.is_some() { self.min_of_mask(!0) } else { self.lightest }
     }
 
     #[inline]
     pub fn heaviest(&self) -> u64 {
         self.heaviest
+    }
+
+    #[inline]
+    pub fn are_all_open(&self) -> bool {
+        self.heaviest < self.cap
     }
 
     /// The part that `rank` names, if it is below the cap.
@@ -84,14 +105,32 @@ impl Loads {
         parts.fold(Rank::NONE, |best, part| best.min(self.rank(part)))
     }
 
+    /// The lightest of the parts whose bits are in `mask`.
+    #[inline(always)]
+    pub fn min_of_mask(&self, mask: u64) -> Rank {
+        match &self.packed {
+            Some(packed) => {
+                let (load, part) = packed.min(mask);
+                Rank::new(load, part)
+            }
+            None => self.min(bits(mask, 0)),
+        }
+    }
+
     /// Adds one to the load of `part`, in amortised constant time.
-    #[inline]
+    #[inline(always)]
     pub fn raise(&mut self, part: Part) {
         let before = self.rank(part);
         self.ranks[part.index()].0 += 1 << 16;
         self.heaviest = self.heaviest.max(before.load() + 1);
-        if before == self.lightest {
-            self.find_lightest();
+        match &mut self.packed {
+            Some(packed) => packed.raise(part),
+            None if before == self.lightest => self.find_lightest(),
+            None => {}
+        }
+        // No load can rise by more than this between two rebuilds.
+        if (before.load() + 1).is_multiple_of(RANGE / 2) {
+            self.rebuild();
         }
     }
 

@@ -46,9 +46,13 @@ impl Placed {
     /// Deals the edges into `count` shares by their part, keeping their order.
     pub fn split(&self, count: usize, share_of: impl Fn(Part) -> usize) -> Vec<Self> {
         let expected = self.len() / count * 5 / 4;
-        let mut shares: Vec<_> = (0..count).map(|_| Self::with_capacity(expected)).collect();
-        self.iter().for_each(|(edge, part)| shares[share_of(part)].push(edge, part));
-        shares
+        let mut positions: Vec<_> = (0..count).map(|_| Vec::with_capacity(expected)).collect();
+        (0u32..).zip(&self.parts).for_each(|(at, &part)| positions[share_of(part)].push(at));
+        let gather = |positions: Vec<u32>| Self {
+            edges: positions.iter().map(|&at| self.edges[at as usize]).collect(),
+            parts: positions.iter().map(|&at| self.parts[at as usize]).collect(),
+        };
+        positions.into_iter().map(gather).collect()
     }
 
     pub(super) fn with_capacity(edges: usize) -> Self {

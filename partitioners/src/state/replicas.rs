@@ -61,7 +61,8 @@ impl Replicas {
             return PartSet { words, list: &[] };
         }
         let slot = &self.sparse[vertex.index()];
-        let list = list_index(slot).map_or_else(|| &slot[1..=slot[0].index()], |at| &self.lists[at]);
+        let list =
+            list_index(slot).map_or_else(|| &slot[1..=slot[0].index()], |at| &self.lists[at]);
         PartSet { words: &[], list }
     }
 
@@ -126,7 +127,10 @@ mod tests {
                 assert_eq!(set.len(), expected.len());
                 let common = expected.intersection(&plain[other.index()]).copied();
                 assert!(set.common(replicas.get(other)).eq(common));
-                assert_eq!(replicas.get(other).contains(part), plain[other.index()].contains(&part));
+                assert_eq!(
+                    replicas.get(other).contains(part),
+                    plain[other.index()].contains(&part)
+                );
             }
         }
     }

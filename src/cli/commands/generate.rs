@@ -9,7 +9,9 @@ use crate::cli::progress;
 
 /// Write a generated graph
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  streamcut generate rmat --vertices 1000 --edges 15000 -o rmat.txt")]
+#[command(
+    after_help = "Example:\n  streamcut generate rmat --vertices 1000 --edges 15000 -o rmat.txt"
+)]
 pub struct Args {
     #[command(subcommand)]
     family: Family,

@@ -9,7 +9,9 @@ use crate::cli::{progress, summary};
 
 /// Partition, fold in each part, and reduce
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  streamcut run components edges.txt -k 4 -w 2 -o components.tsv")]
+#[command(
+    after_help = "Example:\n  streamcut run components edges.txt -k 4 -w 2 -o components.tsv"
+)]
 pub struct Args {
     /// What to compute
     #[arg(value_parser = flags::job())]

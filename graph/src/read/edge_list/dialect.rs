@@ -109,7 +109,8 @@ fn title_rows(rows: &[Row], options: &ReadOptions, separator: impl Fn(&Row) -> S
         return 0;
     }
     let cut = |row: &Row| row.cut(separator(row));
-    let is_edge = |row| cut(row).first_chunk::<2>().is_some_and(|e| e.iter().all(|id| is_integer(id)));
+    let is_edge =
+        |row| cut(row).first_chunk::<2>().is_some_and(|e| e.iter().all(|id| is_integer(id)));
     let mut candidates = rows.iter().take(TITLE_ROWS + 1).take_while(|row| !is_edge(row));
     candidates.position(|row| header::is_unmistakable(&cut(row), options)).unwrap_or(0)
 }
@@ -155,5 +156,9 @@ pub(super) fn separator(line: &[u8], format: Format) -> Separator {
         [_, _, _, ..] => is_decimal_comma(),
         _ => false,
     };
-    if is_blank && format == Format::Edges { Separator::Blank } else { Separator::Byte(bare[found]) }
+    if is_blank && format == Format::Edges {
+        Separator::Blank
+    } else {
+        Separator::Byte(bare[found])
+    }
 }

@@ -111,7 +111,8 @@ impl Fields {
             self.text.push(b'"');
             inside = next;
         }
-        let after = if separator == Separator::Blank { inside } else { trim_start(inside, separator) };
+        let after =
+            if separator == Separator::Blank { inside } else { trim_start(inside, separator) };
         match after {
             [] => Ok(Some(after)),
             [byte, ..] if separator.matches(*byte) => Ok(Some(after)),

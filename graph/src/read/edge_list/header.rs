@@ -102,7 +102,10 @@ pub(super) fn is_header(first: &[Vec<u8>], later: &[Vec<Vec<u8>>], options: &Rea
     };
     let looks_alike = |id: &Vec<u8>| stem(id).bytes().next() == stem(&src).bytes().next();
     let is_like_the_rest = later.iter().flat_map(|row| ids(row)).any(|id| looks_alike(&id));
-    (0..first.len()).any(is_numeric)
+    // In a short file, one id column may be numbers by chance.
+    let is_evidence = |column| !ends.contains(&column) || later.len() >= 8;
+    ends.iter().all(|&end| end < first.len() && is_numeric(end))
+        || (0..first.len()).any(|column| is_numeric(column) && is_evidence(column))
         || (find_pair(first, AMBIGUOUS_PAIRS).is_some() && !is_like_the_rest && src.len() > 1)
 }
 
@@ -120,10 +123,11 @@ pub(super) fn ends(names: Option<&[Vec<u8>]>, options: &ReadOptions) -> Result<[
     if let Some(pair) = find_pair(names, PAIRS).or_else(|| find_pair(names, AMBIGUOUS_PAIRS)) {
         return Ok(pair);
     }
-    let not_ends = ["", "id", "index", "edge", "weight", "time", "timestamp", "date", "type", "label"];
+    let not_ends =
+        ["", "id", "index", "edge", "weight", "time", "timestamp", "date", "type", "label"];
     let may_be_end = |name: &Vec<u8>| !not_ends.contains(&stem(name).as_str());
     match names {
-        [_, _] => Ok([0, 1]),
+        [_, second] if stem(second) != "weight" => Ok([0, 1]),
         [src, dst, ..] if may_be_end(src) && may_be_end(dst) => Ok([0, 1]),
         _ => Err("the header does not say which columns are the ends; pass --columns A,B".into()),
     }

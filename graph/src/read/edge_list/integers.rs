@@ -3,6 +3,8 @@
 //! It reads eight bytes at a time and gives up at the first line that is anything else, which the
 //! general reader then takes. So it never decides that a line is wrong.
 
+use wide::i8x16;
+
 /// What the fast path needs to know of a file's dialect.
 #[derive(Clone, Copy)]
 pub(super) struct Shape {
@@ -14,6 +16,7 @@ pub(super) struct Shape {
 
 /// Two ids of 20 digits, their separators and a word to spare.
 const LOOKAHEAD: usize = 64;
+const EACH_BYTE: u64 = 0x0101_0101_0101_0101;
 const POWERS_OF_TEN: [u64; 9] =
     [1, 10, 100, 1_000, 10_000, 100_000, 1_000_000, 10_000_000, 100_000_000];
 
@@ -32,6 +35,9 @@ pub(super) fn parse(text: &[u8], shape: Shape, pairs: &mut [[u64; 2]]) -> (usize
 fn line(text: &[u8], shape: Shape) -> Option<([u64; 2], usize)> {
     let start: &[u8; LOOKAHEAD] = text.first_chunk()?;
     let separates = |byte| byte == shape.separators[0] || byte == shape.separators[1];
+    if let Some(short) = short_line(start, shape) {
+        return Some(short);
+    }
     let (src, gap) = integer(start, 0)?;
     if !separates(start[gap]) {
         return None;
@@ -58,6 +64,26 @@ fn line(text: &[u8], shape: Shape) -> Option<([u64; 2], usize)> {
     None
 }
 
+/// The commonest line: two ids of up to 8 digits and a line feed, all within one vector.
+#[inline(always)]
+fn short_line(text: &[u8; LOOKAHEAD], shape: Shape) -> Option<([u64; 2], usize)> {
+    let bytes: i8x16 = bytemuck::pod_read_unaligned(&text[..16]);
+    // Shifted so that the digits are the ten lowest values.
+    let others = (bytes - i8x16::splat(b'0' as i8 ^ i8::MIN)).simd_gt(i8x16::splat(i8::MIN + 9));
+    let others = others.to_bitmask() | 3 << 16;
+    let gap = others.trailing_zeros() as usize & 31;
+    let end = (others & (others - 1)).trailing_zeros() as usize & 31;
+    let lengths = [gap, end.wrapping_sub(gap + 1)];
+    let is_padded = |at: usize, length| (text[at] == b'0') & (length > 1);
+    let is_plain = ((lengths[0].wrapping_sub(1) | lengths[1].wrapping_sub(1)) < 8)
+        & ((text[gap] == shape.separators[0]) | (text[gap] == shape.separators[1]))
+        & (text[end] == b'\n')
+        & (end < 16)
+        & !(is_padded(0, lengths[0]) | is_padded(gap + 1, lengths[1]));
+    let id = |at, length: usize| value((word(text, at) & (EACH_BYTE * 0x0f)) << (64 - 8 * length));
+    is_plain.then(|| ([id(0, lengths[0]), id(gap + 1, lengths[1])], end + 1))
+}
+
 /// The integer at `at` and where it ends, unless it is absent, padded with zeros or too large.
 #[inline(always)]
 fn integer(text: &[u8; LOOKAHEAD], at: usize) -> Option<(u64, usize)> {
@@ -78,16 +104,24 @@ fn integer(text: &[u8; LOOKAHEAD], at: usize) -> Option<(u64, usize)> {
 /// The value and the number of the digits that start the word at `at`.
 #[inline(always)]
 fn eight_digits(text: &[u8; LOOKAHEAD], at: usize) -> (u64, usize) {
-    const EACH_BYTE: u64 = 0x0101_0101_0101_0101;
-    let word = text[at..].first_chunk().map_or(0, |word| u64::from_le_bytes(*word));
-    let digits = word ^ (EACH_BYTE * u64::from(b'0'));
+    let digits = word(text, at) ^ (EACH_BYTE * u64::from(b'0'));
     // Adding 0x76 sets the top bit of a byte above 9. A carry only spoils later bytes.
     let others = (digits.wrapping_add(EACH_BYTE * 0x76) | digits) & (EACH_BYTE * 0x80);
     let length = others.trailing_zeros() / 8;
-    let aligned = digits.unbounded_shl(64 - 8 * length);
-    let twos = (aligned.wrapping_mul(10 << 8 | 1) >> 8) & 0x00ff_00ff_00ff_00ff;
+    (value(digits.unbounded_shl(64 - 8 * length)), length as usize)
+}
+
+#[inline(always)]
+fn word(text: &[u8; LOOKAHEAD], at: usize) -> u64 {
+    text[at..].first_chunk().map_or(0, |word| u64::from_le_bytes(*word))
+}
+
+/// The number whose eight digits are the bytes of `digits`, the most significant lowest.
+#[inline(always)]
+fn value(digits: u64) -> u64 {
+    let twos = (digits.wrapping_mul(10 << 8 | 1) >> 8) & 0x00ff_00ff_00ff_00ff;
     let fours = (twos.wrapping_mul(100 << 16 | 1) >> 16) & 0x0000_ffff_0000_ffff;
-    (fours.wrapping_mul(10_000 << 32 | 1) >> 32, length as usize)
+    fours.wrapping_mul(10_000 << 32 | 1) >> 32
 }
 
 #[cfg(test)]

@@ -49,7 +49,7 @@ impl EdgeList {
     /// Reads every edge, and says how the file was read.
     pub fn read(mut self, sink: &mut Sink) -> Result<String> {
         let shape = self.shape();
-        let mut pairs = [[0; 2]; 512];
+        let mut pairs = [[0; 2]; 128];
         loop {
             if let Some(shape) = shape {
                 let (lines, bytes) = integers::parse(self.lines.chunk()?, shape, &mut pairs);
@@ -96,7 +96,9 @@ impl EdgeList {
     fn shape(&self) -> Option<Shape> {
         let (separators, columns) = match (self.dialect.separator, &self.dialect.header) {
             (Separator::Blank, _) => (*b" \t", usize::MAX),
-            (Separator::Byte(byte), names) => ([byte; 2], names.as_ref().map_or(usize::MAX, Vec::len)),
+            (Separator::Byte(byte), names) => {
+                ([byte; 2], names.as_ref().map_or(usize::MAX, Vec::len))
+            }
         };
         let digits_comment = (b'0'..=b'9').any(|digit| self.dialect.comments.matches(&[digit]));
         (self.dialect.ends == [0, 1] && !digits_comment).then_some(Shape { separators, columns })
@@ -150,12 +152,14 @@ impl EdgeList {
     /// Passes over a comment, unless it could as well be an edge, such as one from a hashtag.
     fn skip_comment(&mut self) -> Result<()> {
         self.comments += 1;
-        let (Some(names), Separator::Byte(_)) = (&self.dialect.header, self.dialect.separator) else {
+        let (Some(names), Separator::Byte(_)) = (&self.dialect.header, self.dialect.separator)
+        else {
             return Ok(());
         };
         let starts_word = self.row.get(1).is_some_and(|byte| byte.is_ascii_alphabetic());
         let is_whole = self.fields.split(&self.row, self.dialect.separator).is_ok();
-        if starts_word && is_whole && self.fields.len() == names.len() && !self.comments_are_stated {
+        if starts_word && is_whole && self.fields.len() == names.len() && !self.comments_are_stated
+        {
             let mark = char::from(self.row[0]);
             return Err(self.error(format!(
                 "this may be a comment or an edge; pass --comments '{mark}' or --comments ''"

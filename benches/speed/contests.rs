@@ -1,0 +1,43 @@
+//! The speed targets, each as a ratio of our time to a rival's.
+
+use std::fmt;
+
+use crate::peers::Start;
+
+pub enum Rival {
+    /// Ourselves, with other arguments.
+    Ours(&'static str),
+    /// One thread that parses the file and runs union-find.
+    Plain,
+    Peer(&'static str, Start),
+}
+
+pub struct Contest {
+    pub ours: &'static str,
+    pub rival: Rival,
+    pub at_most: f64,
+}
+
+const fn contest(ours: &'static str, at_most: f64, rival: Rival) -> Contest {
+    Contest { ours, rival, at_most }
+}
+
+const HDRF: &str = "partition -k 32 -p hdrf";
+
+pub const CONTESTS: &[Contest] = &[
+    contest(HDRF, 0.2, Rival::Peer("hdrf", Start::Binary)),
+    contest("run components -k 4 -p hdrf -w 2", 1.5, Rival::Plain),
+    contest("partition -k 32 -p wsgp:window=15%", 3.0, Rival::Ours(HDRF)),
+];
+
+impl fmt::Display for Contest {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(out, "{} against ", self.ours)?;
+        match self.rival {
+            Rival::Ours(flags) => out.write_str(flags),
+            Rival::Plain => out.write_str("a plain thread"),
+            Rival::Peer(name, Start::Text) => write!(out, "peer {name} from text"),
+            Rival::Peer(name, Start::Binary) => write!(out, "peer {name} from its binary format"),
+        }
+    }
+}

@@ -1,0 +1,55 @@
+//! A word for each vertex of one summary, in memory that follows its entries.
+
+use foldhash::HashMap;
+use streamcut_graph::Vertex;
+
+/// An array pays once it would have at most this many slots an entry.
+const SLOTS_PER_ENTRY: usize = 8;
+const ABSENT: u32 = u32::MAX;
+
+/// A map from vertices to values below `u32::MAX`: an array as far as that is dense enough.
+#[derive(Clone, Default)]
+pub(crate) struct VertexMap {
+    /// The keys, in the order that they came, which makes iteration repeatable.
+    vertices: Vec<Vertex>,
+    dense: Vec<u32>,
+    sparse: HashMap<Vertex, u32>,
+}
+
+impl VertexMap {
+    pub fn vertices(&self) -> &[Vertex] {
+        &self.vertices
+    }
+
+    #[inline(always)]
+    pub fn get(&self, vertex: Vertex) -> Option<u32> {
+        match self.dense.get(vertex.index()) {
+            Some(&value) => (value != ABSENT).then_some(value),
+            None => self.sparse.get(&vertex).copied(),
+        }
+    }
+
+    /// Changes the value of a vertex that has one.
+    #[inline]
+    pub fn set(&mut self, vertex: Vertex, value: u32) {
+        match self.dense.get_mut(vertex.index()) {
+            Some(slot) => *slot = value,
+            None => _ = self.sparse.insert(vertex, value),
+        }
+    }
+
+    /// Adds a vertex that has no value.
+    pub fn push(&mut self, vertex: Vertex, value: u32) {
+        self.vertices.push(vertex);
+        let wanted = (vertex.index() + 1).max(self.dense.len() * 3 / 2);
+        if vertex.index() >= self.dense.len() && wanted <= SLOTS_PER_ENTRY * self.vertices.len() {
+            self.dense.reserve_exact(wanted - self.dense.len());
+            self.dense.resize(wanted, ABSENT);
+            for (vertex, value) in self.sparse.extract_if(|vertex, _| vertex.index() < wanted) {
+                self.dense[vertex.index()] = value;
+            }
+            self.sparse.shrink_to_fit();
+        }
+        self.set(vertex, value);
+    }
+}

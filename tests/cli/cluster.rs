@@ -1,0 +1,74 @@
+//! Several processes on loopback.
+
+use std::io::Write;
+use std::net::TcpStream;
+use std::time::Duration;
+
+use crate::harness::{Sandbox, assert_mentions, failure, finish, success};
+use crate::plain;
+
+const RUN: &str = "run components in.txt -k 8 -p hdrf -o out.tsv";
+
+/// Connects to a process of ours once it listens.
+pub fn connect(address: &str) -> TcpStream {
+    let mut attempts = (0..1000).filter_map(|_| {
+        std::thread::sleep(Duration::from_millis(10));
+        TcpStream::connect(address).ok()
+    });
+    attempts.next().unwrap()
+}
+
+#[test]
+fn three_processes_give_the_plain_answer_despite_stray_connections() {
+    let edges = plain::random_graph(9, 80_000, 100_000);
+    let sandbox = Sandbox::with(plain::text(&edges));
+    let addresses = sandbox.hosts(3);
+    let first = sandbox.spawn_process(RUN, 0);
+    let _silent = connect(&addresses[0]);
+    connect(&addresses[0]).write_all(b"GET / HTTP/1.1\r\n\r\n").unwrap();
+    for child in [sandbox.spawn_process(RUN, 2), sandbox.spawn_process(RUN, 1), first] {
+        success(finish(child));
+    }
+    assert!(sandbox.read("out.tsv") == plain::components(&edges));
+}
+
+#[test]
+fn a_process_that_never_starts_is_named_at_the_deadline() {
+    let sandbox = Sandbox::with("1 2\n");
+    let addresses = sandbox.hosts(2);
+    for process in 0..2 {
+        let child = sandbox.spawn_process(&format!("{RUN} --connect-timeout 300ms"), process);
+        assert_mentions(&failure(1, finish(child)), &["no answer", &addresses[1 - process]]);
+    }
+}
+
+#[test]
+fn other_settings_stop_every_process() {
+    let sandbox = Sandbox::with("1 2\n");
+    sandbox.hosts(3);
+    let runs = [RUN, RUN, &format!("{RUN} -w 2")];
+    let children: Vec<_> = (0..3).map(|at| sandbox.spawn_process(runs[at], at)).collect();
+    for child in children {
+        assert_mentions(&failure(1, finish(child)), &["other settings", "--workers"]);
+    }
+}
+
+#[test]
+fn bad_input_on_one_process_reaches_the_others() {
+    let sandbox = Sandbox::with("1 2\n3\n");
+    sandbox.hosts(2);
+    for child in [0, 1].map(|process| sandbox.spawn_process(RUN, process)) {
+        assert_mentions(&failure(1, finish(child)), &["in.txt: line 2"]);
+    }
+    assert_eq!(sandbox.files(), ["hosts", "in.txt"]);
+}
+
+#[test]
+fn a_bad_hosts_file_is_refused_by_line() {
+    let sandbox = Sandbox::with("1 2\n");
+    sandbox.write("hosts", "# two\n127.0.0.1:9\nnoport\n");
+    let message = sandbox.fails(1, &format!("{RUN} --hosts hosts --process 0"));
+    assert_mentions(&message, &["hosts: line 3", "host:port"]);
+    sandbox.hosts(2);
+    sandbox.fails(2, &format!("{RUN} --hosts hosts --process 2"));
+}

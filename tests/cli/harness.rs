@@ -1,0 +1,158 @@
+//! Runs the program in a folder of its own.
+
+use std::fs;
+use std::io::Write;
+use std::net::TcpListener;
+use std::path::PathBuf;
+use std::process::{Child, Command, Output, Stdio};
+
+use serde_json::Value;
+use tempfile::TempDir;
+
+pub const PROGRAM: &str = env!("CARGO_BIN_EXE_streamcut");
+
+pub struct Sandbox(TempDir);
+
+impl Sandbox {
+    pub fn new() -> Self {
+        Self(TempDir::new().unwrap())
+    }
+
+    /// A sandbox with `edges` in `in.txt`.
+    pub fn with(edges: impl AsRef<[u8]>) -> Self {
+        let sandbox = Self::new();
+        sandbox.write("in.txt", edges);
+        sandbox
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    pub fn write(&self, name: &str, content: impl AsRef<[u8]>) {
+        fs::write(self.path(name), content).unwrap();
+    }
+
+    pub fn read(&self, name: &str) -> String {
+        fs::read_to_string(self.path(name)).unwrap()
+    }
+
+    pub fn json(&self, name: &str) -> Value {
+        serde_json::from_str(&self.read(name)).unwrap()
+    }
+
+    pub fn files(&self) -> Vec<String> {
+        let entries = fs::read_dir(self.0.path()).unwrap();
+        let mut names: Vec<_> =
+            entries.map(|e| e.unwrap().file_name().into_string().unwrap()).collect();
+        names.sort();
+        names
+    }
+
+    /// Any program, to be run here with its streams piped.
+    pub fn program(&self, program: &str) -> Command {
+        let mut command = Command::new(program);
+        command.current_dir(self.0.path());
+        command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+        command
+    }
+
+    /// Starts the program; `arguments` are split at spaces.
+    pub fn spawn(&self, arguments: &str) -> Child {
+        self.program(PROGRAM).args(arguments.split_whitespace()).spawn().unwrap()
+    }
+
+    pub fn run(&self, arguments: &str) -> Output {
+        self.spawn(arguments).wait_with_output().unwrap()
+    }
+
+    /// Standard output of a run that must succeed.
+    pub fn ok(&self, arguments: &str) -> String {
+        success(self.run(arguments))
+    }
+
+    /// The same, with `input` on standard input.
+    pub fn pipe(&self, arguments: &str, input: &str) -> Output {
+        let mut child = self.spawn(arguments);
+        let mut stdin = child.stdin.take().unwrap();
+        std::thread::scope(|scope| {
+            scope.spawn(move || stdin.write_all(input.as_bytes()));
+            child.wait_with_output().unwrap()
+        })
+    }
+
+    pub fn report(&self, arguments: &str) -> Value {
+        serde_json::from_str(&self.ok(&format!("{arguments} --report -"))).unwrap()
+    }
+
+    /// The message of a run that must end with `status` and print no result.
+    pub fn fails(&self, status: i32, arguments: &str) -> String {
+        failure(status, self.run(arguments))
+    }
+
+    /// Writes `hosts` with free loopback ports, and gives the addresses.
+    pub fn hosts(&self, processes: usize) -> Vec<String> {
+        let addresses = free_addresses(processes);
+        self.write("hosts", addresses.join("\n"));
+        addresses
+    }
+
+    pub fn spawn_process(&self, arguments: &str, process: usize) -> Child {
+        self.spawn(&format!("{arguments} --hosts hosts --process {process}"))
+    }
+
+    /// Standard output of process 0 in a cluster where every process must succeed.
+    pub fn cluster(&self, processes: usize, arguments: &str) -> String {
+        self.hosts(processes);
+        let children: Vec<_> = (0..processes).map(|at| self.spawn_process(arguments, at)).collect();
+        let mut outputs = children.into_iter().map(|child| success(finish(child)));
+        let first = outputs.next().unwrap();
+        outputs.for_each(|output| assert_eq!(output, ""));
+        first
+    }
+}
+
+/// Ports below the range that the system hands out, so that no other test is given one meanwhile.
+pub fn free_addresses(count: usize) -> Vec<String> {
+    static NEXT: std::sync::atomic::AtomicU32 = std::sync::atomic::AtomicU32::new(0);
+    let next = || NEXT.fetch_add(1, std::sync::atomic::Ordering::Relaxed);
+    let ports =
+        std::iter::repeat_with(|| 10_000 + (std::process::id() % 199 * 100 + next()) % 20_000);
+    let addresses = ports.take(20_000).map(|port| format!("127.0.0.1:{port}"));
+    addresses.filter(|address| TcpListener::bind(address).is_ok()).take(count).collect()
+}
+
+pub fn finish(child: Child) -> Output {
+    child.wait_with_output().unwrap()
+}
+
+#[track_caller]
+pub fn success(output: Output) -> String {
+    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    String::from_utf8(output.stdout).unwrap()
+}
+
+#[track_caller]
+pub fn failure(status: i32, output: Output) -> String {
+    let message = String::from_utf8(output.stderr).unwrap();
+    assert_eq!(output.status.code(), Some(status), "{message}");
+    assert!(output.stdout.is_empty() && !message.contains("panicked"), "{message}");
+    assert!(status == 2 || message.lines().count() == 1, "{message}");
+    message
+}
+
+#[track_caller]
+pub fn assert_mentions(message: &str, expected: &[&str]) {
+    assert!(expected.iter().all(|part| message.contains(part)), "{message:?} lacks {expected:?}");
+}
+
+/// Edges written as `1-2 2-3`, as the lines of a file.
+pub fn lines(edges: &str) -> String {
+    edges.split_whitespace().map(|edge| edge.replace('-', " ") + "\n").collect()
+}
+
+/// A table written as `1:1 2:1`, as the TSV under `header`.
+pub fn table(header: &str, rows: &str) -> String {
+    let rows = std::iter::once(header).chain(rows.split_whitespace());
+    rows.map(|row| row.replace(':', "\t") + "\n").collect()
+}

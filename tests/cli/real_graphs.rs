@@ -1,0 +1,78 @@
+//! Real graphs with known answers, from the folder that `STREAMCUT_DATA` names.
+
+use std::path::{Path, PathBuf};
+
+use streamcut_graph::random::Random;
+
+use crate::harness::{Sandbox, success};
+use crate::plain;
+
+pub fn data(path: &str) -> PathBuf {
+    let folder = std::env::var_os("STREAMCUT_DATA").expect("STREAMCUT_DATA names the data folder");
+    Path::new(&folder).join(path).canonicalize().unwrap()
+}
+
+/// The rows of a table of expected answers: name, vertices, edges, components, bipartite, triangles.
+pub fn expected(folder: &str) -> Vec<Vec<String>> {
+    let table = std::fs::read_to_string(data(folder).join("expected.tsv")).unwrap();
+    table.lines().skip(1).map(|row| row.split('\t').map(String::from).collect()).collect()
+}
+
+/// A sandbox with the graph in `in.txt`, and its edges.
+pub fn unpack(name: &str, shuffled: bool) -> (Sandbox, plain::Edges) {
+    let sandbox = Sandbox::new();
+    let packed = data(&format!("graphs/{name}.txt.xz"));
+    let mut text = success(sandbox.program("xz").arg("-dc").arg(packed).output().unwrap());
+    let mut edges = plain::parse(&text);
+    if shuffled {
+        Random::new(1).shuffle(&mut edges);
+        text = plain::text(&edges);
+    }
+    sandbox.write("in.txt", text);
+    (sandbox, edges)
+}
+
+pub fn replication(sandbox: &Sandbox, flags: &str) -> f64 {
+    let report = sandbox.report(&format!("partition in.txt {flags}"));
+    report["partition"]["replication_factor"].as_f64().unwrap()
+}
+
+#[test]
+#[ignore = "needs STREAMCUT_DATA"]
+fn components_and_sides_match_on_any_workers() {
+    for row in expected("graphs") {
+        let (sandbox, edges) = unpack(&row[0], false);
+        for job in ["components", "bipartite"] {
+            let run = format!("run {job} in.txt -k 8 -p hdrf");
+            let report = sandbox.report(&format!("{run} -o out.tsv"));
+            assert_eq!(report["input"]["vertices"].to_string(), row[1]);
+            assert_eq!(report["input"]["edges"].to_string(), row[2]);
+            match &report["result"] {
+                result if job == "components" => assert_eq!(result[job].to_string(), row[3]),
+                result if row[4] == "yes" => assert_eq!(result[job], true),
+                result => plain::assert_odd_cycle(&result["odd_cycle"], &edges),
+            }
+            let alone = sandbox.read("out.tsv");
+            assert!(sandbox.ok(&format!("{run} -w 3 -o -")) == alone, "{}", row[0]);
+            assert!(sandbox.cluster(2, &format!("{run} -w 2 -o -")) == alone, "{}", row[0]);
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs STREAMCUT_DATA"]
+fn com_dblp_gives_the_published_values_and_keeps_the_cap() {
+    let (shuffled, (ordered, edges)) = (unpack("com-dblp", true).0, unpack("com-dblp", false));
+    for (spec, published) in [
+        ("greedy", 2.12),
+        ("hdrf", 2.01),
+        ("wsgp:window=3%", 1.9),
+        ("wsgp:window=15%", 1.75),
+        ("wsgp:window=25%", 1.71),
+    ] {
+        let found = replication(&shuffled, &format!("-k 32 -p {spec}"));
+        assert!((found / published - 1.0).abs() < 0.03, "{spec}: {found}");
+        let report = ordered.report(&format!("partition in.txt -k 32 -p {spec} -o out.tsv"));
+        plain::assert_placement(&ordered.read("out.tsv"), &edges, &report);
+    }
+}
