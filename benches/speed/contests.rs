@@ -28,6 +28,13 @@ pub const CONTESTS: &[Contest] = &[
     contest(HDRF, 0.2, Rival::Peer("hdrf", Start::Binary)),
     contest("run components -k 4 -p hdrf -w 2", 1.5, Rival::Plain),
     contest("partition -k 32 -p wsgp:window=15%", 3.0, Rival::Ours(HDRF)),
+    contest("partition -k 32 -p heistreame", 0.5, Rival::Peer("heistreame", Start::Text)),
+    contest("partition -k 32 -p freighte", 0.5, Rival::Peer("freighte", Start::Text)),
+    contest("partition -k 32 -p 2ps-l", 0.5, Rival::Peer("2ps-l", Start::Text)),
+    contest("partition -k 32 -p 2ps-hdrf", 0.5, Rival::Peer("2ps-hdrf", Start::Text)),
+    contest("partition -k 32 -p ne", 0.5, Rival::Peer("ne", Start::Text)),
+    contest("partition -k 4096 -p heistreame", 1.5, Rival::Ours("partition -k 32 -p heistreame")),
+    contest("partition -k 4096 -p freighte", 1.5, Rival::Ours("partition -k 32 -p freighte")),
 ];
 
 impl fmt::Display for Contest {

@@ -1,8 +1,9 @@
 //! Times streamcut beside other programs, as whole processes taking turns in one run.
 //!
-//! `cargo bench --bench speed -- FOLDER [--peer NAME=PATH]... [--only TEXT]`
+//! `cargo bench --bench speed -- FOLDER [--peer NAME=PATH]... [--growth] [--only TEXT]`
 
 mod contests;
+mod growth;
 mod peers;
 mod plain;
 
@@ -22,7 +23,11 @@ const PROGRAM: &str = env!("CARGO_BIN_EXE_streamcut");
 #[derive(Parser)]
 struct Args {
     /// A folder of `u v` edge lists ending in .txt, or one such file
-    graphs: PathBuf,
+    #[arg(required_unless_present = "growth")]
+    graphs: Option<PathBuf>,
+    /// Time every method on generated graphs of two sizes
+    #[arg(long)]
+    growth: bool,
     /// A peer's binary, as NAME=PATH; contests against absent peers are left out
     #[arg(long)]
     peer: Vec<String>,
@@ -42,27 +47,24 @@ struct Args {
 
 fn main() -> Result<ExitCode> {
     let args = Args::parse();
-    if args.plain {
-        println!("{}", plain::components(&args.graphs)?);
+    if let (Some(graph), true) = (&args.graphs, args.plain) {
+        println!("{}", plain::components(graph)?);
         return Ok(ExitCode::SUCCESS);
     }
     let peers = args.peer.iter().map(|peer| peer.split_once('=').ok_or("expected NAME=PATH"));
     let peers = peers.collect::<std::result::Result<BTreeMap<_, _>, _>>()?;
     let mut all_met = true;
     println!("graph\tcontest\tours_seconds\trival_seconds\tratio\tat_most\tverdict");
-    for graph in graphs(&args.graphs)? {
+    for graph in args.graphs.as_deref().map(graphs).transpose()?.unwrap_or_default() {
         for contest in CONTESTS.iter().filter(|contest| contest.to_string().contains(&args.only)) {
-            if let Some([ours, theirs]) = race(contest, &graph, &peers, args.runs)? {
-                let (ratio, target) = (ours / theirs, contest.at_most);
-                all_met &= ratio <= target;
-                let name = graph.file_stem().unwrap_or_default().display();
-                let verdict = if ratio <= target { "met" } else { "MISSED" };
-                println!(
-                    "{name}\t{contest}\t{ours:.2}\t{theirs:.2}\t{ratio:.2}\t{target}\t{verdict}"
-                );
+            if !matches!(contest.rival, Rival::Peer(name, _) if !peers.contains_key(name)) {
+                let times = median_of(args.runs, || race(contest, &graph, &peers))?;
+                let name = graph.file_stem().unwrap_or_default().to_string_lossy();
+                all_met &= print_row(&name, &contest.to_string(), times, contest.at_most);
             }
         }
     }
+    all_met &= !args.growth || growth::run(&args.only, args.runs)?;
     Ok(if all_met { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }
 
@@ -77,30 +79,32 @@ fn graphs(path: &Path) -> Result<Vec<PathBuf>> {
     Ok(graphs)
 }
 
-/// The median seconds of our side and of the rival, if the rival is there.
-fn race(
-    contest: &Contest,
-    graph: &Path,
-    peers: &BTreeMap<&str, &str>,
-    runs: u8,
-) -> Result<Option<[f64; 2]>> {
+/// Prints one result, and says whether it met its target.
+fn print_row(graph: &str, contest: &str, [ours, theirs]: [f64; 2], at_most: f64) -> bool {
+    let ratio = ours / theirs;
+    let verdict = if ratio <= at_most { "met" } else { "MISSED" };
+    println!("{graph}\t{contest}\t{ours:.2}\t{theirs:.2}\t{ratio:.2}\t{at_most}\t{verdict}");
+    ratio <= at_most
+}
+
+/// The median of each of the two times that a `round` gives.
+fn median_of(runs: u8, round: impl Fn() -> Result<[f64; 2]>) -> Result<[f64; 2]> {
+    let mut rounds = (0..runs).map(|_| round()).collect::<Result<Vec<_>>>()?;
+    Ok([0, 1].map(|side| {
+        rounds.sort_by(|left, right| left[side].total_cmp(&right[side]));
+        rounds[rounds.len() / 2][side]
+    }))
+}
+
+/// The seconds of our side and of the rival.
+fn race(contest: &Contest, graph: &Path, peers: &BTreeMap<&str, &str>) -> Result<[f64; 2]> {
     let ours = |flags: &str| time(Command::new(PROGRAM).args(flags.split(' ')).arg(graph));
-    let mut times = [Vec::new(), Vec::new()];
-    for _ in 0..runs {
-        times[1].push(match contest.rival {
-            Rival::Ours(flags) => ours(flags)?,
-            Rival::Plain => time(Command::new(std::env::current_exe()?).arg("--plain").arg(graph))?,
-            Rival::Peer(name, start) => match peers.get(name) {
-                Some(binary) => peers::time_peer(name, Path::new(binary), graph, start)?,
-                None => return Ok(None),
-            },
-        });
-        times[0].push(ours(contest.ours)?);
-    }
-    Ok(Some(times.map(|mut times| {
-        times.sort_by(f64::total_cmp);
-        times[times.len() / 2]
-    })))
+    let theirs = match contest.rival {
+        Rival::Ours(flags) => ours(flags)?,
+        Rival::Plain => time(Command::new(std::env::current_exe()?).arg("--plain").arg(graph))?,
+        Rival::Peer(name, start) => peers::time_peer(name, Path::new(peers[name]), graph, start)?,
+    };
+    Ok([ours(contest.ours)?, theirs])
 }
 
 fn time(command: &mut Command) -> Result<f64> {

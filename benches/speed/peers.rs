@@ -1,7 +1,9 @@
 //! How to run other partitioners, at k = 32.
 
+use std::fmt::Write;
 use std::path::Path;
 use std::process::Command;
+use std::time::Instant;
 
 use crate::{Result, time};
 
@@ -18,14 +20,46 @@ pub fn time_peer(name: &str, binary: &Path, graph: &Path, start: Start) -> Resul
     let folder = tempfile::tempdir()?;
     let input = folder.path().join("graph.txt");
     std::fs::copy(graph, &input)?;
-    let flags = match name {
-        "hdrf" => "-p 32 -method hdrf -filename",
+    let (flags, reads_metis) = match name {
+        "hdrf" => ("-p 32 -method hdrf -filename", false),
+        "2ps-l" => ("-p 32 -prepartitioner_type streamcom -filename", false),
+        "2ps-hdrf" => ("-p 32 -prepartitioner_type streamcom -use_hdrf -filename", false),
+        "hep" => ("-p 32 -method hep -hdf 100 -filename", false),
+        "ne" => ("-p 32 -method ne -filename", false),
+        "heistreame" => ("--k=32 --benchmark", true),
+        "freighte" => ("--k=32 --edge_partition", true),
         _ => return Err(format!("no peer {name}").into()),
     };
+    let started = Instant::now();
+    if reads_metis {
+        std::fs::write(&input, to_metis(&std::fs::read_to_string(&input)?)?)?;
+    }
+    let converting = started.elapsed().as_secs_f64();
     let mut command = Command::new(binary.canonicalize()?);
     command.current_dir(&folder).args(flags.split(' ')).arg(&input);
-    if start == Start::Binary {
-        time(&mut command)?;
+    let from_text = converting + time(&mut command)?;
+    if start == Start::Text { Ok(from_text) } else { time(&mut command) }
+}
+
+/// A simple graph's `u v` lines as METIS, with the vertices by rising id.
+fn to_metis(text: &str) -> Result<String> {
+    let ids = text
+        .split_ascii_whitespace()
+        .map(str::parse)
+        .collect::<std::result::Result<Vec<usize>, _>>()?;
+    let mut numbers = vec![0u32; ids.iter().max().map_or(0, |last| last + 1)];
+    ids.iter().for_each(|&id| numbers[id] = 1);
+    let used = numbers.iter_mut().filter(|number| **number == 1);
+    let vertices = used.zip(1..).map(|(number, next)| *number = next).count();
+    let mut lists = vec![Vec::new(); vertices + 1];
+    for ends in ids.chunks_exact(2) {
+        lists[numbers[ends[0]] as usize].push(numbers[ends[1]]);
+        lists[numbers[ends[1]] as usize].push(numbers[ends[0]]);
     }
-    time(&mut command)
+    let mut metis = format!("{vertices} {}\n", ids.len() / 2);
+    for list in &lists[1..] {
+        list.iter().try_for_each(|neighbour| write!(metis, "{neighbour} "))?;
+        metis.push('\n');
+    }
+    Ok(metis)
 }

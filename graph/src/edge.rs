@@ -134,11 +134,34 @@ impl Edge {
     }
 }
 
+/// What a record says besides its two ends.
+#[derive(Clone, Copy, Debug, PartialEq, Pod, Zeroable, Serialize, Deserialize)]
+#[repr(C)]
+pub struct Extra {
+    /// The weight; in a placement, the part.
+    pub value: f64,
+}
+
+impl Default for Extra {
+    fn default() -> Self {
+        Self { value: 1.0 }
+    }
+}
+
 /// Consecutive edges of a stream.
 #[derive(Clone, Debug, Default)]
 pub struct Batch {
     /// The edges, in stream order.
     pub edges: Vec<Edge>,
+    /// One for each edge if the job asked for them, else none.
+    pub extras: Vec<Extra>,
     /// An upper bound on the vertex numbers in this batch and all earlier ones.
     pub vertices: usize,
+}
+
+impl Batch {
+    /// A batch with no extras.
+    pub fn new(edges: Vec<Edge>, vertices: usize) -> Self {
+        Self { edges, extras: Vec::new(), vertices }
+    }
 }

@@ -2,17 +2,24 @@
 //!
 //! This crate is a part of `streamcut`, and only what that crate re-exports is a stable API.
 
+mod adjacency;
+mod buckets;
+pub mod config;
 mod edge;
 mod error;
 pub mod generate;
 pub mod ids;
+pub mod order;
 mod prefetch;
 pub mod random;
 pub mod read;
 pub mod spec;
 pub mod spill;
+pub mod units;
 pub mod write;
 
-pub use edge::{BATCH_EDGES, Batch, Edge, MAX_PARTS, Part, Vertex};
+pub use adjacency::Adjacency;
+pub use buckets::Buckets;
+pub use edge::{BATCH_EDGES, Batch, Edge, Extra, MAX_PARTS, Part, Vertex};
 pub use error::{Error, ErrorKind, Result};
 pub use prefetch::{PREFETCH_DISTANCE, prefetch};

@@ -2,11 +2,12 @@
 
 use std::num::NonZeroU64;
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use streamcut_graph::read::ReadOptions;
 use streamcut_graph::spill::Scratch;
 use streamcut_operators::cluster::Topology;
-use streamcut_partitioners::{Imbalance, Setup, Spec};
+use streamcut_partitioners::{Imbalance, Machines, Setup, Spec};
 
 use crate::Job;
 
@@ -23,6 +24,8 @@ pub struct Config {
     pub partitioner: Spec,
     /// The cap on a part's load.
     pub imbalance: Imbalance,
+    /// Unequal machines, one part each.
+    pub machines: Option<Arc<Machines>>,
     /// The seed of any hashing or random choice.
     pub seed: u64,
     /// What to compute on the parts; without one the result is the placement.
@@ -42,11 +45,9 @@ impl Config {
     pub(crate) fn setup(&self) -> Setup {
         let mut setup = Setup::new(self.parts);
         (setup.imbalance, setup.seed) = (self.imbalance, self.seed);
+        setup.machines = self.machines.clone();
+        setup.scratch = self.spill_dir.clone().map(Scratch::new).unwrap_or_default();
         setup
-    }
-
-    pub(crate) fn scratch(&self) -> Scratch {
-        self.spill_dir.clone().map(Scratch::new).unwrap_or_default()
     }
 
     /// What every process of a cluster must agree on. Paths may differ from host to host.
@@ -60,9 +61,16 @@ impl Config {
                 values.fold(self.partitioner.method().name.into(), |a: String, b| a + &b),
             ),
             ("--imbalance", self.imbalance.to_string()),
+            ("--machines", self.machines.as_deref().map_or("unset".into(), digest)),
             ("--seed", self.seed.to_string()),
             ("--simple", self.read.simple.to_string()),
             ("--fold-every", self.fold_every.map_or("unset".into(), |edges| edges.to_string())),
         ]
     }
+}
+
+/// A short stand-in for a value that is too long to show.
+fn digest(value: &impl serde::Serialize) -> String {
+    let json = serde_json::to_vec(value).expect("settings are plain data");
+    format!("#{:016x}", streamcut_graph::random::hash_bytes(&json))
 }

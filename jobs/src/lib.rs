@@ -4,6 +4,7 @@
 
 mod compare;
 mod config;
+mod evaluate;
 mod forest;
 mod job;
 mod jobs;
@@ -14,6 +15,7 @@ pub mod report;
 
 pub use compare::compare;
 pub use config::Config;
+pub use evaluate::{Evaluation, describe_input, evaluate};
 pub use job::Job;
 pub use jobs::JOBS;
 pub use pipeline::{Outcome, run};

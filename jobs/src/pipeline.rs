@@ -44,6 +44,7 @@ pub(crate) fn run_keeping(
     progress: &Progress,
     kept: Option<Kept>,
 ) -> Result<Option<Outcome>> {
+    config.partitioner.check(&config.setup())?;
     let (shared, progress) = (config.clone(), progress.clone());
     let outcomes = execute(&config.topology, &config.shared_settings(), move |worker, failure| {
         let open = || Leader::open(&shared, &progress, kept.as_ref());
@@ -58,12 +59,13 @@ fn work(
     config: &Config,
     mut leader: Option<Leader>,
 ) -> Result<Option<Outcome>> {
-    let (batches, writer) = (leader.as_mut().filter(|_| config.job.is_none()))
-        .and_then(|leader| {
-            let names = leader.stream.names().clone();
-            Some(placement::spawn(leader.table.take()?, names, failure.clone()))
-        })
-        .unzip();
+    let (batches, writer) =
+        (leader.as_mut().filter(|_| config.job.is_none() && !config.partitioner.places_vertices()))
+            .and_then(|leader| {
+                let names = leader.stream.names().clone();
+                Some(placement::spawn(leader.table.take()?, names, failure.clone()))
+            })
+            .unzip();
     let conclusion = worker.dataflow::<Time, _, _>(|scope| {
         let throttle = Throttle::default();
         let placed = scope
@@ -97,6 +99,7 @@ struct Leader {
     stage: Rc<RefCell<Stage>>,
     table: Option<TableWriter>,
     scratch: Scratch,
+    passes: u32,
     started: Instant,
     prepare_seconds: f64,
 }
@@ -104,11 +107,12 @@ struct Leader {
 impl Leader {
     fn open(config: &Config, progress: &Progress, kept: Option<&Kept>) -> Result<Self> {
         let started = Instant::now();
-        let columns = config.job.map_or(placement::COLUMNS, |job| job.columns);
+        let columns = config.job.map_or(placement::columns(&config.partitioner), |job| job.columns);
         let table = config.output.as_ref().map(|path| TableWriter::create(path, columns));
         let table = table.transpose()?;
 
-        let (mut setup, scratch) = (config.setup(), config.scratch());
+        let mut setup = config.setup();
+        let scratch = setup.scratch.clone();
         let input = Input::new(&config.inputs, config.read.clone())?;
         if let Some(path) = config.output.as_ref().filter(|path| input.includes(path)) {
             return Err(Error::usage(format!("{} is both input and output", path.display())));
@@ -122,6 +126,7 @@ impl Leader {
         kept.map(|kept| kept.set(Arc::clone(&stream)));
 
         (setup.sizes, setup.names) = (stream.sizes(), stream.names().clone());
+        setup.is_adjacency = stream.is_adjacency();
         let stage = Stage::new(Placer::new(&config.partitioner, &setup)?, config.fold_every);
         Ok(Self {
             stream,
@@ -129,6 +134,7 @@ impl Leader {
             stage: Rc::new(RefCell::new(stage)),
             table,
             scratch,
+            passes: config.partitioner.passes(),
             started,
             prepare_seconds: started.elapsed().as_secs_f64(),
         })
@@ -136,7 +142,12 @@ impl Leader {
 
     fn producer(&self) -> Producer {
         let (stream, census) = (Arc::clone(&self.stream), Arc::clone(&self.census));
+        let passes = self.passes;
         Box::new(move |send| {
+            for _ in 1..passes {
+                stream.play("surveying", &mut |batch| send(Feed::Edges(batch)))?;
+                send(Feed::EndOfPass)?;
+            }
             let found = stream.play("partitioning", &mut |batch| send(Feed::Edges(batch)))?;
             census.get_or_init(|| found);
             Ok(())
@@ -148,24 +159,21 @@ impl Leader {
         let mut report = Report {
             schema: report::SCHEMA,
             job: config.job.map(|job| job.name.into()),
-            input: report::Input {
-                edges: census.edges,
-                vertices: census.vertices,
-                isolated_vertices: census.isolated.len() as u64,
-                self_loops: census.self_loops,
-                dropped: census.dropped,
-                read_as: census.notes.clone(),
-            },
-            partition: self.describe_partition(config),
+            input: report::Input::new(census),
+            partition: self.describe_partition(config, census.isolated.len() as u64),
             ..Report::default()
         };
+        if self.table.is_some() {
+            self.stream.names().extend(census.isolated.iter());
+        }
+        let (names, isolated) = (&self.stream.names().read(), census.isolated.len() as u64);
         if let Some(conclude) = conclusion {
-            if self.table.is_some() {
-                self.stream.names().extend(census.isolated.iter());
-            }
-            let (names, isolated) = (&self.stream.names().read(), census.isolated.len() as u64);
             let (state, result) = conclude(Ending { names, isolated, table: self.table.as_mut() })?;
             (report.state, report.result) = (Some(state), result);
+        } else if let (Some(table), Some(owners)) =
+            (&mut self.table, self.stage.borrow().placer.owners(isolated))
+        {
+            placement::write_owners(&owners.collect::<Vec<_>>(), names, table)?;
         }
         let files = self.table.map(TableWriter::finish).into_iter().collect::<Result<_>>()?;
         report.seconds.total = self.started.elapsed().as_secs_f64();
@@ -174,24 +182,19 @@ impl Leader {
         Ok(Outcome { report, files })
     }
 
-    fn describe_partition(&self, config: &Config) -> report::Partition {
-        let (spec, quality) = (&config.partitioner, self.stage.borrow().placer.quality());
+    fn describe_partition(&self, config: &Config, isolated: u64) -> report::Partition {
+        let (spec, quality) = (&config.partitioner, self.stage.borrow().placer.quality(isolated));
         let spill_bytes = self.scratch.written();
         report::Partition {
             partitioner: spec.method().name.into(),
             spec: spec.to_string(),
-            parts: config.parts,
             imbalance: config.imbalance.fraction().filter(|_| spec.is_capped(&config.setup())),
             seed: config.seed,
-            replication_factor: quality.replication_factor,
-            edge_balance: quality.edge_balance,
-            vertex_balance: quality.vertex_balance,
-            passes: self.stream.passes() + 1,
+            passes: self.stream.passes() + self.passes,
             sized_by: self.stream.sized_by().map(String::from),
-            max_held_edges: quality.max_held_edges,
             spill_bytes,
             spill_dir: (spill_bytes > 0).then(|| self.scratch.folder().display().to_string()),
-            loads: quality.loads,
+            ..report::Partition::new(quality)
         }
     }
 }

@@ -3,15 +3,23 @@
 use std::thread::{self, JoinHandle};
 
 use crossbeam_channel::{Sender, bounded};
-use streamcut_graph::ids::SharedNames;
+use streamcut_graph::ids::{Names, SharedNames};
 use streamcut_graph::write::{Cell, TableWriter};
-use streamcut_graph::{PREFETCH_DISTANCE, Result};
+use streamcut_graph::{PREFETCH_DISTANCE, Part, Result, Vertex};
 use streamcut_operators::Failure;
-use streamcut_partitioners::Placed;
-
-pub(crate) const COLUMNS: &[&str] = &["src", "dst", "part"];
+use streamcut_partitioners::{Placed, Spec};
 
 const QUEUED_BATCHES: usize = 4;
+
+pub(crate) fn columns(spec: &Spec) -> &'static [&'static str] {
+    if spec.places_vertices() { &["vertex", "part"] } else { &["src", "dst", "part"] }
+}
+
+/// Writes a vertex placement, by rising id.
+pub(crate) fn write_owners(owners: &[Part], names: &Names, table: &mut TableWriter) -> Result<()> {
+    let row = |v: Vertex| [Cell::Id(names.get(v)), Cell::Count(owners[v.index()].0.into())];
+    names.sorted().into_iter().try_for_each(|vertex| table.row(&row(vertex)))
+}
 
 /// Starts the writer. It gives the table back once every sender is gone, unless the job failed.
 pub(crate) fn spawn(

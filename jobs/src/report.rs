@@ -4,7 +4,9 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 use streamcut_graph::Vertex;
 use streamcut_graph::ids::{Id, Names};
+use streamcut_graph::read::Census;
 use streamcut_operators::StateSize;
+use streamcut_partitioners::Quality;
 
 /// The version of the reports that this release writes.
 pub const SCHEMA: u32 = 1;
@@ -57,6 +59,19 @@ pub struct Input {
     pub read_as: Vec<String>,
 }
 
+impl Input {
+    pub(crate) fn new(census: &Census) -> Self {
+        Self {
+            edges: census.edges,
+            vertices: census.vertices,
+            isolated_vertices: census.isolated.len() as u64,
+            self_loops: census.self_loops,
+            dropped: census.dropped,
+            read_as: census.notes.clone(),
+        }
+    }
+}
+
 /// The placement and what it took.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(default)]
@@ -78,6 +93,18 @@ pub struct Partition {
     pub edge_balance: f64,
     /// The most vertices in a part, over the mean.
     pub vertex_balance: f64,
+    /// For a vertex placement, the share of edges whose ends are in different parts.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub edge_cut: Option<f64>,
+    /// With machines, the largest time that one takes to compute and communicate.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub total_cost: Option<f64>,
+    /// With machines, the largest time to compute plus the largest to communicate.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub map_reduce_cost: Option<f64>,
+    /// With machines, the memory used beyond theirs, which only `evaluate` can find above 0.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub memory_overflow: Option<u64>,
     /// Readings of the edges, a counting pass included.
     pub passes: u32,
     /// Where the size of the graph came from, if it was known beforehand.
@@ -90,6 +117,24 @@ pub struct Partition {
     pub spill_dir: Option<String>,
     /// The edges in each part.
     pub loads: Vec<u64>,
+}
+
+impl Partition {
+    pub(crate) fn new(quality: Quality) -> Self {
+        Self {
+            parts: quality.loads.len(),
+            replication_factor: quality.replication_factor,
+            edge_balance: quality.edge_balance,
+            vertex_balance: quality.vertex_balance,
+            edge_cut: quality.edge_cut,
+            total_cost: quality.cost.map(|cost| cost.overlapped),
+            map_reduce_cost: quality.cost.map(|cost| cost.map_reduce),
+            memory_overflow: quality.cost.map(|cost| cost.overflow),
+            max_held_edges: quality.max_held_edges,
+            loads: quality.loads,
+            ..Self::default()
+        }
+    }
 }
 
 /// The aggregate state: one summary a part a window, and one entry a vertex in it.

@@ -48,11 +48,9 @@ impl Stage {
 
     /// Does one batch of work, and says whether there was any.
     fn work(&mut self, input_ended: bool, throttle: &Throttle) -> Result<bool> {
-        match self.waiting.pop_front() {
-            Some(Feed::Edges(batch)) => {
-                throttle.taken();
-                self.placer.push(&batch)?;
-            }
+        match self.waiting.pop_front().inspect(|_| throttle.taken()) {
+            Some(Feed::Edges(batch)) => self.placer.push(&batch)?,
+            Some(Feed::EndOfPass) => self.placer.end_pass()?,
             None if input_ended && !self.drained => self.drained = !self.placer.drain()?,
             None => return Ok(false),
         }

@@ -17,6 +17,8 @@ const QUEUED_BATCHES: usize = 8;
 pub enum Feed {
     /// The next edges.
     Edges(Batch),
+    /// The stream starts again, for a partitioner that makes several passes.
+    EndOfPass,
 }
 
 /// Reads the input, handing each [`Feed`] to a function that blocks while the job is behind.

@@ -76,6 +76,12 @@ impl RunningCap {
         Self { imbalance, parts, read: 0, holds_until: 0, cap: 0 }
     }
 
+    /// Raises the cap to all that the edges read so far allow, and gives it.
+    pub fn catch_up(&mut self) -> u64 {
+        self.cap = self.imbalance.cap(self.read, self.parts).unwrap_or(u64::MAX);
+        self.cap
+    }
+
     /// Reads up to `available` edges that can share a cap; gives their number and the cap.
     pub fn admit(&mut self, available: usize) -> (usize, u64) {
         if self.read == self.holds_until {

@@ -3,6 +3,10 @@
 //! This crate is a part of `streamcut`, and only what that crate re-exports is a stable API.
 
 mod balance;
+mod by_vertex;
+mod expansion;
+mod in_memory;
+mod machines;
 mod method;
 mod methods;
 mod placer;
@@ -12,6 +16,7 @@ mod state;
 mod window;
 
 pub use balance::Imbalance;
+pub use machines::{Machines, TotalCost};
 pub use method::{Kind, Method, Partitioner, Setup};
 pub use methods::METHODS;
 pub use placer::Placer;

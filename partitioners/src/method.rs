@@ -1,11 +1,14 @@
 //! What a partitioner is, and how it describes itself to the registry.
 
+use std::sync::Arc;
+
 use streamcut_graph::ids::SharedNames;
 use streamcut_graph::read::{Demand, Sizes};
 use streamcut_graph::spec::{Parameter, Settings};
-use streamcut_graph::{Edge, Result};
+use streamcut_graph::spill::Scratch;
+use streamcut_graph::{Edge, Part, Result};
 
-use crate::{Imbalance, Ledger};
+use crate::{Imbalance, Ledger, Machines};
 
 /// Decides which part each edge goes to.
 ///
@@ -14,6 +17,11 @@ use crate::{Imbalance, Ledger};
 pub trait Partitioner: Send {
     /// Takes the next edges of the stream.
     fn push(&mut self, edges: &[Edge], ledger: &mut Ledger) -> Result<()>;
+
+    /// Marks the end of a pass that is not the last; the same stream then starts again.
+    fn end_pass(&mut self, _ledger: &mut Ledger) -> Result<()> {
+        Ok(())
+    }
 
     /// Places some of the edges that it holds back, and says whether any are left.
     ///
@@ -25,6 +33,11 @@ pub trait Partitioner: Send {
     /// The most edges that it has had in memory at once.
     fn max_held(&self) -> u64 {
         0
+    }
+
+    /// For a vertex partitioner that has been drained, the part of each vertex.
+    fn owners(&self) -> Option<&[Part]> {
+        None
     }
 }
 
@@ -42,6 +55,12 @@ pub struct Setup {
     pub sizes: Sizes,
     /// The ids of the vertices so far.
     pub names: SharedNames,
+    /// Whether the input is adjacency lists: ids from 1, and edges by their rising later end.
+    pub is_adjacency: bool,
+    /// Unequal machines, whose memory replaces the cap.
+    pub machines: Option<Arc<Machines>>,
+    /// Where spill files go.
+    pub scratch: Scratch,
 }
 
 impl Setup {
@@ -53,7 +72,20 @@ impl Setup {
             seed: 0,
             sizes: Sizes::default(),
             names: SharedNames::default(),
+            is_adjacency: false,
+            machines: None,
+            scratch: Scratch::default(),
         }
+    }
+
+    /// The most that a part may have of so many `items`, if there is a cap.
+    pub(crate) fn cap(&self, items: u64) -> Option<u64> {
+        self.imbalance.cap(items, self.parts).filter(|_| self.machines.is_none())
+    }
+
+    /// n, for a method that demands it.
+    pub(crate) fn vertices(&self) -> u64 {
+        self.sizes.vertices.expect("the placer checks the method's demand")
     }
 
     /// m, for a method that demands it.
@@ -71,6 +103,12 @@ pub enum Kind {
     Streaming,
     /// Some edges wait.
     Buffered,
+    /// The stream is read several times.
+    MultiPass,
+    /// The whole graph is held.
+    InMemory,
+    /// Vertices are placed, and a cut edge goes to the parts of both its ends.
+    Vertex,
 }
 
 /// A partitioner's entry in the registry.
@@ -92,6 +130,12 @@ type Build = Box<dyn Fn(&Setup) -> Result<Box<dyn Partitioner>> + Send + Sync>;
 /// A method with its settings checked, waiting for the size of the graph.
 pub(crate) struct Plan {
     pub demand: Demand,
+    pub passes: u32,
+    /// Whether it asks the ledger where a vertex is.
+    pub reads_replicas: bool,
+    pub places_vertices: bool,
+    /// Refuses a number of parts that it cannot serve.
+    pub check_parts: fn(usize) -> Result<()>,
     pub build: Build,
 }
 
@@ -100,6 +144,25 @@ impl Plan {
         demand: Demand,
         build: impl Fn(&Setup) -> Result<P> + Send + Sync + 'static,
     ) -> Result<Self> {
-        Ok(Self { demand, build: Box::new(move |setup| Ok(Box::new(build(setup)?))) })
+        Ok(Self {
+            demand,
+            passes: 1,
+            reads_replicas: true,
+            places_vertices: false,
+            check_parts: |_| Ok(()),
+            build: Box::new(move |setup| Ok(Box::new(build(setup)?))),
+        })
+    }
+
+    pub fn with_passes(self, passes: u32) -> Self {
+        Self { passes, demand: if passes > 1 { Demand::Replay } else { self.demand }, ..self }
+    }
+
+    pub fn without_replicas(self) -> Self {
+        Self { reads_replicas: false, ..self }
+    }
+
+    pub fn placing_vertices(self) -> Self {
+        Self { places_vertices: true, ..self }
     }
 }

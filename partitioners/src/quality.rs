@@ -1,8 +1,9 @@
 //! How good a placement is.
 
-use streamcut_graph::{Part, Vertex};
+use streamcut_graph::Part;
 
-use crate::Ledger;
+use crate::machines::Costs;
+use crate::{Ledger, Machines, TotalCost};
 
 /// The figures of a placement.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -20,17 +21,18 @@ pub struct Quality {
     pub vertex_balance: f64,
     /// The most edges in the partitioner's memory at once.
     pub max_held_edges: u64,
+    /// For a vertex placement, the share of edges whose ends are in different parts.
+    pub edge_cut: Option<f64>,
+    /// The cost on unequal machines.
+    pub cost: Option<TotalCost>,
 }
 
 impl Quality {
     /// Measures what `ledger` has recorded.
-    pub fn of(ledger: &Ledger) -> Self {
-        let parts = || Part::all(ledger.parts());
-        let loads: Vec<_> = parts().map(|part| ledger.load(part)).collect();
-        let members: Vec<_> = parts().map(|part| ledger.members(part)).collect();
+    pub fn of(ledger: &Ledger, machines: Option<&Machines>) -> Self {
+        let loads: Vec<_> = Part::all(ledger.parts()).map(|part| ledger.load(part)).collect();
+        let (members, vertices) = ledger.count_members();
         let replicas = members.iter().sum();
-        let is_placed = |&vertex: &u32| !ledger.replicas(Vertex(vertex)).is_empty();
-        let vertices = (0..ledger.vertices() as u32).filter(is_placed).count();
         Self {
             replicas,
             replication_factor: replicas as f64 / vertices.max(1) as f64,
@@ -38,12 +40,23 @@ impl Quality {
             vertex_balance: balance(&members),
             loads,
             max_held_edges: 0,
+            edge_cut: None,
+            cost: machines.map(|machines| Costs::of(ledger, machines).total()),
         }
+    }
+
+    /// Adds the figures of a vertex placement that has these `owners` and cuts so many edges.
+    pub fn count_owners(&mut self, owners: impl Iterator<Item = Part>, cut_edges: u64) {
+        let mut sizes = vec![0; self.loads.len()];
+        owners.for_each(|part| sizes[part.index()] += 1);
+        self.vertex_balance = balance(&sizes);
+        let edges = self.loads.iter().sum::<u64>() - cut_edges;
+        self.edge_cut = Some(cut_edges as f64 / edges.max(1) as f64);
     }
 }
 
 /// The largest of `sizes` over their mean; 1 if all are empty.
-pub(crate) fn balance(sizes: &[u64]) -> f64 {
+fn balance(sizes: &[u64]) -> f64 {
     match (sizes.iter().max(), sizes.iter().sum::<u64>()) {
         (Some(&largest), total @ 1..) => largest as f64 * sizes.len() as f64 / total as f64,
         _ => 1.0,

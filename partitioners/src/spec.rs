@@ -4,7 +4,7 @@ use std::{fmt, str::FromStr, sync::Arc};
 
 use streamcut_graph::read::Demand;
 use streamcut_graph::spec::{self, Settings};
-use streamcut_graph::{Error, Result};
+use streamcut_graph::{Error, MAX_PARTS, Result};
 
 use crate::method::Plan;
 use crate::{Kind, METHODS, Method, Setup};
@@ -32,14 +32,42 @@ impl Spec {
     /// What the input must provide for this `setup`.
     pub fn demand(&self, setup: &Setup) -> Demand {
         match self.plan.demand {
+            demand if setup.machines.is_some() => demand.max(Demand::EdgesIfKnowable),
             Demand::EdgesIfKnowable if !self.is_capped(setup) => Demand::Nothing,
             demand => demand,
         }
     }
 
-    /// Whether the cap on a part's edges applies.
+    /// How many times the stream must be played to it.
+    pub fn passes(&self) -> u32 {
+        self.plan.passes
+    }
+
+    /// Whether it gives a part to each vertex, and not to each edge.
+    pub fn places_vertices(&self) -> bool {
+        self.plan.places_vertices
+    }
+
+    /// Whether the cap applies: to a part's edges or, if it places vertices, to those.
     pub fn is_capped(&self, setup: &Setup) -> bool {
-        self.method.kind != Kind::Hashing && setup.imbalance.fraction().is_some()
+        self.method.kind != Kind::Hashing && setup.cap(0).is_some()
+    }
+
+    /// Refuses a `setup` that it cannot serve, whatever the input.
+    pub fn check(&self, setup: &Setup) -> Result<()> {
+        let parts = setup.parts;
+        if !(1..=MAX_PARTS).contains(&parts) {
+            return Err(Error::usage(format!("the number of parts must be from 1 to {MAX_PARTS}")));
+        }
+        match setup.machines.as_ref().map(|machines| machines.parts()) {
+            Some(count) if count != parts => Err(Error::usage(format!(
+                "{parts} parts were asked for, but there are {count} machines"
+            ))),
+            Some(_) if self.method.kind == Kind::Vertex => Err(Error::usage(format!(
+                "{self} cannot place vertices on --machines; windgp:cut=edge can"
+            ))),
+            _ => (self.plan.check_parts)(parts),
+        }
     }
 }
 

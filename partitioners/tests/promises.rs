@@ -5,8 +5,8 @@ use std::collections::BTreeSet;
 use streamcut_graph::ids::Id;
 use streamcut_graph::random::Random;
 use streamcut_graph::read::{Demand, Sizes};
-use streamcut_graph::{Batch, Edge};
-use streamcut_partitioners::{METHODS, Placed, Placer, Quality, Setup, Spec};
+use streamcut_graph::{Batch, Edge, Part, Result, Vertex};
+use streamcut_partitioners::{Kind, METHODS, Machines, Placed, Placer, Quality, Setup, Spec};
 
 fn graphs() -> Vec<(&'static str, Vec<Edge>)> {
     let random = |seed, vertices: f64, edges| {
@@ -42,63 +42,151 @@ fn vertices(edges: &[Edge]) -> usize {
     edges.iter().map(|edge| edge.src.max(edge.dst).index() + 1).max().unwrap_or(0)
 }
 
-fn place(spec: &Spec, setup: &Setup, edges: &[Edge], batch_size: usize) -> (Placed, Quality) {
-    let mut placer = Placer::new(spec, setup).unwrap();
-    let mut known = 0;
-    for edges in edges.chunks(batch_size) {
-        known = known.max(vertices(edges));
-        placer.push(&Batch { edges: edges.to_vec(), vertices: known }).unwrap();
-    }
-    while placer.drain().unwrap() {}
-    (placer.take(), placer.quality())
+#[derive(PartialEq)]
+struct Outcome {
+    placed: Placed,
+    quality: Quality,
+    owners: Option<Vec<Part>>,
 }
 
-fn assert_promises(spec: &Spec, setup: &Setup, edges: &[Edge], case: &str) {
-    let (placed, quality) = place(spec, setup, edges, usize::MAX);
-    for batch_size in [1, 37] {
-        assert!(place(spec, setup, edges, batch_size).0 == placed, "{case}: not repeatable");
+fn place(spec: &Spec, setup: &Setup, edges: &[Edge], batch_size: usize) -> Result<Outcome> {
+    let mut placer = Placer::new(spec, setup)?;
+    let mut known = 0;
+    for pass in 0..spec.passes() {
+        if pass > 0 {
+            placer.end_pass()?;
+        }
+        for edges in edges.chunks(batch_size) {
+            known = known.max(vertices(edges));
+            placer.push(&Batch::new(edges.to_vec(), known))?;
+        }
     }
-    let sorted = |edges: &[Edge]| {
-        let mut edges = edges.to_vec();
-        edges.sort();
-        edges
-    };
-    assert!(sorted(&placed.edges) == sorted(edges), "{case}: not each edge once");
+    while placer.drain()? {}
+    let owners = placer.owners(0).map(Iterator::collect);
+    Ok(Outcome { placed: placer.take(), quality: placer.quality(0), owners })
+}
 
-    let mut loads = vec![0; setup.parts];
-    placed.parts.iter().for_each(|part| loads[part.index()] += 1);
+fn sizes(parts: &[Part], setup: &Setup) -> Vec<u64> {
+    let mut sizes = vec![0; setup.parts];
+    parts.iter().for_each(|part| sizes[part.index()] += 1);
+    sizes
+}
+
+/// Gives the replicas.
+fn assert_promises(
+    spec: &Spec,
+    setup: &Setup,
+    edges: &[Edge],
+    case: &str,
+) -> BTreeSet<(Vertex, Part)> {
+    let place = |batch_size| {
+        place(spec, setup, edges, batch_size).unwrap_or_else(|e| panic!("{case}: {e}"))
+    };
+    let Outcome { placed, quality, owners } = place(usize::MAX);
+    assert!(place(1).placed == placed && place(37).placed == placed, "{case}: not repeatable");
+
+    let mut found: Vec<_> = placed.iter().map(|(e, p)| (e, owners.as_ref().map(|_| p))).collect();
+    let homes = |edge: &Edge| edge.ends().map(|end| Some(owners.as_ref()?[end.index()]));
+    let copies = |edge| BTreeSet::from(homes(edge)).into_iter().map(move |home| (*edge, home));
+    let mut expected: Vec<_> = edges.iter().flat_map(copies).collect();
+    found.sort();
+    expected.sort();
+    assert!(found == expected, "{case}: not each edge once");
+
     let replicas: BTreeSet<_> = placed.iter().flat_map(|(e, p)| [(e.src, p), (e.dst, p)]).collect();
-    assert_eq!((&quality.loads, quality.replicas), (&loads, replicas.len() as u64), "{case}");
+    assert_eq!(quality.loads, sizes(&placed.parts, setup), "{case}");
+    assert_eq!(quality.replicas, replicas.len() as u64, "{case}");
     if spec.is_capped(setup) {
-        let cap = setup.imbalance.cap(edges.len() as u64, setup.parts).unwrap();
-        assert!(loads.iter().all(|&load| load <= cap), "{case}: over the cap");
+        let capped = owners.as_ref().unwrap_or(&placed.parts);
+        let cap = setup.imbalance.cap(capped.len() as u64, setup.parts).unwrap();
+        assert!(sizes(capped, setup).iter().all(|&size| size <= cap), "{case}: over the cap");
     }
+    replicas
 }
 
 /// Each method with its defaults, and with the settings that take other paths through it.
 fn specs() -> impl Iterator<Item = Spec> {
-    let variants = ["wsgp:window=20", "wsgp:window=100%,sample=2"];
+    let variants = [
+        "wsgp:window=20",
+        "wsgp:window=100%,sample=2",
+        "dbh:degrees=partial",
+        "adwise:window=30",
+        "rbsep:lambda=9,window=40,subgraph=0.5",
+        "heistreame:batch=40",
+        "heistreame:batch=40,mode=r-subset,alpha=dynamic",
+        "heistreame:batch=1,mode=maximal,alpha=static",
+        "2ps-l:rounds=2",
+        "windgp:objective=map-reduce,n0=1,group=3",
+        "windgp:cut=edge",
+        "ldg:order=id",
+    ];
     METHODS.iter().map(|method| method.name).chain(variants).map(|spec| spec.parse().unwrap())
+}
+
+fn sized_setup(parts: usize, edges: &[Edge]) -> Setup {
+    let (mut setup, vertices) = (Setup::new(parts), vertices(edges) as u64);
+    setup.names.extend((0..vertices).map(|id| Id::Number(id * 7 % 5003)));
+    setup.sizes = Sizes { edges: Some(edges.len() as u64), vertices: Some(vertices) };
+    setup
 }
 
 #[test]
 fn every_method_keeps_the_promises() {
-    let shapes = [(1, "0.03"), (7, "0"), (13, "off"), (31, "0.03"), (133, "0.2"), (1057, "0.03")];
+    let shapes = [(1, "0.03"), (7, "0"), (12, "off"), (30, "0.03"), (133, "0.2"), (1024, "0.03")];
     for spec in specs() {
         for (name, edges) in graphs() {
             for (seed, (parts, imbalance)) in (0..).zip(shapes) {
-                let mut setup = Setup::new(parts);
+                let parts =
+                    (parts..).find(|&parts| spec.check(&Setup::new(parts)).is_ok()).unwrap();
+                let mut setup = sized_setup(parts, &edges);
                 (setup.seed, setup.imbalance) = (seed, imbalance.parse().unwrap());
-                setup
-                    .names
-                    .extend((0..vertices(&edges) as u64).map(|id| Id::Number(id * 7 % 5003)));
                 let case = format!("{spec} on {name}, k = {parts}");
-                if spec.demand(&setup) == Demand::EdgesIfKnowable {
+                assert_promises(&spec, &setup, &edges, &case);
+                if spec.demand(&setup) <= Demand::EdgesIfKnowable {
+                    setup.sizes = Sizes::default();
                     assert_promises(&spec, &setup, &edges, &format!("{case}, unsized"));
                 }
-                let vertices = Some(vertices(&edges) as u64);
-                setup.sizes = Sizes { edges: Some(edges.len() as u64), vertices };
-                assert_promises(&spec, &setup, &edges, &case);
+            }
+        }
+    }
+}
+
+#[test]
+fn every_edge_partitioner_keeps_within_memory_or_says_what_is_lacking() {
+    let machines = |memories: [usize; 3]| {
+        let entry = |(cost, memory)| {
+            format!(
+                "[[machine]]\nmemory={memory}\nvertex_cost=1\nedge_cost={cost}\nnetwork_cost=2\n"
+            )
+        };
+        Some(
+            Machines::parse("", &(1..).zip(memories).map(entry).collect::<String>())
+                .unwrap()
+                .into(),
+        )
+    };
+    for spec in specs().filter(|spec| !spec.places_vertices()) {
+        assert_ne!(spec.method().kind, Kind::Vertex);
+        for (name, edges) in graphs().into_iter().filter(|(_, edges)| edges.len() > 1) {
+            let (mut setup, least) = (sized_setup(3, &edges), 2 * edges.len() + vertices(&edges));
+            let memories = [least / 10, least, least / 2];
+            setup.machines = machines(memories);
+            let case = format!("{spec} on {name}");
+            let replicas = assert_promises(&spec, &setup, &edges, &case);
+            let loads = place(&spec, &setup, &edges, 99).unwrap().quality.loads;
+            for part in Part::all(3) {
+                let members = replicas.iter().filter(|replica| replica.1 == part).count();
+                assert!(
+                    2 * loads[part.index()] as usize + members <= memories[part.index()],
+                    "{case}"
+                );
+            }
+            for (memories, lack) in
+                [([least - 9, 1, 1], "by at least 7"), ([least - 2, 1, 1], "too small by")]
+            {
+                setup.machines = machines(memories);
+                let error = place(&spec, &setup, &edges, 99).err().expect(&case);
+                assert!(error.to_string().contains(lack), "{case}: {error}");
             }
         }
     }

@@ -1,17 +1,17 @@
 //! The groups of flags that several commands share.
 
 use std::num::NonZeroU64;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::time::Duration;
 
 use clap::builder::{PossibleValue, PossibleValuesParser, RangedU64ValueParser, TypedValueParser};
-use streamcut_graph::read::{Format, Header, ReadOptions};
-use streamcut_graph::{MAX_PARTS, Result};
+use streamcut_graph::read::{Format, Header, ReadOptions, small_text};
+use streamcut_graph::spill::Scratch;
+use streamcut_graph::{MAX_PARTS, Result, units};
 use streamcut_jobs::{Config, JOBS, Job};
 use streamcut_operators::cluster::{Hosts, Topology};
-use streamcut_partitioners::{Imbalance, METHODS, Spec};
-
-use super::units;
+use streamcut_partitioners::{Imbalance, METHODS, Machines, Spec};
 
 /// More threads than this is a slip, and timely's channels grow with its square.
 const MAX_WORKERS: u64 = 1024;
@@ -30,6 +30,10 @@ pub fn partitioner_help() -> String {
     let methods = METHODS.iter().map(|method| format!("\n  {}: {}", method.name, method.about));
     methods
         .fold("NAME[:key=value,...], such as wsgp:window=15%\n".into(), |help, line| help + &line)
+}
+
+pub fn machines(path: &Path) -> Result<Machines> {
+    Machines::parse(&path.display().to_string(), &small_text(path)?)
 }
 
 fn columns(text: &str) -> Result<[String; 2], &'static str> {
@@ -80,10 +84,14 @@ pub struct InputFlags {
 
     /// Where spill files go [default: the system's temporary folder]
     #[arg(long, value_name = "DIR", help_heading = "Input")]
-    pub spill_dir: Option<PathBuf>,
+    spill_dir: Option<PathBuf>,
 }
 
 impl InputFlags {
+    pub fn scratch(&self) -> Scratch {
+        self.spill_dir.clone().map(Scratch::new).unwrap_or_default()
+    }
+
     pub fn options(&self) -> ReadOptions {
         ReadOptions {
             format: self.format,
@@ -91,6 +99,7 @@ impl InputFlags {
             columns: self.columns.clone(),
             comments: self.comments.clone(),
             encoding: self.encoding.clone(),
+            value: None,
             simple: self.simple,
             edges: self.edges,
             vertices: self.vertices,
@@ -108,6 +117,10 @@ pub struct PipelineFlags {
     /// How far above the mean a part's load may go, or off
     #[arg(long, value_name = "X", default_value_t)]
     imbalance: Imbalance,
+
+    /// A TOML file of unequal machines, one part each; their memory replaces the cap
+    #[arg(long, value_name = "FILE")]
+    machines: Option<PathBuf>,
 
     /// The seed of hashing and random choices
     #[arg(long, value_name = "S", default_value_t)]
@@ -142,7 +155,10 @@ pub struct PipelineFlags {
 
 impl PipelineFlags {
     pub fn config(&self) -> Result<Config> {
+        let machines = self.machines.as_deref().map(machines).transpose()?.map(Arc::new);
         Ok(Config {
+            parts: machines.as_ref().map_or(0, |machines| machines.parts()),
+            machines,
             inputs: self.input.inputs.clone(),
             read: self.input.options(),
             spill_dir: self.input.spill_dir.clone(),
@@ -165,8 +181,8 @@ impl PipelineFlags {
 #[group(skip)]
 pub struct RunFlags {
     /// The number of parts, from 1 to 65536
-    #[arg(short = 'k', long, value_name = "K", value_parser = parts())]
-    parts: usize,
+    #[arg(short = 'k', long, value_name = "K", value_parser = parts(), required_unless_present = "machines")]
+    parts: Option<usize>,
 
     /// The partitioner, as NAME[:key=value,...]
     #[arg(short, long, value_name = "SPEC", default_value_t, long_help = partitioner_help())]
@@ -182,11 +198,12 @@ pub struct RunFlags {
 
 impl RunFlags {
     pub fn config(&self) -> Result<Config> {
+        let config = self.pipeline.config()?;
         Ok(Config {
-            parts: self.parts,
+            parts: self.parts.unwrap_or(config.parts),
             partitioner: self.partitioner.clone(),
             output: self.output.clone(),
-            ..self.pipeline.config()?
+            ..config
         })
     }
 }

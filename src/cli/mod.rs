@@ -8,7 +8,7 @@ mod summary;
 mod units;
 
 use clap::{Parser, Subcommand};
-use commands::{compare, generate, partition, run};
+use commands::{compare, convert, evaluate, generate, machine, partition, partitioners, run};
 use streamcut_graph::Result;
 
 /// Splits a stream of graph edges among workers so that few vertices are copied, and analyses the
@@ -25,7 +25,11 @@ enum Command {
     Partition(partition::Args),
     Run(run::Args),
     Compare(compare::Args),
+    Evaluate(evaluate::Args),
     Generate(generate::Args),
+    Convert(convert::Args),
+    Partitioners(partitioners::Args),
+    Machine(machine::Args),
 }
 
 impl Cli {
@@ -34,7 +38,11 @@ impl Cli {
             Command::Partition(args) => args.run(),
             Command::Run(args) => args.run(),
             Command::Compare(args) => args.run(),
+            Command::Evaluate(args) => args.run(),
             Command::Generate(args) => args.run(),
+            Command::Convert(args) => args.run(),
+            Command::Partitioners(args) => args.run(),
+            Command::Machine(args) => args.run(),
         }
     }
 }

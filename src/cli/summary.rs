@@ -39,10 +39,26 @@ pub fn report(report: &Report) -> String {
     if let Some(folder) = &partition.spill_dir {
         method += &format!(", {} spilled to {folder}", bytes(partition.spill_bytes));
     }
-    text += &line("partitioner", method);
+    if let Some(source) = &partition.sized_by {
+        method += &format!(", size from {source}");
+    }
+    text += &match partition.spec.is_empty() {
+        true => line("parts", partition.parts),
+        false => line("partitioner", method),
+    };
     text += &line("replication", format!("{:.4}", partition.replication_factor));
     let (edges, vertices) = (partition.edge_balance, partition.vertex_balance);
     text += &line("balance", format!("{edges:.4} in edges, {vertices:.4} in vertices"));
+    if let Some(cut) = partition.edge_cut {
+        text += &line("edge cut", format!("{:.2}%", 100.0 * cut));
+    }
+    if let Some(cost) = partition.total_cost {
+        text += &line("total cost", cost);
+    }
+    if let Some(excess @ 1..) = partition.memory_overflow {
+        text +=
+            &line("overflow", format!("{} more memory than the machines have", grouped(excess)));
+    }
     if let Some(state) = &report.state {
         let sizes = [state.mean_entries.round() as u64, state.max_entries, state.total_entries];
         let [mean, max, total] = sizes.map(grouped);
@@ -94,6 +110,13 @@ pub fn comparison(comparison: &Comparison) -> String {
             bytes(state.bytes_sent),
             format!("{:.2}", run.seconds.total),
         ]);
+    }
+    if let Some(costs) =
+        comparison.runs.iter().map(|run| run.partition.total_cost).collect::<Option<Vec<_>>>()
+    {
+        let cells = std::iter::once("total cost".into())
+            .chain(costs.iter().map(|cost| format!("{cost:.0}")));
+        rows.iter_mut().zip(cells).for_each(|(row, cell)| row.push(cell));
     }
     let graph = comparison.runs.first().map(|run| input(&run.input)).unwrap_or_default();
     graph + "\n" + &table(&rows, &[1])

@@ -2,7 +2,9 @@
 
 mod cluster;
 mod compare;
+mod convert;
 mod errors;
+mod evaluate;
 mod folds;
 mod harness;
 mod partition;

@@ -1,5 +1,8 @@
 //! Generated graphs.
 
+mod bipartite;
+mod complete;
+mod grid;
 mod rmat;
 
 use std::{fmt, str::FromStr};
@@ -23,7 +26,7 @@ pub struct Family {
 }
 
 /// Every generator.
-pub const FAMILIES: &[Family] = &[rmat::FAMILY];
+pub const FAMILIES: &[Family] = &[rmat::FAMILY, complete::FAMILY, grid::FAMILY, bipartite::FAMILY];
 
 /// One graph of a family, with its parameters checked and its edges not yet made.
 trait Graph {
@@ -69,5 +72,28 @@ impl fmt::Display for Generator {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let values: Vec<_> = self.settings.values().map(|(k, v)| format!("{k}={v}")).collect();
         write!(out, "{}:{}", self.family.name, values.join(","))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn sorted(spec: &str) -> Vec<[u64; 2]> {
+        let generator: Generator = spec.parse().unwrap();
+        let mut pairs: Vec<_> = generator.generate().unwrap().collect();
+        assert_eq!(pairs.len() as u64, generator.edges().unwrap());
+        pairs.sort_unstable();
+        pairs
+    }
+
+    #[test]
+    fn small_graphs_are_what_their_names_say() {
+        assert_eq!(sorted("complete:vertices=3"), [[0, 1], [0, 2], [1, 2]]);
+        let grid = [[0, 1], [0, 3], [1, 2], [1, 4], [2, 5], [3, 4], [4, 5]];
+        assert_eq!(sorted("grid:rows=2,columns=3"), grid);
+        let all: Vec<_> = (0..7).flat_map(|u| (7..19).map(move |v| [u, v])).collect();
+        assert_eq!(sorted("bipartite:left=7,right=12,edges=84"), all);
+        assert_ne!(sorted("bipartite:left=9,edges=20"), sorted("bipartite:left=9,edges=20,seed=1"));
     }
 }

@@ -93,7 +93,15 @@ impl Names {
 
     /// All vertices, from the smallest id to the largest.
     pub fn sorted(&self) -> Vec<Vertex> {
-        let mut order: Vec<_> = (0..self.len() as u32).map(Vertex).collect();
+        let vertices = (0..self.len() as u32).map(Vertex);
+        let largest = self.values.iter().copied().max().unwrap_or(0);
+        if self.is_text.is_empty() && largest < 4 * self.len() as u64 {
+            let mut by_id = vec![Vertex::NONE; largest as usize + 1];
+            vertices.for_each(|vertex| by_id[self.values[vertex.index()] as usize] = vertex);
+            by_id.retain(|&vertex| vertex != Vertex::NONE);
+            return by_id;
+        }
+        let mut order: Vec<_> = vertices.collect();
         if self.is_text.is_empty() {
             order.sort_unstable_by_key(|vertex| self.values[vertex.index()]);
         } else {
@@ -152,6 +160,7 @@ mod tests {
             sorted("99999999999999999999999 7 -3 007 -20 0 10"),
             "-20 -3 0 007 7 10 99999999999999999999999"
         );
+        assert_eq!(sorted("10 9 0"), "0 9 10");
         assert_eq!(sorted("9 x 10"), "10 9 x");
     }
 }

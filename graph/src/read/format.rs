@@ -4,7 +4,11 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
+use super::ReadOptions;
+use super::edge_list::EdgeList;
 use super::lines::{self, Lines};
+use super::metis::Metis;
+use super::reader::Reader;
 use crate::Result;
 use crate::write::format_ending;
 
@@ -18,6 +22,8 @@ pub enum Format {
     Csv,
     /// One edge a line, with tabs.
     Tsv,
+    /// METIS adjacency lists.
+    Metis,
 }
 
 const NAMES: &[(&str, Format)] = &[
@@ -26,6 +32,7 @@ const NAMES: &[(&str, Format)] = &[
     ("snap", Format::Edges),
     ("csv", Format::Csv),
     ("tsv", Format::Tsv),
+    ("metis", Format::Metis),
 ];
 
 impl std::str::FromStr for Format {
@@ -46,10 +53,18 @@ impl Format {
         let first = lines::split(start).last().unwrap_or_default().to_ascii_lowercase();
         let marks: [&[u8]; 4] = [b"%%matrixmarket", b"%matrixmarket", b"% bip", b"*vertices"];
         let is_other = marks.iter().any(|mark| first.starts_with(mark))
-            || matches!(format_ending(path).as_str(), "graph" | "mgraph" | "mtx" | "gr" | "net");
+            || matches!(format_ending(path).as_str(), "mtx" | "gr" | "net");
         if is_other {
             return Err(lines.error("not an edge list; to read it as one, pass --format edges"));
         }
-        Ok(Self::Edges)
+        let is_metis = matches!(format_ending(path).as_str(), "graph" | "mgraph" | "metis");
+        Ok(if is_metis { Self::Metis } else { Self::Edges })
+    }
+
+    pub(super) fn open(self, lines: Lines, options: &ReadOptions) -> Result<Box<dyn Reader>> {
+        Ok(match self {
+            Self::Edges | Self::Csv | Self::Tsv => Box::new(EdgeList::new(lines, self, options)?),
+            Self::Metis => Box::new(Metis::new(lines)?),
+        })
     }
 }

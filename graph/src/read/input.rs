@@ -7,8 +7,8 @@ use std::path::{Path, PathBuf};
 use encoding_rs::Encoding;
 
 use super::bytes::{self, Bytes};
-use super::edge_list::EdgeList;
 use super::lines::Lines;
+use super::reader::Reader;
 use super::sink::{Census, Deliver, Sink};
 use super::{Format, ReadOptions};
 use crate::generate::Generator;
@@ -88,17 +88,26 @@ impl Input {
             edges += match source {
                 Source::Generated(generator) => generator.edges()?,
                 Source::File(path) | Source::Pipe(path) => {
-                    took_pass = true;
-                    self.open(path)?.0.count()?
+                    let Some(count) = self.open(path)?.0.count()? else { return Ok(None) };
+                    took_pass |= count.took_pass;
+                    count.edges
                 }
             };
         }
         Ok(Some((edges, took_pass)))
     }
 
+    /// The number of vertices, if the input is one file of adjacency lists.
+    pub(super) fn declared_vertices(&self) -> Result<Option<u64>> {
+        match &self.sources[..] {
+            [Source::File(path)] => Ok(self.open(path)?.0.adjacency_lists()),
+            _ => Ok(None),
+        }
+    }
+
     /// Reads every edge, adding new ids to `names`.
     pub(super) fn read(&self, names: SharedNames, deliver: Deliver) -> Result<Census> {
-        let mut sink = Sink::new(names, self.options.simple, deliver);
+        let mut sink = Sink::new(names, &self.options, deliver);
         for source in &self.sources {
             match source {
                 Source::Generated(generator) => {
@@ -119,7 +128,7 @@ impl Input {
     }
 
     /// A reader for `path`, and the compression and encoding that were undone.
-    fn open(&self, path: &Path) -> Result<(EdgeList, String)> {
+    fn open(&self, path: &Path) -> Result<(Box<dyn Reader>, String)> {
         let name = display(path);
         let open = || {
             let raw: Bytes =
@@ -135,7 +144,7 @@ impl Input {
         })?;
         let mut lines = Lines::new(text, &name);
         let format = self.options.format.map_or_else(|| Format::detect(path, &mut lines), Ok)?;
-        Ok((EdgeList::new(lines, format, &self.options)?, layers))
+        Ok((format.open(lines, &self.options)?, layers))
     }
 }
 

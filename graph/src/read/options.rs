@@ -30,6 +30,13 @@ impl std::str::FromStr for Header {
     }
 }
 
+/// What a job takes a record's third value to be.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Value {
+    /// The part that another program gave the edge.
+    Part,
+}
+
 /// How to read the input. By default everything is detected and every record is an edge.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct ReadOptions {
@@ -43,10 +50,19 @@ pub struct ReadOptions {
     pub comments: Option<String>,
     /// The label of the text's encoding, in place of UTF-8.
     pub encoding: Option<String>,
+    /// The value to read with each edge.
+    pub value: Option<Value>,
     /// Drop loops and repeats.
     pub simple: bool,
     /// The number of edges, as the user gives it.
     pub edges: Option<u64>,
     /// The number of vertices, as the user gives it.
     pub vertices: Option<u64>,
+}
+
+impl ReadOptions {
+    /// Whether batches carry an [`Extra`](crate::Extra) for each edge.
+    pub(super) fn has_extras(&self) -> bool {
+        self.value.is_some()
+    }
 }

@@ -2,8 +2,9 @@
 
 use foldhash::HashSet;
 
+use super::ReadOptions;
 use crate::ids::{Id, IdTable, MAX_VERTICES, Names, SharedNames};
-use crate::{BATCH_EDGES, Batch, Edge, Error, Result};
+use crate::{BATCH_EDGES, Batch, Edge, Error, Extra, Result};
 
 /// What one reading of the input found.
 #[derive(Clone, Debug, Default)]
@@ -28,6 +29,7 @@ pub(super) type Deliver<'a> = &'a mut dyn FnMut(Batch) -> Result<()>;
 pub(super) struct Sink<'a> {
     ids: IdTable,
     edges: Vec<Edge>,
+    extras: Option<Vec<Extra>>,
     deliver: Deliver<'a>,
     /// The edges so far, if repeats are dropped.
     seen: Option<HashSet<u64>>,
@@ -37,13 +39,14 @@ pub(super) struct Sink<'a> {
 }
 
 impl<'a> Sink<'a> {
-    pub fn new(names: SharedNames, simple: bool, deliver: Deliver<'a>) -> Self {
+    pub fn new(names: SharedNames, options: &ReadOptions, deliver: Deliver<'a>) -> Self {
         let declared = SharedNames::default();
         Self {
             ids: IdTable::new(names),
             edges: Vec::with_capacity(BATCH_EDGES),
             deliver,
-            seen: simple.then(HashSet::default),
+            extras: options.has_extras().then(Vec::new),
+            seen: options.simple.then(HashSet::default),
             declared: (IdTable::new(declared.clone()), declared),
             census: Census::default(),
         }
@@ -51,7 +54,7 @@ impl<'a> Sink<'a> {
 
     /// Adds an edge.
     #[inline(always)]
-    pub fn edge(&mut self, src: Id, dst: Id) -> Result<()> {
+    pub fn edge(&mut self, src: Id, dst: Id, extra: Extra) -> Result<()> {
         if src == dst {
             self.census.self_loops += 1;
             if self.seen.is_some() {
@@ -66,6 +69,7 @@ impl<'a> Sink<'a> {
             return Ok(());
         }
         self.edges.push(edge);
+        self.extras.iter_mut().for_each(|extras| extras.push(extra));
         if self.edges.len() == BATCH_EDGES { self.flush() } else { Ok(()) }
     }
 
@@ -73,13 +77,13 @@ impl<'a> Sink<'a> {
     pub fn numbers(&mut self, mut pairs: &[[u64; 2]]) -> Result<()> {
         pairs.as_flattened().iter().for_each(|&id| self.ids.prefetch(id));
         while !pairs.is_empty() {
-            if self.seen.is_none() {
+            if self.seen.is_none() && self.extras.is_none() {
                 // The last edge of a batch goes the long way, which sends the batch.
                 let room = pairs.len().min(BATCH_EDGES - 1 - self.edges.len());
                 pairs = &pairs[self.ids.known_edges(&pairs[..room], &mut self.edges)..];
             }
             if let Some(&[src, dst]) = pairs.split_off_first() {
-                self.edge(Id::Number(src), Id::Number(dst))?;
+                self.edge(Id::Number(src), Id::Number(dst), Extra::default())?;
             }
         }
         Ok(())
@@ -110,7 +114,8 @@ impl<'a> Sink<'a> {
         self.ids.publish();
         self.census.edges += self.edges.len() as u64;
         let edges = std::mem::replace(&mut self.edges, Vec::with_capacity(BATCH_EDGES));
-        (self.deliver)(Batch { edges, vertices: self.ids.len() })
+        let extras = self.extras.as_mut().map(std::mem::take).unwrap_or_default();
+        (self.deliver)(Batch { edges, extras, vertices: self.ids.len() })
     }
 
     pub fn finish(mut self) -> Result<Census> {

@@ -3,7 +3,7 @@
 use super::{Census, Input, Progress};
 use crate::ids::SharedNames;
 use crate::spill::{Scratch, Spill};
-use crate::{BATCH_EDGES, Batch, Edge, Error, Result};
+use crate::{BATCH_EDGES, Batch, Edge, Error, Extra, Result};
 
 /// What a partitioner asks of its input, from least to most.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -16,6 +16,8 @@ pub enum Demand {
     Edges,
     /// The numbers of edges and vertices.
     Sizes,
+    /// Both numbers, and either adjacency lists by rising id or all ids beforehand.
+    Adjacency,
     /// Both numbers, and any number of readings.
     Replay,
 }
@@ -38,8 +40,9 @@ pub struct EdgeStream {
     sizes: Sizes,
     sized_by: Option<&'static str>,
     passes: u32,
+    is_adjacency: bool,
     /// The parsed edges: 8 bytes each, and several times faster to read again than text.
-    spilled: Option<(Spill<Edge>, Census)>,
+    spilled: Option<(Spill<Edge>, Spill<Extra>, Census)>,
 }
 
 impl EdgeStream {
@@ -53,18 +56,37 @@ impl EdgeStream {
         let sizes = Sizes { edges: input.options.edges, vertices: input.options.vertices };
         let sized_by = sizes.edges.map(|_| "flags");
         let names = SharedNames::default();
-        let mut stream = Self { input, names, progress, sizes, sized_by, passes: 0, spilled: None };
+        let is_adjacency = input.declared_vertices()?.is_some();
+        let mut stream = Self {
+            input,
+            names,
+            progress,
+            sizes,
+            sized_by,
+            passes: 0,
+            is_adjacency,
+            spilled: None,
+        };
         let must_spill = match demand {
             Demand::Nothing => false,
             Demand::EdgesIfKnowable => stream.input.is_repeatable() && !stream.count()?,
             Demand::Edges => !stream.count()?,
-            Demand::Sizes => sizes.vertices.is_none() || !stream.count()?,
+            Demand::Sizes => !(stream.has_vertices()? && stream.count()?),
+            Demand::Adjacency => {
+                !(stream.is_adjacency && stream.has_vertices()? && stream.count()?)
+            }
             Demand::Replay => true,
         };
         if must_spill {
             stream.spill(scratch)?;
         }
         Ok(stream)
+    }
+
+    /// Finds the number of vertices if a flag or a header gives it.
+    fn has_vertices(&mut self) -> Result<bool> {
+        self.sizes.vertices = self.sizes.vertices.or(self.input.declared_vertices()?);
+        Ok(self.sizes.vertices.is_some())
     }
 
     /// Finds the number of edges if that takes no parsing.
@@ -81,12 +103,14 @@ impl EdgeStream {
     }
 
     fn spill(&mut self, scratch: &Scratch) -> Result<()> {
-        let mut spill = scratch.spill()?;
-        let census = self.play("reading", &mut |batch| spill.append(&batch.edges))?;
+        let (mut edges, mut extras) = (scratch.spill()?, scratch.spill()?);
+        let census = self.play("reading", &mut |batch| {
+            edges.append(&batch.edges).and_then(|()| extras.append(&batch.extras))
+        })?;
         self.sizes = Sizes { edges: Some(census.edges), vertices: Some(census.vertices) };
         self.sized_by = Some("spill");
         self.passes += 1;
-        self.spilled = Some((spill, census));
+        self.spilled = Some((edges, extras, census));
         Ok(())
     }
 
@@ -103,6 +127,11 @@ impl EdgeStream {
     /// The readings of the edges that opening the stream took.
     pub fn passes(&self) -> u32 {
         self.passes
+    }
+
+    /// Whether the input is adjacency lists: ids from 1, and edges by their rising later end.
+    pub fn is_adjacency(&self) -> bool {
+        self.is_adjacency
     }
 
     /// The ids of the vertices.
@@ -126,9 +155,11 @@ impl EdgeStream {
             }
             deliver(batch)
         };
-        if let Some((spill, census)) = &self.spilled {
-            for edges in spill.chunks(BATCH_EDGES) {
-                deliver(Batch { edges: edges?, vertices: census.vertices as usize })?;
+        if let Some((edges, extras, census)) = &self.spilled {
+            let mut extras = extras.chunks(BATCH_EDGES);
+            for edges in edges.chunks(BATCH_EDGES) {
+                let extras = extras.next().transpose()?.unwrap_or_default();
+                deliver(Batch { edges: edges?, extras, vertices: census.vertices as usize })?;
             }
             return Ok(census.clone());
         }
@@ -139,12 +170,24 @@ impl EdgeStream {
         Ok(census)
     }
 
+    /// Every edge, in memory.
+    pub fn collect(&self) -> Result<(Vec<Edge>, Census)> {
+        let mut edges = Vec::new();
+        let census = self.play("reading", &mut |batch| {
+            edges.extend(batch.edges);
+            Ok(())
+        })?;
+        Ok((edges, census))
+    }
+
     /// The cap on a part's load rests on the count, so a wrong one cannot be let through.
     fn wrong_count(&self, found: impl std::fmt::Display) -> Error {
         let stated = self.sizes.edges.unwrap_or_default();
         Error::failed(match self.input.options.edges {
             Some(_) => format!("--edges says {stated}, but the input has {found}"),
-            None => format!("the input changed while it was read: {stated} edges, then {found}"),
+            None => format!(
+                "the input changed while it was read, or contradicts its header: {stated} edges, then {found}"
+            ),
         })
     }
 }

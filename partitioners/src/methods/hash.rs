@@ -1,7 +1,7 @@
-//! Hash routing: the baseline.
+//! Hash routing: `hash`, the baseline, and `hash-source`.
 //!
-//! The part is a hash of the seed and the unordered pair of the user's ids, so an edge goes to the
-//! same part in any file and any order. There is no cap.
+//! The part is a hash of the seed and the user's ids, so an edge goes to the same part in any file
+//! and any order. There is no cap.
 
 use streamcut_graph::ids::SharedNames;
 use streamcut_graph::random::{mix, scale};
@@ -12,31 +12,54 @@ use super::with_ahead;
 use crate::method::Plan;
 use crate::{Kind, Ledger, Method, Partitioner};
 
-pub(super) const METHOD: Method = Method {
+pub(super) const PAIR: Method = Method {
     name: "hash",
     kind: Kind::Hashing,
     about: "hashes the unordered pair of ids: the baseline",
     parameters: &[],
-    plan: |_| {
-        Plan::new(Demand::Nothing, |setup| {
-            Ok(Hash { names: setup.names.clone(), seed: setup.seed })
-        })
-    },
+    plan: |_| plan(|src, dst, seed| mix(hash(src.min(dst), seed) ^ src.max(dst))),
 };
 
-struct Hash {
+pub(super) const SOURCE: Method = Method {
+    name: "hash-source",
+    kind: Kind::Hashing,
+    about: "hashes the first id, so a vertex's outgoing edges stay together",
+    parameters: &[],
+    plan: |_| plan(|src, _, seed| hash(src, seed)),
+};
+
+#[inline]
+fn hash(fingerprint: u64, seed: u64) -> u64 {
+    mix(fingerprint ^ mix(seed))
+}
+
+/// The part that a vertex hashes to.
+#[inline]
+pub(super) fn home(fingerprint: u64, seed: u64, parts: usize) -> Part {
+    Part::new(scale(hash(fingerprint, seed), parts))
+}
+
+fn plan(rule: impl Fn(u64, u64, u64) -> u64 + Copy + Send + Sync + 'static) -> Result<Plan> {
+    let build =
+        move |setup: &crate::Setup| Ok(Hash { rule, names: setup.names.clone(), seed: setup.seed });
+    Plan::new(Demand::Nothing, build).map(Plan::without_replicas)
+}
+
+struct Hash<R> {
+    /// From the fingerprints of the ends and the seed to a hash.
+    rule: R,
     names: SharedNames,
     seed: u64,
 }
 
-impl Partitioner for Hash {
+impl<R: Fn(u64, u64, u64) -> u64 + Send> Partitioner for Hash<R> {
     fn push(&mut self, edges: &[Edge], ledger: &mut Ledger) -> Result<()> {
-        let (names, salt) = (self.names.read(), mix(self.seed));
+        let names = self.names.read();
         for (edge, ahead) in with_ahead(edges) {
             ledger.prefetch(ahead);
             ahead.ends().into_iter().for_each(|end| names.prefetch(end));
-            let (src, dst) = (names.fingerprint(edge.src), names.fingerprint(edge.dst));
-            let hash = mix(mix(src.min(dst) ^ salt) ^ src.max(dst));
+            let hash =
+                (self.rule)(names.fingerprint(edge.src), names.fingerprint(edge.dst), self.seed);
             ledger.place(edge, Part::new(scale(hash, ledger.parts())));
         }
         Ok(())

@@ -14,7 +14,7 @@
 //! whatever k is. Most edges need only the first: a common part that no other could beat.
 
 use streamcut_graph::read::Demand;
-use streamcut_graph::spec::Parameter;
+use streamcut_graph::spec::{Parameter, Settings};
 use streamcut_graph::{Edge, Part, Result};
 
 use super::with_ahead;
@@ -30,10 +30,8 @@ pub(super) const METHOD: Method = Method {
     about: "copies the end of higher degree first",
     parameters: &[LAMBDA],
     plan: |settings| {
-        let lambda = settings.number("lambda", 0.0..=1e6)?;
-        Plan::new(Demand::EdgesIfKnowable, move |_| {
-            Ok(Hdrf { rule: Rule::new(lambda), degrees: Degrees::default() })
-        })
+        let rule = Rule::from_settings(settings)?;
+        Plan::new(Demand::EdgesIfKnowable, move |_| Ok(Hdrf { rule, degrees: Degrees::default() }))
     },
 };
 
@@ -55,6 +53,7 @@ impl Partitioner for Hdrf {
 }
 
 /// HDRF's choice, for any source of degrees.
+#[derive(Clone, Copy, serde::Serialize, serde::Deserialize)]
 pub(super) struct Rule {
     lambda: f64,
     /// A common part with a load below this is sure to win.
@@ -62,8 +61,13 @@ pub(super) struct Rule {
 }
 
 impl Rule {
-    pub fn new(lambda: f64) -> Self {
-        Self { lambda, safe_load: 0 }
+    pub fn from_settings(settings: &Settings) -> Result<Self> {
+        Ok(Self { lambda: settings.number(LAMBDA.name, 0.0..=1e6)?, safe_load: 0 })
+    }
+
+    /// The best part for `edge`, in a ledger whose loads may also have fallen.
+    pub fn choose(&mut self, edge: Edge, degrees: [u32; 2], ledger: &mut Ledger) -> Part {
+        self.choose_given(ledger.lightest_common(edge), edge, degrees, ledger)
     }
 
     /// Places `edge`, whose ends have these `degrees`.
@@ -94,15 +98,28 @@ impl Rule {
         if let Some(part) = common.filter(|&part| ledger.load(part) < self.safe_load) {
             return part;
         }
-        let rivals = [common, ledger.lightest_of(edge.src), ledger.lightest_of(edge.dst)];
-        let rewards = rewards(degrees);
-        let (src, dst) = (ledger.replicas(edge.src), ledger.replicas(edge.dst));
-        best(rivals, ledger, |part| {
-            let balance = self.lambda * (heaviest - ledger.load(part)) as f64 / spread;
-            let (src, dst) = (f64::from(src.contains(part)), f64::from(dst.contains(part)));
-            src * rewards[0] + dst * rewards[1] + balance
+        best_scored(common, edge, degrees, ledger, |load| {
+            self.lambda * (heaviest - load) as f64 / spread
         })
     }
+}
+
+/// The best part by HDRF's rewards plus `balance(load)`, given the lightest `common` part.
+#[inline(always)]
+pub(super) fn best_scored(
+    common: Option<Part>,
+    edge: Edge,
+    degrees: [u32; 2],
+    ledger: &mut Ledger,
+    balance: impl Fn(u64) -> f64,
+) -> Part {
+    let rivals = [common, ledger.lightest_of(edge.src), ledger.lightest_of(edge.dst)];
+    let rewards = rewards(degrees);
+    let (src, dst) = (ledger.replicas(edge.src), ledger.replicas(edge.dst));
+    best(rivals, ledger, |part| {
+        let (src, dst) = (f64::from(src.contains(part)), f64::from(dst.contains(part)));
+        src * rewards[0] + dst * rewards[1] + balance(ledger.load(part))
+    })
 }
 
 /// What a part gains for holding each end.
@@ -120,22 +137,23 @@ pub(super) fn balance(lambda: f64, part: Part, ledger: &Ledger) -> f64 {
 }
 
 /// The best of `rivals` and the lightest part of all; ties go to the lighter, then the lower.
-///
-/// `score` must not be negative.
-#[inline]
+#[inline(always)]
 pub(super) fn best(
-    rivals: impl IntoIterator<Item = Option<Part>>,
+    rivals: [Option<Part>; 3],
     ledger: &Ledger,
     score: impl Fn(Part) -> f64,
 ) -> Part {
-    // Scores are not negative, so their bits are in order, and one key makes the choice branch-free.
-    let key = |part: Part| {
-        u128::from(score(part).to_bits()) << 64
-            | u128::from(!(ledger.load(part) << 16 | u64::from(part.0)))
-    };
-    let lightest = ledger.lightest();
-    let parts = rivals.into_iter().chain([None]).map(|part| part.unwrap_or(lightest));
-    Part(!parts.fold(0, |best, part| key(part).max(best)) as u16)
+    let (lightest, mut best) = (ledger.lightest(), 0);
+    for part in [rivals[0], rivals[1], rivals[2], None] {
+        let part = part.unwrap_or(lightest);
+        // One integer in the order of the score and then the load makes the choice branch-free.
+        let bits = score(part).to_bits();
+        let ordered = bits ^ ((bits as i64 >> 63) as u64 | 1 << 63);
+        best = best.max(
+            u128::from(ordered) << 64 | u128::from(!(ledger.load(part) << 16 | u64::from(part.0))),
+        );
+    }
+    Part(!best as u16)
 }
 
 #[cfg(test)]

@@ -1,10 +1,25 @@
 //! The registry. A new partitioner is one file here and one line in [`METHODS`].
 
+mod adwise;
+mod clda;
+mod constrained;
+mod dbh;
+mod degree_based;
+mod ebv;
+mod freighte;
 mod greedy;
 mod hash;
 mod hdrf;
+mod heistreame;
+mod least_cost;
+mod ne;
+mod pace;
+mod rbsep;
 #[cfg(test)]
 mod testing;
+mod two_phase;
+mod vertex_stream;
+mod windgp;
 mod wsgp;
 
 use streamcut_graph::{Edge, PREFETCH_DISTANCE};
@@ -12,7 +27,37 @@ use streamcut_graph::{Edge, PREFETCH_DISTANCE};
 use crate::Method;
 
 /// Every partitioner. Help, parameter checks and the shared tests all follow from this list.
-pub const METHODS: &[Method] = &[hash::METHOD, greedy::METHOD, hdrf::METHOD, wsgp::METHOD];
+pub const METHODS: &[Method] = &[
+    hash::PAIR,
+    hash::SOURCE,
+    dbh::METHOD,
+    constrained::GRID,
+    constrained::PDS,
+    greedy::METHOD,
+    hdrf::METHOD,
+    clda::METHOD,
+    least_cost::PLAIN,
+    least_cost::ADVANCED,
+    degree_based::METHOD,
+    freighte::METHOD,
+    wsgp::METHOD,
+    adwise::METHOD,
+    rbsep::METHOD,
+    heistreame::METHOD,
+    two_phase::LINEAR,
+    two_phase::HDRF,
+    ne::METHOD,
+    ebv::METHOD,
+    windgp::METHOD,
+    vertex_stream::LDG,
+    vertex_stream::FENNEL,
+    vertex_stream::HASH,
+];
+
+/// Fennel's αγ, for γ = 1.5 and α = √k·links/nodes^1.5.
+fn fennel_slope(parts: usize, links: f64, nodes: f64) -> f64 {
+    1.5 * ((parts as f64).sqrt() * links / (nodes * nodes.sqrt()).max(1.0))
+}
 
 /// Each edge, with a later one whose state is worth prefetching.
 #[inline]

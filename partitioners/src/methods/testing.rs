@@ -7,9 +7,9 @@ use streamcut_graph::random::Random;
 use streamcut_graph::read::Sizes;
 use streamcut_graph::{Batch, Edge, Part, Vertex};
 
-use crate::{Placed, Placer, Setup};
+use crate::{Placed, Placer, Setup, Spec};
 
-const VERTICES: usize = 60;
+pub const VERTICES: usize = 60;
 
 pub struct Plain {
     pub loads: Vec<u64>,
@@ -26,6 +26,10 @@ impl Plain {
 
     pub fn ends_in(&self, edge: Edge, part: Part) -> u32 {
         edge.ends().into_iter().filter(|&end| self.holds(end, part)).count() as u32
+    }
+
+    pub fn members(&self, part: Part) -> usize {
+        self.replicas.iter().filter(|replica| replica.1 == part).count()
     }
 
     pub fn open(&self) -> impl Iterator<Item = Part> {
@@ -63,32 +67,84 @@ impl Plain {
     }
 }
 
-/// Checks that `spec` places skewed random multigraphs exactly as `plain_version` does.
-pub fn assert_matches_plain(spec: &str, plain_version: impl Fn(&mut Plain, &[Edge])) {
+fn run(spec: &str, mut setup: Setup, edges: &[Edge], vertices: usize) -> Placer {
+    let spec: Spec = spec.parse().unwrap();
+    setup.sizes = Sizes { edges: Some(edges.len() as u64), vertices: Some(vertices as u64) };
+    setup.names.extend((0..vertices as u64).map(Id::Number));
+    let mut placer = Placer::new(&spec, &setup).unwrap();
+    for pass in 0..spec.passes() {
+        if pass > 0 {
+            placer.end_pass().unwrap();
+        }
+        placer.push(&Batch::new(edges.to_vec(), vertices)).unwrap();
+    }
+    while placer.drain().unwrap() {}
+    placer
+}
+
+/// The replicas that `spec` makes of a graph.
+pub fn replicas(spec: &str, parts: usize, edges: impl Iterator<Item = (u32, u32)>) -> u64 {
+    let edges: Vec<_> = edges.map(|(src, dst)| Edge::new(src, dst)).collect();
+    let vertices = edges.iter().map(|edge| edge.src.max(edge.dst).index() + 1).max().unwrap();
+    run(spec, Setup::new(parts), &edges, vertices).quality(0).replicas
+}
+
+/// Runs `spec` on skewed random multigraphs of 600 edges, and hands each outcome to `check`.
+fn for_each_case(spec: &str, mut check: impl FnMut(&Setup, &[Edge], Placer, Plain)) {
     let cases = [(1, "0.03"), (3, "off"), (8, "0.03"), (40, "0"), (70, "0.5"), (260, "0.03")];
     for (seed, (parts, imbalance)) in (0..).zip(cases) {
         let mut random = Random::new(seed);
         let mut end = || (random.fraction().powi(4) * VERTICES as f64) as u32;
         let edges: Vec<_> = (0..600).map(|_| Edge::new(end(), end())).collect();
-
         let mut setup = Setup::new(parts);
         setup.imbalance = imbalance.parse().unwrap();
-        setup.sizes = Sizes { edges: Some(600), vertices: Some(VERTICES as u64) };
-        setup.names.extend((0..VERTICES as u64).map(Id::Number));
-        let mut placer = Placer::new(&spec.parse().unwrap(), &setup).unwrap();
-        placer.push(&Batch { edges: edges.clone(), vertices: VERTICES }).unwrap();
-        while placer.drain().unwrap() {}
-
-        let mut plain = Plain {
+        let plain = Plain {
             loads: vec![0; parts],
-            cap: setup.imbalance.cap(600, parts).unwrap_or(u64::MAX),
+            cap: setup.cap(600).unwrap_or(u64::MAX),
             degrees: BTreeMap::new(),
             replicas: BTreeSet::new(),
             placed: Placed::default(),
         };
-        plain_version(&mut plain, &edges);
+        check(&setup, &edges, run(spec, setup.clone(), &edges, VERTICES), plain);
+    }
+}
+
+/// Checks that `spec` places edges exactly as `plain_version` does.
+pub fn assert_matches_plain(spec: &str, plain_version: impl Fn(&mut Plain, &[Edge])) {
+    for_each_case(spec, |setup, edges, mut placer, mut plain| {
+        plain_version(&mut plain, edges);
         let placed = placer.take();
         let first_difference = placed.iter().zip(plain.placed.iter()).position(|(a, b)| a != b);
-        assert_eq!((first_difference, placed.len()), (None, 600), "{spec} at k = {parts}");
-    }
+        assert_eq!((first_difference, placed.len()), (None, 600), "{spec} at k = {}", setup.parts);
+    });
+}
+
+/// Checks that each choice of `spec` is right, given those before it.
+pub fn assert_each_choice(spec: &str, mut is_right: impl FnMut(&Plain, Edge, Part) -> bool) {
+    for_each_case(spec, |setup, _, mut placer, mut plain| {
+        for (edge, part) in placer.take().iter() {
+            assert!(is_right(&plain, edge, part), "{spec} at k = {}", setup.parts);
+            plain.place(edge, part);
+        }
+    });
+}
+
+/// Checks that each vertex gets the part with the best `score(k, m, neighbours there, size)`.
+pub fn assert_owners(spec: &str, score: impl Fn(f64, f64, f64, f64) -> f64) {
+    for_each_case(spec, |setup, edges, placer, mut sizes| {
+        sizes.cap = setup.cap(VERTICES as u64).unwrap_or(u64::MAX);
+        let mut owners = Vec::new();
+        for vertex in (0..VERTICES as u32).map(Vertex) {
+            let part = sizes.best(|part| {
+                let incident = edges.iter().filter(|edge| edge.ends().contains(&vertex));
+                let there =
+                    incident.filter(|edge| owners.get(edge.other(vertex).index()) == Some(&part));
+                let size = sizes.loads[part.index()] as f64;
+                score(setup.parts as f64, edges.len() as f64, there.count() as f64, size)
+            });
+            sizes.loads[part.index()] += 1;
+            owners.push(part);
+        }
+        assert!(placer.owners(0).unwrap().eq(owners), "{spec} at k = {}", setup.parts);
+    });
 }

@@ -30,7 +30,7 @@ impl Rank {
     }
 }
 
-/// Above any real load.
+/// Above any real load. It is added to the load of a closed part.
 const UNLIMITED: u64 = 1 << 47;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -43,25 +43,37 @@ pub(crate) struct Loads {
     lightest: Rank,
     heaviest: u64,
     cap: u64,
+    any_closed: bool,
 }
 
 impl Loads {
     pub fn new(parts: usize) -> Self {
         let ranks = Part::all(parts).map(|part| Rank::new(0, part)).collect();
-        let mut loads =
-            Self { ranks, packed: None, lightest: Rank(0), heaviest: 0, cap: UNLIMITED };
+        let mut loads = Self {
+            ranks,
+            packed: None,
+            lightest: Rank(0),
+            heaviest: 0,
+            cap: UNLIMITED,
+            any_closed: false,
+        };
         loads.rebuild();
         loads
     }
 
     #[cold]
     fn rebuild(&mut self) {
-        self.packed = Packed::new(self.ranks.iter().map(|rank| rank.load()));
+        self.packed =
+            Packed::new(self.ranks.iter().map(|rank| rank.load())).filter(|_| !self.any_closed);
         self.lightest = self.min(Part::all(self.parts()));
     }
 
     pub fn parts(&self) -> usize {
         self.ranks.len()
+    }
+
+    pub fn cap(&self) -> u64 {
+        self.cap
     }
 
     pub fn set_cap(&mut self, cap: u64) {
@@ -75,7 +87,7 @@ impl Loads {
 
     #[inline]
     pub fn get(&self, part: Part) -> u64 {
-        self.rank(part).load()
+        self.rank(part).load() % UNLIMITED
     }
 
     #[inline]
@@ -90,7 +102,7 @@ impl Loads {
 
     #[inline]
     pub fn are_all_open(&self) -> bool {
-        self.heaviest < self.cap
+        self.heaviest < self.cap && !self.any_closed
     }
 
     /// The part that `rank` names, if it is below the cap.
@@ -122,7 +134,7 @@ impl Loads {
     pub fn raise(&mut self, part: Part) {
         let before = self.rank(part);
         self.ranks[part.index()].0 += 1 << 16;
-        self.heaviest = self.heaviest.max(before.load() + 1);
+        self.heaviest = self.heaviest.max(before.load() % UNLIMITED + 1);
         match &mut self.packed {
             Some(packed) => packed.raise(part),
             None if before == self.lightest => self.find_lightest(),
@@ -132,6 +144,28 @@ impl Loads {
         if (before.load() + 1).is_multiple_of(RANGE / 2) {
             self.rebuild();
         }
+    }
+
+    /// Takes one from the load of `part`, which opens it again.
+    pub fn lower(&mut self, part: Part) {
+        let (before, load) = (self.rank(part), self.get(part) - 1);
+        self.ranks[part.index()] = Rank::new(load, part);
+        self.lightest = self.lightest.min(self.rank(part));
+        if load + 1 == self.heaviest {
+            self.heaviest = Part::all(self.parts()).map(|part| self.get(part)).max().unwrap_or(0);
+        }
+        if before.load() >= UNLIMITED
+            || self.packed.as_mut().is_some_and(|packed| !packed.lower(part))
+        {
+            self.rebuild();
+        }
+    }
+
+    /// Makes `part` count as full, whatever its load.
+    pub fn close(&mut self, part: Part) {
+        self.ranks[part.index()] = Rank::new(self.get(part) + UNLIMITED, part);
+        self.any_closed = true;
+        self.rebuild();
     }
 
     /// Parts before the last lightest are heavier, so the scan goes on from there.

@@ -1,16 +1,24 @@
 //! The state that partitioners share.
 
 mod degrees;
+mod incidence;
 mod ledger;
 mod loads;
+mod min_tree;
 mod packed;
 mod part_set;
 mod placed;
 mod queues;
 mod replicas;
+mod tally;
+mod votes;
 
 pub(crate) use degrees::Degrees;
+pub(crate) use incidence::Incidence;
 pub use ledger::Ledger;
+pub(crate) use loads::Loads;
+pub(crate) use min_tree::MinTree;
 pub use part_set::PartSet;
 pub use placed::Placed;
 pub(crate) use queues::Queues;
+pub(crate) use votes::Votes;

@@ -51,6 +51,13 @@ impl Packed {
         self.keys[part.index() / 4 % 16] += u32x4::from_array(STEPS[part.index() % 4]);
     }
 
+    /// Takes one from a load, unless that would go below the base.
+    pub fn lower(&mut self, part: Part) -> bool {
+        let keys = &mut self.keys[part.index() / 4 % 16];
+        *keys -= u32x4::from_array(STEPS[part.index() % 4]);
+        keys.to_array()[part.index() % 4] >= LOWEST_KEY
+    }
+
     /// The lightest part whose bit is in `mask` and its load; for no part, a load above 2^47.
     #[inline(always)]
     pub fn min(&self, mask: u64) -> (u64, Part) {

@@ -38,6 +38,12 @@ impl<'a> PartSet<'a> {
         words.flat_map(|(index, &word)| bits(word, index)).chain(self.list.iter().copied())
     }
 
+    /// The part at `index` in rising order.
+    #[inline]
+    pub fn nth(self, index: usize) -> Option<Part> {
+        if self.words.is_empty() { self.list.get(index).copied() } else { self.iter().nth(index) }
+    }
+
     /// The parts that are in both sets, in rising order, in time that follows the smaller.
     #[inline]
     pub fn common(self, other: Self) -> impl Iterator<Item = Part> + Clone + 'a {

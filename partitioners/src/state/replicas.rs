@@ -6,7 +6,7 @@ use streamcut_graph::{Part, Vertex, prefetch};
 use super::PartSet;
 
 /// Up to this many parts a vertex has a bit for each.
-const MAX_DENSE_PARTS: usize = 256;
+pub(super) const MAX_DENSE_PARTS: usize = 256;
 /// The parts that a sparse slot holds itself, after its length.
 const INLINE: usize = 3;
 /// The length that marks a sparse slot as holding the index of a list.
@@ -78,6 +78,23 @@ impl Replicas {
         *word != before
     }
 
+    /// Takes `part` from the set of `vertex`, which has it.
+    pub fn remove(&mut self, vertex: Vertex, part: Part) {
+        if self.words > 0 {
+            return self.dense[vertex.index() * self.words + part.index() / 64] &=
+                !(1 << (part.index() % 64));
+        }
+        let Ok(at) = self.get(vertex).list.binary_search(&part) else { return };
+        let slot = &mut self.sparse[vertex.index()];
+        match list_index(slot) {
+            Some(index) => _ = self.lists[index].remove(at),
+            None => {
+                slot[1 + at..].rotate_left(1);
+                slot[0].0 -= 1;
+            }
+        }
+    }
+
     fn insert_sparse(&mut self, vertex: Vertex, part: Part) -> bool {
         let Err(at) = self.get(vertex).list.binary_search(&part) else { return false };
         let slot = &mut self.sparse[vertex.index()];
@@ -122,6 +139,10 @@ mod tests {
                 let [vertex, other] = [(); 2].map(|()| Vertex(random.below(40) as u32));
                 let part = Part::new(parts - 1 - random.below(30) * (parts / 30).max(1) % parts);
                 assert_eq!(replicas.insert(vertex, part), plain[vertex.index()].insert(part));
+                if random.below(4) == 0 {
+                    let first = plain[vertex.index()].pop_first().unwrap();
+                    replicas.remove(vertex, first);
+                }
                 let (set, expected) = (replicas.get(vertex), &plain[vertex.index()]);
                 assert!(set.iter().eq(expected.iter().copied()));
                 assert_eq!(set.len(), expected.len());

@@ -11,7 +11,7 @@ use crate::cli::{progress, summary};
 #[command(after_help = "Example:\n  streamcut compare gen:rmat -k 4,32 -p hdrf -p wsgp:window=15%")]
 pub struct Args {
     /// The numbers of parts
-    #[arg(short = 'k', long, value_name = "K[,K...]", required = true, value_delimiter = ',',
+    #[arg(short = 'k', long, value_name = "K[,K...]", required_unless_present = "machines", value_delimiter = ',',
           value_parser = flags::parts())]
     parts: Vec<usize>,
 
@@ -31,11 +31,12 @@ pub struct Args {
 impl Args {
     pub fn run(self) -> Result<()> {
         let config = Config { job: Some(self.job), ..self.flags.config()? };
+        let parts = if self.parts.is_empty() { vec![config.parts] } else { self.parts };
         let leads = config.topology.process == 0;
         let report = self.flags.report.as_deref().filter(|_| leads);
         let publisher = Publisher::new(report, &[], &config.inputs)?;
         let comparison = progress::show(false, |progress| {
-            streamcut_jobs::compare(&config, &self.parts, &self.partitioner, progress)
+            streamcut_jobs::compare(&config, &parts, &self.partitioner, progress)
         })?;
         if !leads {
             return Ok(());

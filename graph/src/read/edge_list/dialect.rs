@@ -4,7 +4,7 @@ use super::fields::{Fields, Separator, trim_start};
 use super::header;
 use crate::ids::is_integer;
 use crate::read::lines::{self, Lines};
-use crate::read::{Format, Header, ReadOptions};
+use crate::read::{Format, Header, ReadOptions, Value};
 use crate::{Result, error::excerpt};
 
 /// Rows to look at: enough to tell a header from an edge.
@@ -38,6 +38,8 @@ pub(super) struct Dialect {
     pub comments: Comments,
     /// The columns of the two ends.
     pub ends: [usize; 2],
+    /// What the job reads with each edge, and its column.
+    pub value: Option<(Value, usize)>,
     pub header: Option<Vec<Vec<u8>>>,
     /// The lines before the first edge, if there is a header.
     pub skipped: u64,
@@ -71,8 +73,15 @@ impl Dialect {
         let title = title_rows(&rows, options, separator_of);
         let separator = rows.get(title).map_or(Separator::Blank, separator_of);
         let table: Vec<_> = rows[title..].iter().map(|row| row.cut(separator)).collect();
-        let mut dialect =
-            Self { separator, comments, ends: [0, 1], header: None, skipped: 0, title };
+        let mut dialect = Self {
+            separator,
+            comments,
+            ends: [0, 1],
+            value: None,
+            header: None,
+            skipped: 0,
+            title,
+        };
         let Some((first, later)) = table.split_first() else { return Ok(dialect) };
         let number = rows[title].number;
 
@@ -82,6 +91,7 @@ impl Dialect {
         };
         let names = is_header.then_some(&first[..]);
         dialect.ends = header::ends(names, options).map_err(|why| lines.error_at(number, why))?;
+        dialect.value = options.value.map(|value| (value, header::part(names)));
         if is_header {
             (dialect.header, dialect.skipped) = (Some(first.clone()), number);
         }

@@ -24,6 +24,7 @@ const PAIRS: &[[&str; 2]] = &[
     ["follower", "followee"],
     ["sender", "receiver"],
     ["sender", "recipient"],
+    ["vertex", "part"],
 ];
 
 /// Names that headers use and that small hand-written graphs give their vertices too.
@@ -131,4 +132,10 @@ pub(super) fn ends(names: Option<&[Vec<u8>]>, options: &ReadOptions) -> Result<[
         [src, dst, ..] if may_be_end(src) && may_be_end(dst) => Ok([0, 1]),
         _ => Err("the header does not say which columns are the ends; pass --columns A,B".into()),
     }
+}
+
+/// The column of a placement that holds the part.
+pub(super) fn part(names: Option<&[Vec<u8>]>) -> usize {
+    let is_part = |name: &Vec<u8>| ["part", "partition", "block"].contains(&stem(name).as_str());
+    names.and_then(|names| names.iter().position(is_part)).unwrap_or(2)
 }

@@ -10,11 +10,12 @@ use fields::{Fields, Separator};
 use integers::Shape;
 
 use super::lines::{Lines, MAX_LINE_BYTES};
+use super::reader::{Count, Reader};
 use super::sink::Sink;
-use super::{Format, ReadOptions};
+use super::{Format, ReadOptions, Value};
 use crate::error::excerpt;
-use crate::ids::{Id, MAX_ID_BYTES, is_integer};
-use crate::{Error, Result};
+use crate::ids::{Id, MAX_ID_BYTES, digits, is_integer};
+use crate::{Error, Extra, MAX_PARTS, Result};
 
 pub(super) struct EdgeList {
     lines: Lines,
@@ -45,9 +46,10 @@ impl EdgeList {
             comments_are_stated: options.comments.is_some(),
         })
     }
+}
 
-    /// Reads every edge, and says how the file was read.
-    pub fn read(mut self, sink: &mut Sink) -> Result<String> {
+impl Reader for EdgeList {
+    fn read(mut self: Box<Self>, sink: &mut Sink) -> Result<String> {
         let shape = self.shape();
         let mut pairs = [[0; 2]; 128];
         loop {
@@ -63,7 +65,7 @@ impl EdgeList {
                 break;
             }
             let [src, dst] = self.ends()?;
-            sink.edge(src, dst)?;
+            sink.edge(src, dst, self.extra()?)?;
         }
         let comments = match self.comments {
             0 => String::new(),
@@ -73,7 +75,7 @@ impl EdgeList {
     }
 
     /// Counts the edges, parsing only where the lines are not all plainly edges.
-    pub fn count(mut self) -> Result<u64> {
+    fn count(mut self: Box<Self>) -> Result<Option<Count>> {
         let mut edges = 0;
         loop {
             let chunk = self.lines.chunk()?;
@@ -86,13 +88,15 @@ impl EdgeList {
             // Enough rows to repay the scan that failed.
             for _ in 0..1 + bytes / 16 {
                 if !self.next_row()? {
-                    return Ok(edges);
+                    return Ok(Some(Count { edges, took_pass: true }));
                 }
                 edges += 1;
             }
         }
     }
+}
 
+impl EdgeList {
     fn shape(&self) -> Option<Shape> {
         let (separators, columns) = match (self.dialect.separator, &self.dialect.header) {
             (Separator::Blank, _) => (*b" \t", usize::MAX),
@@ -101,7 +105,8 @@ impl EdgeList {
             }
         };
         let digits_comment = (b'0'..=b'9').any(|digit| self.dialect.comments.matches(&[digit]));
-        (self.dialect.ends == [0, 1] && !digits_comment).then_some(Shape { separators, columns })
+        (self.dialect.ends == [0, 1] && self.dialect.value.is_none() && !digits_comment)
+            .then_some(Shape { separators, columns })
     }
 
     /// Moves to the next row that should be an edge, and cuts it into fields.
@@ -186,6 +191,13 @@ impl EdgeList {
         }
         let [src, dst] = self.dialect.ends;
         Ok([self.id(src)?, self.id(dst)?])
+    }
+
+    fn extra(&self) -> Result<Extra> {
+        let Some((Value::Part, column)) = self.dialect.value else { return Ok(Extra::default()) };
+        let part = self.fields.get(column).and_then(digits).filter(|&part| part < MAX_PARTS as u64);
+        let cause = || format!("expected a part below {MAX_PARTS} in column {}", column + 1);
+        Ok(Extra { value: part.ok_or_else(|| self.error(cause()))? as f64 })
     }
 
     fn check_against(&self, names: &[Vec<u8>]) -> Result<()> {

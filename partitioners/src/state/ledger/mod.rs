@@ -1,12 +1,16 @@
 //! The record of where edges went, through which every placement passes.
 
+mod placing;
+
 use foldhash::HashMap;
 use serde::{Deserialize, Serialize};
 use streamcut_graph::{Edge, Part, Vertex};
 
 use super::loads::{Loads, Rank};
-use super::replicas::Replicas;
+use super::replicas::{MAX_DENSE_PARTS, Replicas};
+use super::tally::Tally;
 use super::{PartSet, Placed};
+use crate::Machines;
 
 /// From this many replicas on, a vertex remembers its lightest part.
 const HUB_REPLICAS: usize = 32;
@@ -23,6 +27,12 @@ pub struct Ledger {
     /// For hubs at large k, a lower bound on the ranks of their parts.
     #[serde(skip)]
     floors: HashMap<Vertex, Rank>,
+    /// If present, it stands in for `replicas` and `members`.
+    tally: Option<Tally>,
+    machines: Option<Machines>,
+    /// Whether an edge had to go to a machine with no memory for it.
+    is_overdrawn: bool,
+    cut_edges: u64,
     placed: Placed,
 }
 
@@ -34,13 +44,34 @@ impl Ledger {
             loads: Loads::new(parts),
             members: vec![0; parts],
             floors: HashMap::default(),
+            tally: None,
+            machines: None,
+            is_overdrawn: false,
+            cut_edges: 0,
             placed: Placed::default(),
         }
     }
 
+    /// A record that keeps each part within its machine's memory, if there are `machines`.
+    pub(crate) fn for_machines(parts: usize, machines: Option<&Machines>) -> Self {
+        Self { machines: machines.cloned(), ..Self::new(parts) }
+    }
+
+    /// A record that cannot be asked where a vertex is, and so is as fast for any k.
+    pub(crate) fn for_counting(parts: usize) -> Self {
+        Self { tally: (parts > MAX_DENSE_PARTS).then(|| Tally::new(parts)), ..Self::new(parts) }
+    }
+
     /// Makes room for the vertices numbered below `vertices`.
     pub fn grow(&mut self, vertices: usize) {
-        self.replicas.grow(vertices);
+        match &mut self.tally {
+            Some(tally) => tally.grow(vertices),
+            None => self.replicas.grow(vertices),
+        }
+    }
+
+    pub(crate) fn cap(&self) -> u64 {
+        self.loads.cap()
     }
 
     pub(crate) fn set_cap(&mut self, cap: u64) {
@@ -60,7 +91,7 @@ impl Ledger {
 
     /// An upper bound on the vertex numbers so far.
     pub fn vertices(&self) -> usize {
-        self.replicas.vertices()
+        self.tally.as_ref().map_or(self.replicas.vertices(), Tally::vertices)
     }
 
     /// The edges in `part`.
@@ -78,7 +109,7 @@ impl Ledger {
     /// The loads of the lightest and the heaviest part.
     #[inline]
     pub fn load_range(&self) -> (u64, u64) {
-        (self.loads.lightest().load(), self.loads.heaviest())
+        (self.load(self.lightest()), self.loads.heaviest())
     }
 
     /// The parts that hold `vertex`.
@@ -98,6 +129,13 @@ impl Ledger {
     pub fn prefetch(&self, edge: Edge) {
         self.replicas.prefetch(edge.src);
         self.replicas.prefetch(edge.dst);
+    }
+
+    /// How many of the two ends of `edge` are in `part`.
+    #[inline]
+    pub fn ends_in(&self, edge: Edge, part: Part) -> u8 {
+        u8::from(self.replicas(edge.src).contains(part))
+            + u8::from(self.replicas(edge.dst).contains(part))
     }
 
     /// Whether `part` has room.
@@ -183,43 +221,5 @@ impl Ledger {
     pub fn cheapest(&mut self, edge: Edge) -> Part {
         let holder = self.lightest_common(edge).or_else(|| self.lightest_of_either(edge));
         holder.unwrap_or(self.lightest())
-    }
-
-    /// Puts `edge` in `part` or, if that is full, in the cheapest open part. Gives the part used.
-    #[inline(always)]
-    pub fn place(&mut self, edge: Edge, part: Part) -> Part {
-        let part = if self.is_open(part) { part } else { self.redirect(edge) };
-        self.loads.raise(part);
-        for end in edge.ends() {
-            if self.replicas.insert(end, part) {
-                self.replicated(end, part);
-            }
-        }
-        self.placed.push(edge, part);
-        part
-    }
-
-    /// Places `edge` in `part`, which is open and holds both ends.
-    #[inline(always)]
-    pub(crate) fn place_in_common(&mut self, edge: Edge, part: Part) {
-        debug_assert!(self.is_open(part));
-        debug_assert!(edge.ends().iter().all(|&end| self.replicas(end).contains(part)));
-        self.loads.raise(part);
-        self.placed.push(edge, part);
-    }
-
-    #[cold]
-    fn redirect(&mut self, edge: Edge) -> Part {
-        self.cheapest(edge)
-    }
-
-    #[inline]
-    fn replicated(&mut self, vertex: Vertex, part: Part) {
-        self.members[part.index()] += 1;
-        if !self.floors.is_empty()
-            && let Some(floor) = self.floors.get_mut(&vertex)
-        {
-            *floor = self.loads.rank(part).min(*floor);
-        }
     }
 }

@@ -1,0 +1,35 @@
+//! Adjacency lists built from an edge list.
+
+use crate::{Edge, Vertex};
+
+/// For each vertex, one value for each of its edges, in stream order. A loop is listed once.
+#[derive(Debug)]
+pub struct Adjacency<T> {
+    offsets: Vec<usize>,
+    values: Vec<T>,
+}
+
+impl<T: Copy + Default> Adjacency<T> {
+    /// Lists `value(index of the edge, other end)` at both ends of each edge.
+    pub fn new(edges: &[Edge], vertices: usize, value: impl Fn(usize, Vertex) -> T) -> Self {
+        let ends = |edge: &Edge| edge.ends().into_iter().take(2 - usize::from(edge.is_loop()));
+        // Shifted by one, so that filling the lists moves each start into its place.
+        let mut offsets = vec![0; vertices + 2];
+        edges.iter().flat_map(ends).for_each(|end| offsets[end.index() + 2] += 1);
+        (1..offsets.len()).for_each(|index| offsets[index] += offsets[index - 1]);
+        let mut values = vec![T::default(); offsets[vertices + 1]];
+        for (index, edge) in edges.iter().enumerate() {
+            for end in ends(edge) {
+                values[offsets[end.index() + 1]] = value(index, edge.other(end));
+                offsets[end.index() + 1] += 1;
+            }
+        }
+        Self { offsets, values }
+    }
+
+    /// The list of `vertex`.
+    #[inline]
+    pub fn of(&self, vertex: Vertex) -> &[T] {
+        &self.values[self.offsets[vertex.index()]..self.offsets[vertex.index() + 1]]
+    }
+}

@@ -1,0 +1,68 @@
+//! Numbers set apart by blanks, as the formats with a header of counts have them.
+
+use crate::error::excerpt;
+use crate::ids::{MAX_VERTICES, digits};
+
+/// The words of one line. Each error is a cause, to which the reader adds the file and line.
+#[derive(Clone)]
+pub(super) struct Words<'a>(pub &'a [u8]);
+
+impl<'a> Iterator for Words<'a> {
+    type Item = &'a [u8];
+
+    #[inline]
+    fn next(&mut self) -> Option<&'a [u8]> {
+        let rest = self.0.trim_ascii_start();
+        let word;
+        (word, self.0) =
+            rest.split_at(rest.iter().position(u8::is_ascii_whitespace).unwrap_or(rest.len()));
+        (!word.is_empty()).then_some(word)
+    }
+}
+
+impl Words<'_> {
+    #[inline]
+    pub fn is_empty(&self) -> bool {
+        self.0.trim_ascii_start().is_empty()
+    }
+
+    #[inline]
+    fn parse<T>(&mut self, what: &str, parse: impl Fn(&[u8]) -> Option<T>) -> Result<T, String> {
+        let word =
+            self.next().ok_or_else(|| format!("expected {what}, found the end of the line"))?;
+        parse(word).ok_or_else(|| format!("expected {what}, found {}", excerpt(word)))
+    }
+
+    #[inline]
+    pub fn integer(&mut self, what: &str) -> Result<u64, String> {
+        self.parse(what, digits)
+    }
+
+    pub fn vertex_count(&mut self) -> Result<u64, String> {
+        match self.integer("the number of vertices")? {
+            count if count <= MAX_VERTICES as u64 => Ok(count),
+            count => Err(format!("{count} vertices is above the limit of {MAX_VERTICES}")),
+        }
+    }
+
+    /// A vertex from 1 to `last`.
+    #[inline]
+    pub fn vertex(&mut self, last: u64) -> Result<u64, String> {
+        match self.integer("a vertex")? {
+            vertex if (1..=last).contains(&vertex) => Ok(vertex),
+            vertex => Err(format!("vertex {vertex} is outside 1 to {last}, the header's range")),
+        }
+    }
+
+    #[inline]
+    pub fn number(&mut self, what: &str) -> Result<f64, String> {
+        self.parse(what, number)
+    }
+}
+
+/// A finite number, with a point or a comma before its decimals.
+pub(super) fn number(text: &[u8]) -> Option<f64> {
+    let text = std::str::from_utf8(text).ok()?;
+    let value = text.parse().or_else(|_| text.replacen(',', ".", 1).parse());
+    value.ok().filter(|value: &f64| value.is_finite())
+}

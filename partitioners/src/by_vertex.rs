@@ -1,0 +1,134 @@
+//! Puts a stream in the order of adjacency lists, a range of ids at a time, by way of the disk.
+
+use streamcut_graph::ids::SharedNames;
+use streamcut_graph::{Buckets, Edge, Error, Result};
+
+use crate::Setup;
+
+/// Edges that wait in memory on their way to disk.
+const BUFFERED: usize = 1 << 19;
+/// So that the methods can number what they build from a batch in 32 bits.
+const MAX_EDGES: usize = 1 << 28;
+
+enum Source {
+    /// Adjacency lists bring the batches in order.
+    Streamed { names: SharedNames, current: Vec<Edge>, number: u64 },
+    /// `ranks` has each vertex's place among the ids.
+    Dealt { ranks: Vec<u32>, buckets: Buckets<Edge>, next: usize },
+}
+
+/// The end at which an edge is read.
+#[derive(Clone, Copy)]
+pub(crate) enum End {
+    Earlier,
+    Later,
+}
+
+impl End {
+    /// The ranks of this end of `edge` and of the other.
+    #[inline]
+    fn ranks(self, edge: Edge, ranks: &[u32]) -> (u32, u32) {
+        let (src, dst) = (ranks[edge.src.index()], ranks[edge.dst.index()]);
+        if let Self::Later = self {
+            (src.max(dst), src.min(dst))
+        } else {
+            (src.min(dst), src.max(dst))
+        }
+    }
+}
+
+/// Batches of the edges whose chosen end is in one range of ids.
+pub(crate) struct Batches {
+    end: End,
+    size: u32,
+    source: Source,
+    max_held: usize,
+}
+
+impl Batches {
+    /// Adjacency files are streamed, and so are always read at the later end.
+    pub fn new(end: End, size: u32, setup: &Setup) -> Result<Self> {
+        if setup.is_adjacency {
+            let source =
+                Source::Streamed { names: setup.names.clone(), current: Vec::new(), number: 0 };
+            return Ok(Self { end, size, source, max_held: 0 });
+        }
+        let sorted = setup.names.read().sorted();
+        let mut ranks = vec![0; sorted.len()];
+        sorted.iter().zip(0..).for_each(|(vertex, rank)| ranks[vertex.index()] = rank);
+        let buckets = Buckets::new(ranks.len().div_ceil(size as usize), BUFFERED, &setup.scratch)?;
+        let max_held = buckets.most_buffered().min(setup.edges() as usize);
+        Ok(Self { end, size, source: Source::Dealt { ranks, buckets, next: 0 }, max_held })
+    }
+
+    pub fn max_held(&self) -> u64 {
+        self.max_held as u64
+    }
+
+    /// Takes from `edges` until they run out or a batch is complete.
+    pub fn add(&mut self, edges: &mut &[Edge]) -> Result<Option<Vec<Edge>>> {
+        match &mut self.source {
+            Source::Dealt { ranks, buckets, .. } => {
+                for &edge in std::mem::take(edges) {
+                    buckets.push((self.end.ranks(edge, ranks).0 / self.size) as usize, edge)?;
+                }
+                Ok(None)
+            }
+            Source::Streamed { names, current, number } => {
+                let names = names.read();
+                let batch_of =
+                    |edge: &Edge| (names.fingerprint(edge.dst) - 1) / u64::from(self.size);
+                let same;
+                (same, *edges) =
+                    edges.split_at(edges.partition_point(|edge| batch_of(edge) == *number));
+                current.extend(same);
+                let Some(first) = edges.first() else { return Ok(None) };
+                *number = batch_of(first);
+                drop(names);
+                self.next().map(|batch| Some(batch.unwrap_or_default()))
+            }
+        }
+    }
+
+    /// At the end of the stream, the next batch that is left.
+    pub fn next(&mut self) -> Result<Option<Vec<Edge>>> {
+        let mut batch = Vec::new();
+        match &mut self.source {
+            Source::Streamed { current, .. } => batch = std::mem::take(current),
+            Source::Dealt { ranks, buckets, next } => {
+                if *next == 0 {
+                    buckets.seal()?;
+                }
+                while batch.is_empty() && *next < buckets.count() {
+                    buckets.take(*next, usize::MAX, &mut batch)?;
+                    *next += 1;
+                }
+                batch = in_reading_order(&batch, ranks, self.end, self.size);
+            }
+        }
+        if batch.len() > MAX_EDGES {
+            return Err(Error::failed(format!(
+                "a batch of {} vertices has over {MAX_EDGES} edges",
+                self.size
+            )));
+        }
+        self.max_held = self.max_held.max(batch.len());
+        Ok(Some(batch).filter(|batch| !batch.is_empty()))
+    }
+}
+
+/// Sorts a batch by `end` and then by the other end, as adjacency lists would bring it.
+fn in_reading_order(batch: &[Edge], ranks: &[u32], end: End, size: u32) -> Vec<Edge> {
+    let keys: Vec<_> = batch.iter().map(|&edge| end.ranks(edge, ranks)).collect();
+    let mut starts = vec![0; ranks.len().min(size as usize) + 2];
+    keys.iter().for_each(|key| starts[(key.0 % size) as usize + 2] += 1);
+    (1..starts.len()).for_each(|at| starts[at] += starts[at - 1]);
+    let mut order = vec![0; batch.len()];
+    for (index, (own, other)) in (0u64..).zip(keys) {
+        let next = &mut starts[(own % size) as usize + 1];
+        order[*next] = u64::from(other) << 32 | index;
+        *next += 1;
+    }
+    starts.windows(2).for_each(|list| order[list[0]..list[1]].sort_unstable());
+    order.into_iter().map(|key| batch[key as u32 as usize]).collect()
+}

@@ -1,0 +1,56 @@
+use std::path::PathBuf;
+
+use streamcut_graph::{Error, Result};
+use streamcut_jobs::{Evaluation, evaluate};
+
+use crate::cli::flags::{self, InputFlags};
+use crate::cli::publish::Publisher;
+use crate::cli::{progress, summary};
+
+/// Score a placement made by any tool
+#[derive(clap::Args)]
+#[command(
+    after_help = "Examples:\n  streamcut evaluate parts.tsv\n  streamcut evaluate owners.tsv --graph edges.txt"
+)]
+#[command(mut_arg("inputs", |arg| arg.value_name("PLACEMENT").help("Rows of `src dst part`, or of `vertex part` with --graph")))]
+pub struct Args {
+    #[command(flatten)]
+    input: InputFlags,
+
+    /// The graph of a vertex placement; the input flags then apply to it
+    #[arg(long, value_name = "INPUT")]
+    graph: Vec<PathBuf>,
+
+    /// The number of parts [default: one more than the highest used]
+    #[arg(short = 'k', long, value_name = "K", value_parser = flags::parts())]
+    parts: Option<usize>,
+
+    /// A TOML file of unequal machines, to find the total cost on
+    #[arg(long, value_name = "FILE")]
+    machines: Option<PathBuf>,
+
+    /// Write the JSON report; - is standard output, in place of the summary
+    #[arg(long, value_name = "FILE")]
+    report: Option<PathBuf>,
+}
+
+impl Args {
+    pub fn run(self) -> Result<()> {
+        let machines = self.machines.as_deref().map(flags::machines).transpose()?;
+        if self.parts.zip(machines.as_ref()).is_some_and(|(parts, all)| parts != all.parts()) {
+            return Err(Error::usage("--parts differs from the number of machines"));
+        }
+        let inputs = [&self.input.inputs[..], &self.graph].concat();
+        let publisher = Publisher::new(self.report.as_deref(), &[], &inputs)?;
+        let task = Evaluation {
+            placement: &self.input.inputs,
+            graph: &self.graph,
+            read: self.input.options(),
+            parts: self.parts,
+            machines: machines.as_ref(),
+            scratch: self.input.scratch(),
+        };
+        let report = progress::show(false, |progress| evaluate(&task, progress))?;
+        publisher.publish(Vec::new(), &report, &summary::report(&report))
+    }
+}

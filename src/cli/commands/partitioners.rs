@@ -1,0 +1,42 @@
+use streamcut_graph::Result;
+use streamcut_graph::read::Demand;
+use streamcut_partitioners::{Kind, METHODS, Method, Setup, Spec};
+
+use crate::cli::publish::print;
+use crate::cli::summary::table;
+
+/// List the partitioners, with their parameters and needs
+#[derive(clap::Args)]
+#[command(alias = "list", after_help = "Example:\n  streamcut partitioners")]
+pub struct Args {}
+
+impl Args {
+    pub fn run(self) -> Result<()> {
+        print(&METHODS.iter().map(describe).collect::<Result<Vec<_>>>()?.join("\n"))
+    }
+}
+
+fn describe(method: &Method) -> Result<String> {
+    let spec: Spec = method.name.parse()?;
+    let kind = match method.kind {
+        Kind::Hashing => "hashing, with no cap",
+        Kind::Streaming => "one edge at a time",
+        Kind::Buffered => "buffered",
+        Kind::MultiPass => "several passes",
+        Kind::InMemory => "holds the graph",
+        Kind::Vertex => "places vertices, and holds the graph",
+    };
+    let needs = match spec.demand(&Setup::new(1)) {
+        Demand::Nothing => "one pass".into(),
+        Demand::EdgesIfKnowable => "one pass, and m for a looser cap if it can be had".into(),
+        Demand::Edges => "m".into(),
+        Demand::Sizes => "n and m".into(),
+        Demand::Adjacency => "n, m and the edges by vertex".into(),
+        Demand::Replay => format!("{} passes", spec.passes()),
+    };
+    let rows = method.parameters.iter().map(|parameter| {
+        vec![format!("    {}={}", parameter.name, parameter.default), parameter.about.into()]
+    });
+    let parameters = table(&rows.collect::<Vec<_>>(), &[0, 1]);
+    Ok(format!("{}: {}\n    {kind}; needs {needs}\n{parameters}", method.name, method.about))
+}
