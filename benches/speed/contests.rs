@@ -35,6 +35,9 @@ pub const CONTESTS: &[Contest] = &[
     contest("partition -k 32 -p ne", 0.5, Rival::Peer("ne", Start::Text)),
     contest("partition -k 4096 -p heistreame", 1.5, Rival::Ours("partition -k 32 -p heistreame")),
     contest("partition -k 4096 -p freighte", 1.5, Rival::Ours("partition -k 32 -p freighte")),
+    contest("partition -k 32 -p lookahead", 1.0, Rival::Peer("hep", Start::Text)),
+    contest("partition -k 32 -p lookahead:window=15%", 1.0, Rival::Peer("2ps-hdrf", Start::Text)),
+    contest("partition -k 32 -p lookahead:effort=high", 1.0, Rival::Peer("ne", Start::Text)),
 ];
 
 impl fmt::Display for Contest {

@@ -65,6 +65,16 @@ impl<T: Pod> Buckets<T> {
         Ok(())
     }
 
+    /// After [`seal`](Self::seal), shows the items of `bucket` a piece at a time, in no set order.
+    pub fn visit(&self, bucket: usize, mut visit: impl FnMut(&[T]) -> Result<()>) -> Result<()> {
+        let mut items = Vec::new();
+        self.pieces[bucket].iter().try_for_each(|piece| {
+            items.clear();
+            self.file.read(piece.start, (piece.end - piece.start) as usize, &mut items)?;
+            visit(&items)
+        })
+    }
+
     /// After [`seal`](Self::seal), moves up to `most` of the oldest items of `bucket` to `items`.
     ///
     /// Says whether the bucket is now empty.

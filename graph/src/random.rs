@@ -15,6 +15,14 @@ pub fn mix(value: u64) -> u64 {
     value ^ (value >> 31)
 }
 
+/// The inverse of [`mix`].
+#[inline]
+pub(crate) fn unmix(hash: u64) -> u64 {
+    let value = (hash ^ (hash >> 31) ^ (hash >> 62)).wrapping_mul(0x3196_42b2_d24d_8ec3);
+    let value = (value ^ (value >> 27) ^ (value >> 54)).wrapping_mul(0x96de_1b17_3f11_9089);
+    (value ^ (value >> 30) ^ (value >> 60)).wrapping_sub(GOLDEN_GAMMA)
+}
+
 /// Hashes bytes.
 pub fn hash_bytes(bytes: &[u8]) -> u64 {
     bytes.chunks(8).fold(mix(bytes.len() as u64), |hash, chunk| {
@@ -75,5 +83,6 @@ mod tests {
     fn mix_is_splitmix64() {
         assert_eq!(mix(0), 0xe220_a839_7b1d_cdaf);
         assert_eq!(mix(GOLDEN_GAMMA), 0x6e78_9e6a_a1b9_65f4);
+        assert!((0..100).map(mix).all(|value| unmix(mix(value)) == value));
     }
 }

@@ -11,3 +11,49 @@ pub fn duration(text: &str) -> Result<Duration, &'static str> {
     let seconds = seconds.filter(|seconds| (1e-6..=1e9).contains(seconds));
     seconds.map(Duration::from_secs_f64).ok_or("expected a duration such as 500ms, 30s or 5m")
 }
+
+const SIZES: [(char, u64); 4] =
+    [('T', 1_000_000_000_000), ('G', 1_000_000_000), ('M', 1_000_000), ('K', 1_000)];
+
+/// Parses `512M`, `1.5GB` or `2GiB` as bytes; `K`, `M`, `G` and `T` are powers of 1000.
+pub fn size(text: &str) -> Result<u64, &'static str> {
+    let text = text.to_ascii_uppercase();
+    let bare = text.strip_suffix('B').unwrap_or(&text);
+    let scaled = SIZES.iter().zip([40, 30, 20, 10]).find_map(|(&(unit, decimal), bits)| {
+        let (number, scale) =
+            bare.strip_suffix('I').map_or((bare, decimal), |rest| (rest, 1 << bits));
+        Some((number.strip_suffix(unit)?, scale))
+    });
+    let (number, scale) = scaled.unwrap_or((bare, 1));
+    let bytes = number.parse::<f64>().ok().map(|number| number * scale as f64);
+    let bytes = bytes.filter(|bytes| (1.0..1e18).contains(bytes));
+    bytes.map(|bytes| bytes as u64).ok_or("expected a size such as 512M or 4G")
+}
+
+/// A size that [`size`] reads as at least `bytes`.
+pub fn show_size(bytes: u64) -> String {
+    let fits = |&&(_, scale): &&(char, u64)| bytes >= 10 * scale || bytes.is_multiple_of(scale);
+    SIZES
+        .iter()
+        .find(fits)
+        .map_or(bytes.to_string(), |(unit, scale)| format!("{}{unit}", bytes.div_ceil(*scale)))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn sizes_and_durations() {
+        assert_eq!(
+            ["100M", "1.5gb", "2KiB", "7"].map(size),
+            [100_000_000, 1_500_000_000, 2048, 7].map(Ok)
+        );
+        assert!(["", "M", "-1G", "1X"].into_iter().all(|text| size(text).is_err()));
+        assert_eq!([4_000_000_000, 57_000_001].map(show_size), ["4G", "58M"]);
+        assert_eq!(
+            ["250ms", "2m", "3"].map(duration),
+            [250, 120_000, 3000].map(|ms| Ok(Duration::from_millis(ms)))
+        );
+    }
+}

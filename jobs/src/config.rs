@@ -11,6 +11,9 @@ use streamcut_partitioners::{Imbalance, Machines, Setup, Spec};
 
 use crate::Job;
 
+/// The folds, the summaries on their way and the running summary, at about two replicas a vertex.
+const SUMMARY_BYTES_PER_VERTEX: u64 = 80;
+
 /// One run of the pipeline.
 #[derive(Clone, Debug, Default)]
 pub struct Config {
@@ -26,6 +29,8 @@ pub struct Config {
     pub imbalance: Imbalance,
     /// Unequal machines, one part each.
     pub machines: Option<Arc<Machines>>,
+    /// The budget of the whole process, in bytes, in place of the default.
+    pub memory: Option<u64>,
     /// The seed of any hashing or random choice.
     pub seed: u64,
     /// What to compute on the parts; without one the result is the placement.
@@ -45,6 +50,10 @@ impl Config {
     pub(crate) fn setup(&self) -> Setup {
         let mut setup = Setup::new(self.parts);
         (setup.imbalance, setup.seed) = (self.imbalance, self.seed);
+        (setup.memory, setup.is_memory_stated) =
+            (self.memory.unwrap_or(setup.memory), self.memory.is_some());
+        setup.job_bytes_per_vertex = self.job.map_or(0, |_| SUMMARY_BYTES_PER_VERTEX);
+        setup.threads = self.topology.workers;
         setup.machines = self.machines.clone();
         setup.scratch = self.spill_dir.clone().map(Scratch::new).unwrap_or_default();
         setup
@@ -62,6 +71,7 @@ impl Config {
             ),
             ("--imbalance", self.imbalance.to_string()),
             ("--machines", self.machines.as_deref().map_or("unset".into(), digest)),
+            ("--memory", self.setup().memory.to_string()),
             ("--seed", self.seed.to_string()),
             ("--simple", self.read.simple.to_string()),
             ("--fold-every", self.fold_every.map_or("unset".into(), |edges| edges.to_string())),

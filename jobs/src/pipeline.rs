@@ -126,6 +126,7 @@ impl Leader {
         kept.map(|kept| kept.set(Arc::clone(&stream)));
 
         (setup.sizes, setup.names) = (stream.sizes(), stream.names().clone());
+        setup.is_repeatable = stream.is_repeatable();
         setup.is_adjacency = stream.is_adjacency();
         let stage = Stage::new(Placer::new(&config.partitioner, &setup)?, config.fold_every);
         Ok(Self {
@@ -190,7 +191,7 @@ impl Leader {
             spec: spec.to_string(),
             imbalance: config.imbalance.fraction().filter(|_| spec.is_capped(&config.setup())),
             seed: config.seed,
-            passes: self.stream.passes() + self.passes,
+            passes: self.stream.passes() + self.passes + quality.own_passes,
             sized_by: self.stream.sized_by().map(String::from),
             spill_bytes,
             spill_dir: (spill_bytes > 0).then(|| self.scratch.folder().display().to_string()),

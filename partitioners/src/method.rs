@@ -35,11 +35,19 @@ pub trait Partitioner: Send {
         0
     }
 
+    /// The times that it has read the edges back from its own spill files.
+    fn own_passes(&self) -> u32 {
+        0
+    }
+
     /// For a vertex partitioner that has been drained, the part of each vertex.
     fn owners(&self) -> Option<&[Part]> {
         None
     }
 }
+
+/// A constant, so that a result does not depend on the machine.
+const DEFAULT_MEMORY: u64 = 4_000_000_000;
 
 /// What a partitioner is built for.
 #[derive(Clone, Debug)]
@@ -61,6 +69,16 @@ pub struct Setup {
     pub machines: Option<Arc<Machines>>,
     /// Where spill files go.
     pub scratch: Scratch,
+    /// Whether the input is one that ends and could be read again, unlike a pipe.
+    pub is_repeatable: bool,
+    /// The budget of the whole process, in bytes.
+    pub memory: u64,
+    /// Whether the user set that budget, so that it also limits a window that the user set.
+    pub is_memory_stated: bool,
+    /// What the job after the partitioner takes of that budget for each vertex.
+    pub job_bytes_per_vertex: u64,
+    /// The threads that it may use, which never change a result.
+    pub threads: usize,
 }
 
 impl Setup {
@@ -75,6 +93,11 @@ impl Setup {
             is_adjacency: false,
             machines: None,
             scratch: Scratch::default(),
+            is_repeatable: false,
+            memory: DEFAULT_MEMORY,
+            is_memory_stated: false,
+            job_bytes_per_vertex: 0,
+            threads: 1,
         }
     }
 

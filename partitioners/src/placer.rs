@@ -103,6 +103,7 @@ impl Placer {
     pub fn quality(&self, isolated: u64) -> Quality {
         let mut quality = Quality::of(&self.ledger, self.setup.machines.as_deref());
         quality.max_held_edges = self.partitioner.max_held();
+        quality.own_passes = self.partitioner.own_passes();
         if let Some(owners) = self.owners(isolated) {
             quality.count_owners(owners, self.ledger.cut_edges());
         }

@@ -73,7 +73,7 @@ impl Spec {
 
 impl Default for Spec {
     fn default() -> Self {
-        "hdrf".parse().expect("the default is registered")
+        "lookahead".parse().expect("the default is registered")
     }
 }
 

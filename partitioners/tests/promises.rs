@@ -83,6 +83,11 @@ fn assert_promises(
         place(spec, setup, edges, batch_size).unwrap_or_else(|e| panic!("{case}: {e}"))
     };
     let Outcome { placed, quality, owners } = place(usize::MAX);
+    if let Ok(window) =
+        spec.settings().values().find(|v| v.0 == "window").unwrap_or_default().1.parse()
+    {
+        assert!(quality.max_held_edges <= window || spec.method().name == "rbsep", "{case}");
+    }
     assert!(place(1).placed == placed && place(37).placed == placed, "{case}: not repeatable");
 
     let mut found: Vec<_> = placed.iter().map(|(e, p)| (e, owners.as_ref().map(|_| p))).collect();
@@ -107,6 +112,10 @@ fn assert_promises(
 /// Each method with its defaults, and with the settings that take other paths through it.
 fn specs() -> impl Iterator<Item = Spec> {
     let variants = [
+        "lookahead:effort=high",
+        "lookahead:window=40",
+        "lookahead:window=40,passes=many,effort=low",
+        "lookahead:window=30%,passes=many",
         "wsgp:window=20",
         "wsgp:window=100%,sample=2",
         "dbh:degrees=partial",

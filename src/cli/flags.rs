@@ -122,6 +122,10 @@ pub struct PipelineFlags {
     #[arg(long, value_name = "FILE")]
     machines: Option<PathBuf>,
 
+    /// The budget of the whole process, from which lookahead sizes its window [default: 4G]
+    #[arg(long, value_name = "SIZE", value_parser = units::size)]
+    memory: Option<u64>,
+
     /// The seed of hashing and random choices
     #[arg(long, value_name = "S", default_value_t)]
     seed: u64,
@@ -163,6 +167,7 @@ impl PipelineFlags {
             read: self.input.options(),
             spill_dir: self.input.spill_dir.clone(),
             imbalance: self.imbalance,
+            memory: self.memory,
             seed: self.seed,
             fold_every: self.fold_every,
             topology: Topology {

@@ -40,7 +40,7 @@ fn a_full_disk_leaves_nothing() {
         assert_mentions(&sandbox.fails(1, &format!("{run} -o /dev/full")), &["No space left"]);
         sandbox.fails(1, &format!("{run} -o out.tsv --report /dev/full"));
     }
-    assert_mentions(&limited("generate rmat --vertices 9000 -o g.txt"), &["g.txt"]);
+    assert_mentions(&limited("generate grid -o g.txt"), &["g.txt"]);
     assert_mentions(&limited("partition in.txt -k 4 --simple -p hdrf"), &["--spill-dir"]);
     assert_eq!(sandbox.files(), ["in.txt"]);
 }

@@ -7,6 +7,7 @@ mod errors;
 mod evaluate;
 mod folds;
 mod harness;
+mod lookahead;
 mod partition;
 mod plain;
 mod real_graphs;

@@ -76,3 +76,32 @@ fn com_dblp_gives_the_published_values_and_keeps_the_cap() {
         plain::assert_placement(&ordered.read("out.tsv"), &edges, &report);
     }
 }
+
+#[test]
+#[ignore = "needs STREAMCUT_DATA"]
+fn methods_match_their_authors_and_lookahead_beats_them() {
+    let table = std::fs::read_to_string(data("peers.tsv")).unwrap();
+    for graph in ["com-dblp", "soc-Slashdot0902"] {
+        let (sandbox, _) = unpack(graph, false);
+        let ours = replication(&sandbox, "-k 32 -p lookahead");
+        let rows = table.lines().map(|row| row.split('\t').collect::<Vec<_>>());
+        for row in rows.filter(|row| row[1..3] == [graph, "32"]) {
+            let theirs: f64 = row[3].parse().unwrap();
+            assert!(ours < theirs, "{graph}: {}", row[0]);
+            if ["heistreame", "freighte", "2ps-l", "2ps-hdrf", "ne"].contains(&row[0]) {
+                let found = replication(&sandbox, &format!("-k 32 -p {}", row[0]));
+                assert!(found < 1.05 * theirs, "{graph}: {}", row[0]);
+            }
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs STREAMCUT_DATA"]
+fn rbsep_and_adwise_beat_hdrf_on_shuffled_graphs() {
+    for graph in ["ca-AstroPh", "facebook", "hamsterster", "douban"] {
+        let (sandbox, _) = unpack(graph, true);
+        let of = |spec| replication(&sandbox, &format!("-k 32 -p {spec}"));
+        assert!(of("rbsep").max(of("adwise")) < of("hdrf"), "{graph}");
+    }
+}

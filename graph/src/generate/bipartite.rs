@@ -3,7 +3,7 @@
 //! A keyed permutation of all the pairs is cut off after the edges asked for. So they are distinct
 //! and in random order, and take no memory.
 
-use super::{Family, Graph, Pairs};
+use super::{Family, Graph, Scratch, Visit, emit};
 use crate::Result;
 use crate::ids::MAX_VERTICES;
 use crate::random::mix;
@@ -56,8 +56,8 @@ impl Graph for Bipartite {
         self.edges
     }
 
-    fn generate(&self) -> Result<Pairs> {
+    fn generate(&self, _: &Scratch, visit: Visit) -> Result<()> {
         let graph = *self;
-        Ok(Box::new((0..self.edges).map(move |index| graph.pair(index))))
+        emit((0..self.edges).map(move |index| graph.pair(index)), visit)
     }
 }

@@ -1,6 +1,6 @@
 //! The complete graph, row by row.
 
-use super::{Family, Graph, Pairs};
+use super::{Family, Graph, Scratch, Visit, emit};
 use crate::Result;
 use crate::ids::MAX_VERTICES;
 use crate::spec::Parameter;
@@ -19,8 +19,8 @@ impl Graph for Complete {
         self.0 * (self.0 - 1) / 2
     }
 
-    fn generate(&self) -> Result<Pairs> {
+    fn generate(&self, _: &Scratch, visit: Visit) -> Result<()> {
         let vertices = self.0;
-        Ok(Box::new((0..vertices).flat_map(move |u| (u + 1..vertices).map(move |v| [u, v]))))
+        emit((0..vertices).flat_map(move |u| (u + 1..vertices).map(move |v| [u, v])), visit)
     }
 }

@@ -1,6 +1,6 @@
 //! A rectangular grid, row by row.
 
-use super::{Family, Graph, Pairs};
+use super::{Family, Graph, Scratch, Visit, emit};
 use crate::Result;
 use crate::ids::MAX_VERTICES;
 use crate::spec::{Parameter, Settings};
@@ -33,13 +33,16 @@ impl Graph for Grid {
         2 * self.rows * self.columns - self.rows - self.columns
     }
 
-    fn generate(&self) -> Result<Pairs> {
+    fn generate(&self, _: &Scratch, visit: Visit) -> Result<()> {
         let Self { rows, columns } = *self;
-        Ok(Box::new((0..rows * columns).flat_map(move |vertex| {
-            let right = (vertex % columns + 1 < columns).then_some([vertex, vertex + 1]);
-            right
-                .into_iter()
-                .chain((vertex / columns + 1 < rows).then_some([vertex, vertex + columns]))
-        })))
+        emit(
+            (0..rows * columns).flat_map(move |vertex| {
+                let right = (vertex % columns + 1 < columns).then_some([vertex, vertex + 1]);
+                right
+                    .into_iter()
+                    .chain((vertex / columns + 1 < rows).then_some([vertex, vertex + columns]))
+            }),
+            visit,
+        )
     }
 }

@@ -8,10 +8,20 @@ mod rmat;
 use std::{fmt, str::FromStr};
 
 use crate::spec::{self, Parameter, Settings};
+use crate::spill::Scratch;
 use crate::{Error, Result};
 
-/// A generated graph's edges, as pairs of integer ids.
-pub type Pairs = Box<dyn Iterator<Item = [u64; 2]>>;
+/// Takes the next edges of a generated graph, as pairs of integer ids.
+pub type Visit<'a> = &'a mut dyn FnMut(&[[u64; 2]]) -> Result<()>;
+
+/// Hands `pairs` to `visit`, a few at a time.
+fn emit(pairs: impl Iterator<Item = [u64; 2]>, visit: Visit) -> Result<()> {
+    let mut pairs = pairs.peekable();
+    while pairs.peek().is_some() {
+        visit(&pairs.by_ref().take(128).collect::<Vec<_>>())?;
+    }
+    Ok(())
+}
 
 /// A family of graphs.
 #[derive(Debug)]
@@ -31,7 +41,7 @@ pub const FAMILIES: &[Family] = &[rmat::FAMILY, complete::FAMILY, grid::FAMILY, 
 /// One graph of a family, with its parameters checked and its edges not yet made.
 trait Graph {
     fn edges(&self) -> u64;
-    fn generate(&self) -> Result<Pairs>;
+    fn generate(&self, scratch: &Scratch, visit: Visit) -> Result<()>;
 }
 
 /// A family and its settings, such as `rmat:vertices=1000,edges=5000`.
@@ -48,8 +58,8 @@ impl Generator {
     }
 
     /// Makes the edges.
-    pub fn generate(&self) -> Result<Pairs> {
-        (self.family.build)(&self.settings)?.generate()
+    pub fn generate(&self, scratch: &Scratch, visit: Visit) -> Result<()> {
+        (self.family.build)(&self.settings)?.generate(scratch, visit)
     }
 }
 
@@ -79,10 +89,18 @@ impl fmt::Display for Generator {
 mod tests {
     use super::*;
 
+    pub(super) fn generate(spec: &str) -> Result<Vec<[u64; 2]>> {
+        let (generator, mut pairs) = (spec.parse::<Generator>()?, Vec::new());
+        generator.generate(&Scratch::default(), &mut |more| {
+            pairs.extend(more);
+            Ok(())
+        })?;
+        assert_eq!(pairs.len() as u64, generator.edges()?);
+        Ok(pairs)
+    }
+
     fn sorted(spec: &str) -> Vec<[u64; 2]> {
-        let generator: Generator = spec.parse().unwrap();
-        let mut pairs: Vec<_> = generator.generate().unwrap().collect();
-        assert_eq!(pairs.len() as u64, generator.edges().unwrap());
+        let mut pairs = generate(spec).unwrap();
         pairs.sort_unstable();
         pairs
     }

@@ -1,15 +1,15 @@
 //! R-MAT (Chakrabarti, Zhan and Faloutsos, 2004): a power-law graph.
 //!
 //! Each draw descends the adjacency matrix, choosing a quadrant at each level. Loops, repeats and
-//! ids out of range are drawn again, so the count is exact. It holds 8 bytes an edge.
+//! ids out of range are drawn again. The edges are sorted on disk by a one-to-one hash, which both
+//! finds the repeats and shuffles them, in a few megabytes of memory whatever their number.
 
-use foldhash::HashSet;
-
-use super::{Family, Graph, Pairs};
+use super::{Family, Graph, Scratch, Visit, emit};
 use crate::ids::MAX_VERTICES;
-use crate::random::Random;
+use crate::random::{Random, mix, scale, unmix};
 use crate::spec::{Parameter, Settings};
-use crate::{Edge, Error, Result};
+use crate::spill::Spill;
+use crate::{Buckets, Edge, Error, Result};
 
 pub(super) const FAMILY: Family = Family {
     name: "rmat",
@@ -28,6 +28,9 @@ pub(super) const FAMILY: Family = Family {
 /// A skewed matrix has cells that are almost never drawn, so a dense request must give up.
 const DRAWS_PER_EDGE: u64 = 50;
 const SPARE_DRAWS: u64 = 20_000_000;
+
+/// The edges that are sorted at a time.
+const BUCKET_EDGES: u64 = 1 << 18;
 
 struct Rmat {
     vertices: u64,
@@ -74,37 +77,73 @@ impl Graph for Rmat {
         self.edges
     }
 
-    fn generate(&self) -> Result<Pairs> {
-        let wanted = self.edges as usize;
-        let mut random = Random::new(self.seed);
-        let mut pairs = Vec::new();
-        pairs.try_reserve_exact(wanted).map_err(|_| {
-            Error::failed(format!("rmat: not enough memory for {wanted} edges at 8 bytes each"))
-        })?;
-        let limit = DRAWS_PER_EDGE * self.edges + SPARE_DRAWS;
-        let mut draws = (0..limit).filter_map(|_| self.draw(&mut random));
-
-        // Sorting finds the repeats among most draws with no memory to spare; a set has the rest.
-        pairs.extend(draws.by_ref().take(wanted));
-        pairs.sort_unstable();
-        pairs.dedup();
-        let mut late = HashSet::default();
-        let fresh = draws.filter(|pair| pairs.binary_search(pair).is_err() && late.insert(*pair));
-        let fresh: Vec<_> = fresh.take(wanted - pairs.len()).collect();
-        pairs.extend(fresh);
-        if pairs.len() < wanted {
-            return Err(Error::failed(format!(
-                "rmat: {limit} draws gave only {} distinct edges of {wanted}; \
-                 ask for fewer edges, more vertices or more even probabilities",
-                pairs.len()
-            )));
+    fn generate(&self, scratch: &Scratch, visit: Visit) -> Result<()> {
+        let (mut random, salt) = (Random::new(self.seed), mix(!self.seed));
+        let mut distinct = Distinct {
+            hashes: scratch.spill()?,
+            counts: vec![0; self.edges.div_ceil(BUCKET_EDGES) as usize],
+        };
+        let (mut draws, mut drawn) = (self.edges, 0);
+        while distinct.hashes.len() < self.edges {
+            let (before, limit) =
+                (distinct.hashes.len(), DRAWS_PER_EDGE * self.edges + SPARE_DRAWS);
+            if drawn > limit {
+                return Err(Error::failed(format!(
+                    "rmat: {drawn} draws gave only {before} distinct edges of {}; \
+                     ask for fewer edges, more vertices or more even probabilities",
+                    self.edges
+                )));
+            }
+            distinct.add(
+                (0..draws).filter_map(|_| self.draw(&mut random)).map(|pair| mix(pair ^ salt)),
+                scratch,
+            )?;
+            drawn += draws;
+            // A little more than the last round's yield suggests, since the yield falls.
+            let (gained, missing) =
+                (distinct.hashes.len() - before, self.edges.saturating_sub(distinct.hashes.len()));
+            let needed = 1.2 * missing as f64 * draws as f64 / gained.max(1) as f64;
+            draws = (needed as u64 + 16).min(drawn.min(self.edges + (1 << 20)) + 16);
         }
+        let mut left = self.edges as usize;
+        for hashes in distinct.hashes.chunks(1 << 14) {
+            let pairs = hashes?.into_iter().take(left).map(|hash| {
+                let pair = unmix(hash) ^ salt;
+                let (low, high) = (pair >> 32, pair & 0xffff_ffff);
+                if hash & 1 == 0 { [low, high] } else { [high, low] }
+            });
+            left -= pairs.len();
+            emit(pairs, visit)?;
+        }
+        Ok(())
+    }
+}
 
-        random.shuffle(&mut pairs);
-        Ok(Box::new(pairs.into_iter().map(move |pair| {
-            let (low, high) = (pair >> 32, pair & 0xffff_ffff);
-            if random.bits() & 1 == 0 { [low, high] } else { [high, low] }
-        })))
+/// Distinct hashes in rising order, and how many of them fall in each range of equal width.
+struct Distinct {
+    hashes: Spill<u64>,
+    counts: Vec<usize>,
+}
+
+impl Distinct {
+    fn add(&mut self, fresh: impl IntoIterator<Item = u64>, scratch: &Scratch) -> Result<()> {
+        let mut buckets = Buckets::new(self.counts.len(), BUCKET_EDGES as usize, scratch)?;
+        fresh.into_iter().try_for_each(|hash| buckets.push(scale(hash, buckets.count()), hash))?;
+        buckets.seal()?;
+        let (mut merged, mut start, mut hashes) = (scratch.spill()?, 0, Vec::new());
+        for (bucket, count) in self.counts.iter_mut().enumerate() {
+            hashes.clear();
+            buckets.take(bucket, usize::MAX, &mut hashes)?;
+            hashes.sort_unstable();
+            self.hashes.read(start, *count, &mut hashes)?;
+            // The stable sort finds the two runs, and only merges them.
+            hashes.sort();
+            hashes.dedup();
+            merged.append(&hashes)?;
+            start += std::mem::replace(count, hashes.len()) as u64;
+        }
+        self.hashes = merged;
+        Ok(())
     }
 }
 
@@ -112,11 +151,7 @@ impl Graph for Rmat {
 mod tests {
     use std::collections::BTreeSet;
 
-    use crate::generate::Generator;
-
-    fn generate(spec: &str) -> crate::Result<Vec<[u64; 2]>> {
-        Ok(spec.parse::<Generator>()?.generate()?.collect())
-    }
+    use super::super::tests::generate;
 
     #[test]
     fn edges_are_distinct_in_range_and_as_many_as_asked() {

@@ -30,9 +30,15 @@ impl Names {
         self.values.is_empty()
     }
 
-    /// The memory in use.
-    pub fn bytes(&self) -> usize {
-        8 * self.values.len() + self.is_text.len() + self.texts.len()
+    /// The most memory that the ids of `vertices` take, here and in the reader's table.
+    pub fn footprint(&self, vertices: std::ops::Range<usize>) -> u64 {
+        // A hash table is at its largest while it doubles.
+        let each = vertices.map(|vertex| match self.get(Vertex(vertex as u32)) {
+            Id::Number(value) if value < (8 * vertex as u64).max(1 << 24) => 8 + 16,
+            Id::Number(_) => 8 + 56,
+            Id::Text(text) => 9 + 88 + 2 * text.len() as u64,
+        });
+        each.sum()
     }
 
     /// Names the next vertex. A text is at most [`MAX_ID_BYTES`](super::MAX_ID_BYTES) long.

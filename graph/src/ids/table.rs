@@ -14,7 +14,6 @@ pub struct IdTable {
     /// Texts of up to 15 bytes are their own key, which spares a second cache miss.
     short: HashMap<[u64; 2], Vertex>,
     long: HashMap<Box<[u8]>, Vertex>,
-    long_bytes: usize,
     len: u32,
     /// Ids that are not yet in `names`, so that its lock is taken once a batch.
     fresh: Names,
@@ -39,12 +38,6 @@ impl IdTable {
     /// Whether there is no vertex.
     pub fn is_empty(&self) -> bool {
         self.len == 0
-    }
-
-    /// The memory in use, the names included.
-    pub fn bytes(&self) -> usize {
-        let texts = 24 * self.short.capacity() + 29 * self.long.capacity() + self.long_bytes;
-        self.numbers.bytes() + texts + self.names.read().bytes()
     }
 
     /// The vertex of `id`, if it has one.
@@ -92,10 +85,7 @@ impl IdTable {
             Id::Number(value) => self.numbers.insert(value, vertex),
             Id::Text(text) => match short_key(text) {
                 Some(key) => _ = self.short.insert(key, vertex),
-                None => {
-                    self.long_bytes += text.len() + 16;
-                    self.long.insert(text.into(), vertex);
-                }
+                None => _ = self.long.insert(text.into(), vertex),
             },
         }
         vertex

@@ -13,6 +13,7 @@ use super::sink::{Census, Deliver, Sink};
 use super::{Format, ReadOptions};
 use crate::generate::Generator;
 use crate::ids::SharedNames;
+use crate::spill::Scratch;
 use crate::write::is_standard;
 use crate::{Error, Result};
 
@@ -106,15 +107,17 @@ impl Input {
     }
 
     /// Reads every edge, adding new ids to `names`.
-    pub(super) fn read(&self, names: SharedNames, deliver: Deliver) -> Result<Census> {
+    pub(super) fn read(
+        &self,
+        names: SharedNames,
+        scratch: &Scratch,
+        deliver: Deliver,
+    ) -> Result<Census> {
         let mut sink = Sink::new(names, &self.options, deliver);
         for source in &self.sources {
             match source {
                 Source::Generated(generator) => {
-                    let mut pairs = generator.generate()?.peekable();
-                    while pairs.peek().is_some() {
-                        sink.numbers(&pairs.by_ref().take(1 << 10).collect::<Vec<_>>())?;
-                    }
+                    generator.generate(scratch, &mut |pairs| sink.numbers(pairs))?;
                     sink.note(format!("gen:{generator}"));
                 }
                 Source::File(path) | Source::Pipe(path) => {

@@ -37,6 +37,7 @@ pub struct EdgeStream {
     input: Input,
     names: SharedNames,
     progress: Progress,
+    scratch: Scratch,
     sizes: Sizes,
     sized_by: Option<&'static str>,
     passes: u32,
@@ -61,6 +62,7 @@ impl EdgeStream {
             input,
             names,
             progress,
+            scratch: scratch.clone(),
             sizes,
             sized_by,
             passes: 0,
@@ -78,7 +80,7 @@ impl EdgeStream {
             Demand::Replay => true,
         };
         if must_spill {
-            stream.spill(scratch)?;
+            stream.spill()?;
         }
         Ok(stream)
     }
@@ -102,8 +104,8 @@ impl EdgeStream {
         Ok(self.sizes.edges.is_some())
     }
 
-    fn spill(&mut self, scratch: &Scratch) -> Result<()> {
-        let (mut edges, mut extras) = (scratch.spill()?, scratch.spill()?);
+    fn spill(&mut self) -> Result<()> {
+        let (mut edges, mut extras) = (self.scratch.spill()?, self.scratch.spill()?);
         let census = self.play("reading", &mut |batch| {
             edges.append(&batch.edges).and_then(|()| extras.append(&batch.extras))
         })?;
@@ -132,6 +134,11 @@ impl EdgeStream {
     /// Whether the input is adjacency lists: ids from 1, and edges by their rising later end.
     pub fn is_adjacency(&self) -> bool {
         self.is_adjacency
+    }
+
+    /// Whether the stream could be played again.
+    pub fn is_repeatable(&self) -> bool {
+        self.spilled.is_some() || self.input.is_repeatable()
     }
 
     /// The ids of the vertices.
@@ -163,7 +170,7 @@ impl EdgeStream {
             }
             return Ok(census.clone());
         }
-        let census = self.input.read(self.names.clone(), &mut deliver)?;
+        let census = self.input.read(self.names.clone(), &self.scratch, &mut deliver)?;
         if self.sizes.edges.is_some_and(|stated| census.edges < stated) {
             return Err(self.wrong_count(census.edges));
         }

@@ -25,7 +25,17 @@ pub(crate) struct Graph {
 }
 
 impl Graph {
+    /// The graph with no edge placed.
     pub fn new(edges: &[Edge], vertices: usize) -> Self {
+        Self::with_parts(edges, vertices, |_| UNPLACED)
+    }
+
+    /// The graph with each edge, in turn, given `part_of` its index.
+    pub fn with_parts(
+        edges: &[Edge],
+        vertices: usize,
+        mut part_of: impl FnMut(usize) -> u32,
+    ) -> Self {
         let mut offsets = vec![0u32; vertices + 1];
         for edge in edges {
             offsets[edge.src.index() + 1] += 1;
@@ -33,10 +43,13 @@ impl Graph {
         }
         (0..vertices).for_each(|vertex| offsets[vertex + 1] += offsets[vertex]);
         let mut arcs: Vec<Arc> = bytemuck::zeroed_vec(offsets[vertices] as usize);
+        let mut index = 0;
         walk(&offsets, edges, |edge, [at_src, at_dst], ahead| {
+            let part = part_of(index);
+            index += 1;
             ahead.into_iter().for_each(|position| prefetch(&arcs, position as usize));
-            arcs[at_src as usize] = Arc { to: edge.dst, twin: at_dst, part: UNPLACED };
-            arcs[at_dst as usize] = Arc { to: edge.src, twin: at_src, part: UNPLACED };
+            arcs[at_src as usize] = Arc { to: edge.dst, twin: at_dst, part };
+            arcs[at_dst as usize] = Arc { to: edge.src, twin: at_src, part };
         });
         Self { offsets, arcs }
     }

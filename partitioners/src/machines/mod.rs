@@ -86,15 +86,16 @@ impl Machines {
         }
     }
 
+    /// The capacities that even out the computation on a graph of so many edges and vertices.
+    pub(crate) fn even_capacities(&self, edges: u64, vertices: usize) -> Vec<u64> {
+        let density = vertices as f64 / edges.max(1) as f64;
+        self.capacities(edges, density, |m| 1.0 / (m.edge_cost + density * m.vertex_cost).max(1e-9))
+    }
+
     /// Shares `edges` among the machines in proportion to `speed`, as far as their memory allows.
     ///
     /// This is Algorithm 1 of WindGP; a part is expected to have `density` vertices an edge.
-    pub(crate) fn capacities(
-        &self,
-        edges: u64,
-        density: f64,
-        speed: impl Fn(&Machine) -> f64,
-    ) -> Vec<u64> {
+    fn capacities(&self, edges: u64, density: f64, speed: impl Fn(&Machine) -> f64) -> Vec<u64> {
         let per_edge = self.edge_memory as f64 + self.vertex_memory as f64 * density;
         let limits = self.each.iter().map(|m| (m.memory as f64 / per_edge.max(1e-9), speed(m)));
         let limits: Vec<_> = limits.collect();

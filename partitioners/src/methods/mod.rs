@@ -12,6 +12,7 @@ mod hash;
 mod hdrf;
 mod heistreame;
 mod least_cost;
+mod lookahead;
 mod ne;
 mod pace;
 mod rbsep;
@@ -28,6 +29,7 @@ use crate::Method;
 
 /// Every partitioner. Help, parameter checks and the shared tests all follow from this list.
 pub const METHODS: &[Method] = &[
+    lookahead::METHOD,
     hash::PAIR,
     hash::SOURCE,
     dbh::METHOD,

@@ -12,6 +12,10 @@ impl Degrees {
         self.0.resize(vertices.max(self.0.len()), 0);
     }
 
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = u32> {
+        self.0.iter().copied()
+    }
+
     /// Counts `edge`, and gives the degrees of its ends.
     #[inline]
     pub fn add(&mut self, edge: Edge) -> [u32; 2] {

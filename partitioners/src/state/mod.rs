@@ -21,4 +21,5 @@ pub(crate) use min_tree::MinTree;
 pub use part_set::PartSet;
 pub use placed::Placed;
 pub(crate) use queues::Queues;
+pub(crate) use replicas::Replicas;
 pub(crate) use votes::Votes;

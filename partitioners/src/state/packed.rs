@@ -63,7 +63,7 @@ impl Packed {
     pub fn min(&self, mask: u64) -> (u64, Part) {
         let lanes = match self.parts {
             ..=8 => self.lanes::<2>(mask),
-            ..=32 => self.lanes::<8>(mask),
+            9..=32 => self.lanes::<8>(mask),
             _ => self.lanes::<16>(mask),
         };
         let halve =

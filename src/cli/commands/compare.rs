@@ -16,7 +16,7 @@ pub struct Args {
     parts: Vec<usize>,
 
     /// A partitioner to compare with hash; may be repeated
-    #[arg(short, long, value_name = "SPEC", default_values = ["greedy", "hdrf", "wsgp"],
+    #[arg(short, long, value_name = "SPEC", default_values = ["greedy", "hdrf", "wsgp", "lookahead"],
           long_help = flags::partitioner_help())]
     partitioner: Vec<Spec>,
 

@@ -3,6 +3,7 @@ use std::path::PathBuf;
 use clap::{Arg, ArgMatches, Command, FromArgMatches, Subcommand, value_parser};
 use streamcut_graph::Result;
 use streamcut_graph::generate::{FAMILIES, Generator};
+use streamcut_graph::spill::Scratch;
 use streamcut_graph::write::{Cell, TableWriter, is_standard};
 
 use crate::cli::progress;
@@ -67,18 +68,17 @@ impl FromArgMatches for Family {
 
 impl Args {
     pub fn run(self) -> Result<()> {
-        const STEP: usize = 1 << 16;
         let Family { spec, output } = self.family;
         let generator: Generator = spec.parse()?;
         let mut table = TableWriter::create_edge_list(&output)?;
         progress::show(is_standard(&output), |progress| {
             progress.begin("generating", Some(generator.edges()?));
-            for (index, pair) in generator.generate()?.enumerate() {
-                table.row(&pair.map(Cell::Count))?;
-                if index % STEP == STEP - 1 {
-                    progress.advance(STEP);
-                }
-            }
+            generator.generate(&Scratch::default(), &mut |pairs| {
+                progress.advance(pairs.len());
+                pairs
+                    .iter()
+                    .try_for_each(|&[src, dst]| table.row(&[Cell::Count(src), Cell::Count(dst)]))
+            })?;
             table.finish()?.publish()
         })
     }

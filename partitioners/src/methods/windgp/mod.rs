@@ -43,10 +43,10 @@ pub(super) const METHOD: Method = Method {
     plan,
 };
 
-fn plan(settings: &Settings) -> Result<Plan> {
+fn tuning(settings: &Settings) -> Result<Tuning> {
     let weight = |key| Ok((settings.number(key, 0.0..=1.0)? * Priority::ONE as f64).round() as i64);
     let objectives = [("total", Objective::Total), ("map-reduce", Objective::MapReduce)];
-    let tuning = Tuning {
+    Ok(Tuning {
         priority: Priority { alpha: weight("alpha")?, beta: weight("beta")? },
         gamma: settings.number("gamma", 0.0..=1.0)?,
         theta: settings.number("theta", 0.0..=1.0)?,
@@ -54,7 +54,11 @@ fn plan(settings: &Settings) -> Result<Plan> {
         rounds: settings.number("t0", 0..=10_000)?,
         group: settings.number("group", 2..=65_536)?,
         objective: settings.choice("objective", &objectives)?,
-    };
+    })
+}
+
+fn plan(settings: &Settings) -> Result<Plan> {
+    let tuning = tuning(settings)?;
     let cuts_edges = settings.choice("cut", &[("vertex", false), ("edge", true)])?;
     let plan = in_memory::plan(move |whole| solve(whole, tuning, cuts_edges))?;
     Ok(if cuts_edges { plan.placing_vertices() } else { plan })
@@ -64,12 +68,8 @@ fn solve(whole: Whole, tuning: Tuning, cuts_edges: bool) -> Solution {
     let Whole { edges, vertices, setup } = whole;
     let equal = Machines::equal(setup.parts, whole.cap());
     let machines = setup.machines.as_deref().unwrap_or(&equal);
-    let density = vertices as f64 / edges.len().max(1) as f64;
-    let speed = |machine: &crate::machines::Machine| {
-        1.0 / (machine.edge_cost + density * machine.vertex_cost).max(1e-9)
-    };
     let mut quotas: Vec<_> = Part::all(setup.parts)
-        .zip(machines.capacities(edges.len() as u64, density, speed))
+        .zip(machines.even_capacities(edges.len() as u64, vertices))
         .collect();
     // The last parts have the most replicas, so they go to the machines with the cheapest network.
     quotas
@@ -79,6 +79,22 @@ fn solve(whole: Whole, tuning: Tuning, cuts_edges: bool) -> Solution {
     search.add_all(expand(edges, vertices, &quotas, machines, tuning.priority, setup.seed));
     let parts = search.run();
     if cuts_edges { Solution::Vertices(owners(whole, &parts)) } else { Solution::Edges(parts) }
+}
+
+/// Runs the local search, with its defaults, on a placement that another method made.
+pub(super) fn lower_cost(
+    edges: &[Edge],
+    vertices: usize,
+    parts: &[Part],
+    machines: &Machines,
+    seed: u64,
+) -> Vec<Part> {
+    let defaults =
+        Settings::parse(METHOD.name, METHOD.parameters, "").and_then(|settings| tuning(&settings));
+    let mut search =
+        Search::new(edges, vertices, machines, defaults.expect("the defaults are valid"), seed);
+    search.add_all((0..).zip(parts.iter().copied().map(Some)));
+    search.run()
 }
 
 /// Each edge's index with its part, in the order of placement; `None` if no machine had the memory.

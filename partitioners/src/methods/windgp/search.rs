@@ -81,6 +81,7 @@ impl<'a> Search<'a> {
     pub fn add_all(&mut self, placed: impl IntoIterator<Item = (u32, Option<Part>)>) {
         for (index, part) in placed {
             let edge = self.edges[index as usize];
+            let part = part.filter(|&part| self.costs.has_room(part, 1, self.missing(edge, part)));
             let part = part.unwrap_or_else(|| self.repair_part(edge));
             self.parts[index as usize] = part;
             self.stacks[part.index()].push(index);
@@ -109,12 +110,17 @@ impl<'a> Search<'a> {
         removed
     }
 
+    /// The replicas that `edge` would add to `part`.
+    fn missing(&self, edge: Edge, part: Part) -> u64 {
+        let lacks = |end| u64::from(self.degrees.get(end, part).is_none());
+        lacks(edge.src) + if edge.is_loop() { 0 } else { lacks(edge.dst) }
+    }
+
     /// The cheapest machine with room among those that hold both ends, one end, or none.
     fn repair_part(&self, edge: Edge) -> Part {
         let cheapest = |parts: &mut dyn Iterator<Item = Part>| {
             let keyed = parts.filter_map(|part| {
-                let lacks = |end| u64::from(self.degrees.get(end, part).is_none());
-                let missing = lacks(edge.src) + if edge.is_loop() { 0 } else { lacks(edge.dst) };
+                let missing = self.missing(edge, part);
                 self.costs
                     .has_room(part, 1, missing)
                     .then(|| (missing, self.costs.time(part), part))
