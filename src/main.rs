@@ -9,6 +9,7 @@ use std::process::ExitCode;
 
 use clap::Parser;
 use streamcut_graph::ErrorKind;
+use streamcut_operators::Failure;
 
 fn main() -> ExitCode {
     #[cfg(target_os = "linux")]
@@ -17,7 +18,13 @@ fn main() -> ExitCode {
     #[cfg(unix)]
     let _ = signal_hook::flag::register(signal_hook::consts::SIGXFSZ, Default::default());
 
-    match cli::Cli::parse().run() {
+    // A panic becomes an error of one line, since libraries also panic on damaged input.
+    if std::env::var_os("STREAMCUT_DEBUG").is_none() {
+        std::panic::set_hook(Box::new(|_| {}));
+    }
+    let (cli, failure) = (cli::Cli::parse(), Failure::default());
+    failure.contain(|| cli.run());
+    match failure.check() {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) if error.kind() == ErrorKind::ClosedPipe => ExitCode::SUCCESS,
         Err(error) => {

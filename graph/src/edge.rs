@@ -140,11 +140,20 @@ impl Edge {
 pub struct Extra {
     /// The weight; in a placement, the part.
     pub value: f64,
+    /// The timestamp, in seconds.
+    pub time: f64,
+}
+
+impl Extra {
+    /// A record with a weight and no time.
+    pub fn weighing(value: f64) -> Self {
+        Self { value, time: 0.0 }
+    }
 }
 
 impl Default for Extra {
     fn default() -> Self {
-        Self { value: 1.0 }
+        Self::weighing(1.0)
     }
 }
 

@@ -42,8 +42,16 @@ impl Scratch {
 
     /// A new, empty file. It has no name, so the system removes it however the process ends.
     pub fn spill<T: Pod>(&self) -> Result<Spill<T>> {
-        let file = tempfile::tempfile_in(&self.folder).map_err(|cause| self.error(&cause))?;
-        Ok(Spill { file: Mutex::new(file), len: 0, scratch: self.clone(), items: PhantomData })
+        Ok(Spill {
+            file: Mutex::new(self.file()?),
+            len: 0,
+            scratch: self.clone(),
+            items: PhantomData,
+        })
+    }
+
+    pub(crate) fn file(&self) -> Result<File> {
+        tempfile::tempfile_in(&self.folder).map_err(|cause| self.error(&cause))
     }
 
     fn error(&self, cause: &std::io::Error) -> Error {

@@ -115,6 +115,12 @@ fn bad_files_are_refused_by_line_and_cause() {
 }
 
 #[test]
+fn a_first_text_id_after_a_million_numbers_just_works() {
+    let text: String = (0..1_000_000).map(|id| format!("{id} 7\n")).collect();
+    assert!(read("g.txt", text + "007 x\n").unwrap().edges.ends_with("999999-7 007-x"));
+}
+
+#[test]
 fn long_random_files_round_trip() {
     for seed in 0..9 {
         let mut random = Random::new(seed);
@@ -123,7 +129,11 @@ fn long_random_files_round_trip() {
         let (mut text, mut edges) = (String::new(), Vec::new());
         for line in 0..40_000 {
             let is_unusual = line > 30_000 && random.below(50) == 0;
-            let prefix = if is_unusual { ["0", "x", "é"][random.below(3)] } else { "" };
+            let prefix = if is_unusual {
+                ["0", "x", "é"][random.below(3)]
+            } else {
+                ["", "v"][line / 9000 % 2]
+            };
             let [src, dst] =
                 [prefix, ""].map(|p| format!("{p}{}", random.bits() >> random.below(64)));
             let extra = if seed % 2 == 0 { format!("{separator}1.5") } else { String::new() };

@@ -1,7 +1,7 @@
 //! Everything that says what a job does.
 
 use std::num::NonZeroU64;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use streamcut_graph::read::ReadOptions;
@@ -9,7 +9,7 @@ use streamcut_graph::spill::Scratch;
 use streamcut_operators::cluster::Topology;
 use streamcut_partitioners::{Imbalance, Machines, Setup, Spec};
 
-use crate::Job;
+use crate::{Exports, Job};
 
 /// The folds, the summaries on their way and the running summary, at about two replicas a vertex.
 const SUMMARY_BYTES_PER_VERTEX: u64 = 80;
@@ -29,8 +29,6 @@ pub struct Config {
     pub imbalance: Imbalance,
     /// Unequal machines, one part each.
     pub machines: Option<Arc<Machines>>,
-    /// The budget of the whole process, in bytes, in place of the default.
-    pub memory: Option<u64>,
     /// The seed of any hashing or random choice.
     pub seed: u64,
     /// What to compute on the parts; without one the result is the placement.
@@ -39,6 +37,8 @@ pub struct Config {
     pub fold_every: Option<NonZeroU64>,
     /// Where the result goes.
     pub output: Option<PathBuf>,
+    /// Further forms of the placement.
+    pub exports: Exports,
     /// Where spill files go, in place of the system's temporary folder.
     pub spill_dir: Option<PathBuf>,
     /// The workers and hosts.
@@ -46,13 +46,27 @@ pub struct Config {
 }
 
 impl Config {
+    /// Every file and folder that the run writes, besides its report.
+    pub fn outputs(&self) -> Vec<&Path> {
+        let Exports { split, replicas, metis, dgl } = &self.exports;
+        let folders = [split, dgl].into_iter().flatten().map(|(folder, _)| folder);
+        [&self.output, replicas, metis]
+            .into_iter()
+            .flatten()
+            .chain(folders)
+            .map(PathBuf::as_path)
+            .collect()
+    }
+
     /// The partitioner's setup, before anything is known of the input.
     pub(crate) fn setup(&self) -> Setup {
         let mut setup = Setup::new(self.parts);
         (setup.imbalance, setup.seed) = (self.imbalance, self.seed);
         (setup.memory, setup.is_memory_stated) =
-            (self.memory.unwrap_or(setup.memory), self.memory.is_some());
-        setup.job_bytes_per_vertex = self.job.map_or(0, |_| SUMMARY_BYTES_PER_VERTEX);
+            (self.read.memory.unwrap_or(setup.memory), self.read.memory.is_some());
+        let keeps_vertices = self.job.is_some() || self.exports.needs_owners();
+        setup.job_bytes_per_vertex = if keeps_vertices { SUMMARY_BYTES_PER_VERTEX } else { 0 };
+        setup.drops_repeats = self.read.simple;
         setup.threads = self.topology.workers;
         setup.machines = self.machines.clone();
         setup.scratch = self.spill_dir.clone().map(Scratch::new).unwrap_or_default();

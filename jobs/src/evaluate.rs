@@ -57,10 +57,13 @@ impl Evaluation<'_> {
 }
 
 fn score_edges(task: &Evaluation, progress: &Progress) -> Result<(Census, Quality, u32)> {
-    let input =
-        Input::new(task.placement, ReadOptions { value: Some(Value::Part), ..task.read.clone() })?;
+    let input = Input::new(
+        task.placement,
+        ReadOptions { value: Some(Value::Part), ..task.read.clone() },
+        &task.scratch,
+    )?;
     let demand = task.stated_parts().map_or(Demand::Replay, |_| Demand::Nothing);
-    let stream = EdgeStream::open(input, demand, &task.scratch, progress.clone())?;
+    let stream = EdgeStream::open(input, demand, progress.clone())?;
     let mut parts = task.stated_parts().unwrap_or(1);
     if demand == Demand::Replay {
         stream.play("counting", &mut |batch| {
@@ -82,14 +85,14 @@ fn score_edges(task: &Evaluation, progress: &Progress) -> Result<(Census, Qualit
 
 fn score_vertices(task: &Evaluation, progress: &Progress) -> Result<(Census, Quality, u32)> {
     let open = |paths, read| {
-        EdgeStream::open(Input::new(paths, read)?, Demand::Nothing, &task.scratch, progress.clone())
+        EdgeStream::open(Input::new(paths, read, &task.scratch)?, Demand::Nothing, progress.clone())
     };
     // A row of `vertex part` reads as an edge whose second id is the part.
     let table = open(task.placement, ReadOptions::default())?;
     let (rows, _) = table.collect()?;
     let (ids, names) = (IdTable::new(table.names().clone()), table.names().read());
     let mut owners = vec![None; names.len()];
-    for row in rows {
+    for row in rows.edges {
         let (vertex, part) = (names.get(row.src), names.get(row.dst));
         let Id::Number(part) = part else {
             return Err(task.error(format!("{part} is not a part")));
@@ -108,7 +111,11 @@ fn score_vertices(task: &Evaluation, progress: &Progress) -> Result<(Census, Qua
         for id in
             (known.len() as u32..batch.vertices as u32).map(|vertex| names.get(Vertex(vertex)))
         {
-            let owner = ids.get(id).and_then(|vertex| owners[vertex.index()]);
+            // A two-sided graph's vertices are written with their side in front.
+            let written = id.sided().0.map(|_| id.to_string());
+            let owner = ids
+                .get(written.as_ref().map_or(id, |text| Id::Text(text.as_bytes())))
+                .and_then(|vertex| owners[vertex.index()]);
             known.push(owner.ok_or_else(|| task.error(format!("vertex {id} has no part")))?);
         }
         ledger.grow(batch.vertices);

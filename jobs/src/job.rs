@@ -2,7 +2,7 @@
 
 use serde_json::{Map, Value};
 use streamcut_graph::ids::Names;
-use streamcut_graph::write::TableWriter;
+use streamcut_graph::write::{Column, TableWriter};
 use streamcut_graph::{Error, Result};
 use streamcut_operators::{Fold, Reduce, Routed, Summary, Time};
 use timely::dataflow::Stream;
@@ -18,7 +18,7 @@ pub struct Job {
     /// One line for the user.
     pub about: &'static str,
     /// The header of its output.
-    pub(crate) columns: &'static [&'static str],
+    pub(crate) columns: &'static [Column],
     /// Builds its part of the dataflow, on every worker, from the edges routed there.
     pub(crate) build: fn(Stream<'_, Time, Routed>, &Config) -> Conclusion,
 }

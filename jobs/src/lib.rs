@@ -19,3 +19,4 @@ pub use evaluate::{Evaluation, describe_input, evaluate};
 pub use job::Job;
 pub use jobs::JOBS;
 pub use pipeline::{Outcome, run};
+pub use placement::Exports;

@@ -19,8 +19,9 @@ use timely::dataflow::operators::Operator;
 use timely::worker::Worker;
 
 use crate::job::{Conclusion, Ending};
+use crate::placement::Outputs;
 use crate::report::{self, Report};
-use crate::{Config, memory, placement};
+use crate::{Config, memory};
 
 /// A finished run.
 #[must_use = "the output files appear only when they are published"]
@@ -59,13 +60,11 @@ fn work(
     config: &Config,
     mut leader: Option<Leader>,
 ) -> Result<Option<Outcome>> {
-    let (batches, writer) =
-        (leader.as_mut().filter(|_| config.job.is_none() && !config.partitioner.places_vertices()))
-            .and_then(|leader| {
-                let names = leader.stream.names().clone();
-                Some(placement::spawn(leader.table.take()?, names, failure.clone()))
-            })
-            .unzip();
+    let spawn = |leader: &mut Leader| {
+        let outputs = leader.placement.take_if(|outputs| outputs.wants_edges())?;
+        Some(outputs.spawn(leader.stream.names().clone(), failure.clone()))
+    };
+    let (batches, writer) = leader.as_mut().and_then(spawn).unzip();
     let conclusion = worker.dataflow::<Time, _, _>(|scope| {
         let throttle = Throttle::default();
         let placed = scope
@@ -86,7 +85,7 @@ fn work(
 
     let Some(mut leader) = leader else { return Ok(None) };
     if let Some(writer) = writer {
-        leader.table = writer.join().ok().flatten();
+        leader.placement = writer.join().ok().flatten();
         failure.check()?;
     }
     leader.finish(config, conclusion).map(Some)
@@ -97,7 +96,9 @@ struct Leader {
     stream: Arc<EdgeStream>,
     census: Arc<OnceLock<Census>>,
     stage: Rc<RefCell<Stage>>,
+    /// The output of the job or, with no job, those of the placement.
     table: Option<TableWriter>,
+    placement: Option<Outputs>,
     scratch: Scratch,
     passes: u32,
     started: Instant,
@@ -107,13 +108,16 @@ struct Leader {
 impl Leader {
     fn open(config: &Config, progress: &Progress, kept: Option<&Kept>) -> Result<Self> {
         let started = Instant::now();
-        let columns = config.job.map_or(placement::columns(&config.partitioner), |job| job.columns);
-        let table = config.output.as_ref().map(|path| TableWriter::create(path, columns));
-        let table = table.transpose()?;
-
         let mut setup = config.setup();
         let scratch = setup.scratch.clone();
-        let input = Input::new(&config.inputs, config.read.clone())?;
+        let table = config.output.as_ref().zip(config.job);
+        let table = table
+            .map(|(path, job)| TableWriter::create(path, job.columns, &scratch))
+            .transpose()?;
+        let placement =
+            config.job.is_none().then(|| Outputs::open(config, &scratch)).transpose()?;
+
+        let input = Input::new(&config.inputs, config.read.clone(), &scratch)?;
         if let Some(path) = config.output.as_ref().filter(|path| input.includes(path)) {
             return Err(Error::usage(format!("{} is both input and output", path.display())));
         }
@@ -121,7 +125,7 @@ impl Leader {
         let demand = kept.map_or(config.partitioner.demand(&setup), |_| Demand::Replay);
         let stream = match kept.and_then(|kept| kept.get()) {
             Some(stream) => Arc::clone(stream),
-            None => Arc::new(EdgeStream::open(input, demand, &scratch, progress.clone())?),
+            None => Arc::new(EdgeStream::open(input, demand, progress.clone())?),
         };
         kept.map(|kept| kept.set(Arc::clone(&stream)));
 
@@ -134,6 +138,7 @@ impl Leader {
             census: Arc::default(),
             stage: Rc::new(RefCell::new(stage)),
             table,
+            placement,
             scratch,
             passes: config.partitioner.passes(),
             started,
@@ -161,22 +166,23 @@ impl Leader {
             schema: report::SCHEMA,
             job: config.job.map(|job| job.name.into()),
             input: report::Input::new(census),
-            partition: self.describe_partition(config, census.isolated.len() as u64),
+            partition: self.describe_partition(config, census.isolated.count()),
             ..Report::default()
         };
-        if self.table.is_some() {
-            self.stream.names().extend(census.isolated.iter());
+        if self.table.is_some() || self.placement.as_ref().is_some_and(Outputs::lists_vertices) {
+            census.isolated.name(self.stream.names())?;
         }
-        let (names, isolated) = (&self.stream.names().read(), census.isolated.len() as u64);
+        let (names, isolated, mut files) =
+            (&self.stream.names().read(), census.isolated.count(), Vec::new());
         if let Some(conclude) = conclusion {
             let (state, result) = conclude(Ending { names, isolated, table: self.table.as_mut() })?;
             (report.state, report.result) = (Some(state), result);
-        } else if let (Some(table), Some(owners)) =
-            (&mut self.table, self.stage.borrow().placer.owners(isolated))
-        {
-            placement::write_owners(&owners.collect::<Vec<_>>(), names, table)?;
+            files.extend(self.table.map(TableWriter::finish).transpose()?);
+        } else if let Some(outputs) = self.placement {
+            let stage = self.stage.borrow();
+            let owners = stage.placer.owners(isolated).filter(|_| outputs.lists_vertices());
+            files = outputs.finish(names, owners.map(Iterator::collect))?;
         }
-        let files = self.table.map(TableWriter::finish).into_iter().collect::<Result<_>>()?;
         report.seconds.total = self.started.elapsed().as_secs_f64();
         report.seconds.prepare = self.prepare_seconds;
         report.peak_memory_bytes = memory::peak_bytes();

@@ -55,6 +55,8 @@ pub struct Input {
     pub self_loops: u64,
     /// Loops and repeats that `--simple` dropped.
     pub dropped: u64,
+    /// Bad lines that `--skip-bad-lines` passed over.
+    pub skipped_lines: u64,
     /// How each file was read.
     pub read_as: Vec<String>,
 }
@@ -64,9 +66,10 @@ impl Input {
         Self {
             edges: census.edges,
             vertices: census.vertices,
-            isolated_vertices: census.isolated.len() as u64,
+            isolated_vertices: census.isolated.count(),
             self_loops: census.self_loops,
             dropped: census.dropped,
+            skipped_lines: census.skipped_lines,
             read_as: census.notes.clone(),
         }
     }

@@ -32,7 +32,16 @@ impl Failure {
     /// Runs `work`, and raises its error or its panic, which would otherwise hang other threads.
     pub fn contain<T>(&self, work: impl FnOnce() -> Result<T>) -> Option<T> {
         let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(work));
-        self.guard(outcome.unwrap_or_else(|_| Err(Error::failed("a thread of the job panicked"))))
+        self.guard(outcome.unwrap_or_else(|panic| {
+            let text = panic
+                .downcast_ref::<String>()
+                .map(String::as_str)
+                .or(panic.downcast_ref().copied());
+            Err(Error::failed(format!(
+                "internal error: {}",
+                text.unwrap_or("unknown").replace('\n', " ")
+            )))
+        }))
     }
 
     /// The error, if the job has failed.

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use streamcut_graph::ids::SharedNames;
-use streamcut_graph::read::{Demand, Sizes};
+use streamcut_graph::read::{DEFAULT_MEMORY, Demand, Sizes};
 use streamcut_graph::spec::{Parameter, Settings};
 use streamcut_graph::spill::Scratch;
 use streamcut_graph::{Edge, Part, Result};
@@ -46,9 +46,6 @@ pub trait Partitioner: Send {
     }
 }
 
-/// A constant, so that a result does not depend on the machine.
-const DEFAULT_MEMORY: u64 = 4_000_000_000;
-
 /// What a partitioner is built for.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -75,6 +72,8 @@ pub struct Setup {
     pub memory: u64,
     /// Whether the user set that budget, so that it also limits a window that the user set.
     pub is_memory_stated: bool,
+    /// Whether the reader takes its share of that budget, to drop repeats.
+    pub drops_repeats: bool,
     /// What the job after the partitioner takes of that budget for each vertex.
     pub job_bytes_per_vertex: u64,
     /// The threads that it may use, which never change a result.
@@ -96,6 +95,7 @@ impl Setup {
             is_repeatable: false,
             memory: DEFAULT_MEMORY,
             is_memory_stated: false,
+            drops_repeats: false,
             job_bytes_per_vertex: 0,
             threads: 1,
         }

@@ -50,7 +50,8 @@ pub struct InputFlags {
     #[arg(required = true, value_name = "INPUT")]
     pub inputs: Vec<PathBuf>,
 
-    /// The format, in place of detection
+    /// The format, in place of detection: edges, csv, tsv, konect, mtx, metis, dimacs, pajek,
+    /// parquet, u32, u64 or binedgelist
     #[arg(long, value_name = "F", help_heading = "Input")]
     format: Option<Format>,
 
@@ -69,6 +70,18 @@ pub struct InputFlags {
     /// The text's encoding, if it is not UTF-8 or UTF-16
     #[arg(long, value_name = "LABEL", help_heading = "Input")]
     encoding: Option<String>,
+
+    /// The two columns are different kinds of vertex, so the same id in each is two vertices
+    #[arg(long, visible_alias = "bipartite", help_heading = "Input")]
+    two_sided: bool,
+
+    /// Pass over bad lines, and count them
+    #[arg(long, help_heading = "Input")]
+    skip_bad_lines: bool,
+
+    /// The budget of the whole process, which sizes lookahead's window and --simple [default: 4G]
+    #[arg(long, value_name = "SIZE", value_parser = units::size)]
+    memory: Option<u64>,
 
     /// Drop self-loops and repeats of an edge in either direction, and count them
     #[arg(long, help_heading = "Input")]
@@ -99,10 +112,13 @@ impl InputFlags {
             columns: self.columns.clone(),
             comments: self.comments.clone(),
             encoding: self.encoding.clone(),
-            value: None,
+            two_sided: self.two_sided,
+            skip_bad_lines: self.skip_bad_lines,
+            memory: self.memory,
             simple: self.simple,
             edges: self.edges,
             vertices: self.vertices,
+            ..ReadOptions::default()
         }
     }
 }
@@ -121,10 +137,6 @@ pub struct PipelineFlags {
     /// A TOML file of unequal machines, one part each; their memory replaces the cap
     #[arg(long, value_name = "FILE")]
     machines: Option<PathBuf>,
-
-    /// The budget of the whole process, from which lookahead sizes its window [default: 4G]
-    #[arg(long, value_name = "SIZE", value_parser = units::size)]
-    memory: Option<u64>,
 
     /// The seed of hashing and random choices
     #[arg(long, value_name = "S", default_value_t)]
@@ -167,7 +179,6 @@ impl PipelineFlags {
             read: self.input.options(),
             spill_dir: self.input.spill_dir.clone(),
             imbalance: self.imbalance,
-            memory: self.memory,
             seed: self.seed,
             fold_every: self.fold_every,
             topology: Topology {
@@ -193,7 +204,7 @@ pub struct RunFlags {
     #[arg(short, long, value_name = "SPEC", default_value_t, long_help = partitioner_help())]
     partitioner: Spec,
 
-    /// Write the result: .tsv or .csv, perhaps with .gz or .zst; - is TSV on standard output
+    /// Write the result: .tsv or .csv, perhaps with .gz or .zst, or .parquet; - is TSV on standard output
     #[arg(short, long, value_name = "OUT")]
     output: Option<PathBuf>,
 

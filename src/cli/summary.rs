@@ -23,6 +23,7 @@ pub fn input(input: &Input) -> String {
         (input.isolated_vertices, "isolated vertices"),
         (input.self_loops, "self-loops"),
         (input.dropped, "edges dropped"),
+        (input.skipped_lines, "bad lines skipped"),
     ];
     for (count, name) in rare.into_iter().filter(|&(count, _)| count > 0) {
         counts += &format!(", {} {name}", grouped(count));

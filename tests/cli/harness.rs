@@ -136,7 +136,7 @@ pub fn success(output: Output) -> String {
 pub fn failure(status: i32, output: Output) -> String {
     let message = String::from_utf8(output.stderr).unwrap();
     assert_eq!(output.status.code(), Some(status), "{message}");
-    assert!(output.stdout.is_empty() && !message.contains("panicked"), "{message}");
+    assert!(output.stdout.is_empty() && !message.contains("internal error"), "{message}");
     assert!(status == 2 || message.lines().count() == 1, "{message}");
     message
 }

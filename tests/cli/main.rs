@@ -5,6 +5,7 @@ mod compare;
 mod convert;
 mod errors;
 mod evaluate;
+mod exports;
 mod folds;
 mod harness;
 mod lookahead;

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use streamcut_graph::random::Random;
 
-use crate::harness::{Sandbox, success};
+use crate::harness::{PROGRAM, Sandbox, assert_mentions, failure, success};
 use crate::plain;
 
 pub fn data(path: &str) -> PathBuf {
@@ -104,4 +104,27 @@ fn rbsep_and_adwise_beat_hdrf_on_shuffled_graphs() {
         let of = |spec| replication(&sandbox, &format!("-k 32 -p {spec}"));
         assert!(of("rbsep").max(of("adwise")) < of("hdrf"), "{graph}");
     }
+}
+
+#[test]
+#[ignore = "needs STREAMCUT_DATA"]
+fn published_files_of_every_format_give_their_counts() {
+    let sandbox = Sandbox::new();
+    let run = |job: &str, name: &str| {
+        let flags = ["run", job, "-k", "4", "--simple", "--report", "-"];
+        sandbox.program(PROGRAM).args(flags).arg(data("formats").join(name)).output().unwrap()
+    };
+    for row in expected("formats") {
+        let report =
+            |job| serde_json::from_str::<serde_json::Value>(&success(run(job, &row[0]))).unwrap();
+        let (components, bipartite) =
+            (report("components"), report("bipartite")["result"]["bipartite"] == true);
+        let count = |field: &str| components["input"][field].as_u64().unwrap();
+        let connected =
+            components["result"]["components"].as_u64().unwrap() - count("isolated_vertices");
+        let found = [count("vertices"), count("edges"), connected].map(|count| count.to_string());
+        assert_eq!((&found[..], bipartite), (&row[1..4], row[4] == "yes"), "{}", row[0]);
+    }
+    let refusal = failure(1, run("components", "mtx/Lederberg_pubyear.mtx"));
+    assert_mentions(&refusal, &["Lederberg_pubyear.mtx", "not a graph"]);
 }

@@ -8,10 +8,21 @@ pub use names::{Names, SharedNames};
 pub use table::IdTable;
 
 /// The longest id, in bytes.
-pub const MAX_ID_BYTES: usize = u16::MAX as usize;
+pub const MAX_ID_BYTES: usize = 65_000;
 
 /// The most vertices in a graph: a vertex number and one spare bit fit in 32 bits.
 pub const MAX_VERTICES: usize = i32::MAX as usize;
+
+/// In a graph whose two columns are two sets of vertices, the column that an id is from.
+///
+/// It is kept as a first byte that no UTF-8 text has.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Side {
+    /// The first column.
+    Left = 0xfe,
+    /// The second column.
+    Right = 0xff,
+}
 
 /// An id as the user wrote it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -33,6 +44,50 @@ impl<'a> Id<'a> {
         }
     }
 
+    /// The id that `bytes` spell, or why they cannot be one.
+    #[inline]
+    pub fn checked(bytes: &'a [u8]) -> Result<Self, String> {
+        match bytes.len() {
+            0 => Err("an id is empty".into()),
+            length if length > MAX_ID_BYTES => {
+                Err(format!("an id is longer than {MAX_ID_BYTES} bytes"))
+            }
+            _ if bytes.is_ascii() || std::str::from_utf8(bytes).is_ok() => Ok(Self::parse(bytes)),
+            _ => Err("not UTF-8; name the encoding, such as --encoding windows-1252".into()),
+        }
+    }
+
+    /// This id on a `side`, if there is one.
+    #[inline]
+    pub(crate) fn on(self, side: Option<Side>, scratch: &'a mut Vec<u8>) -> Self {
+        let Some(side) = side else { return self };
+        scratch.clear();
+        scratch.push(side as u8);
+        scratch.extend_from_slice(self.bytes(&mut itoa::Buffer::new()));
+        Self::Text(scratch)
+    }
+
+    /// The side, if there is one, and the id within it.
+    #[inline]
+    pub fn sided(self) -> (Option<Side>, Self) {
+        match self {
+            Self::Text([0xfe, rest @ ..]) => (Some(Side::Left), Self::parse(rest)),
+            Self::Text([0xff, rest @ ..]) => (Some(Side::Right), Self::parse(rest)),
+            _ => (None, self),
+        }
+    }
+
+    /// The value, if printing it as a signed 64-bit integer gives the id back.
+    pub fn as_signed(self) -> Option<i64> {
+        match self {
+            Self::Number(value) => value.try_into().ok(),
+            Self::Text(text @ [b'-', b'1'..=b'9', ..]) => {
+                std::str::from_utf8(text).ok()?.parse().ok()
+            }
+            Self::Text(_) => None,
+        }
+    }
+
     /// The bytes that the user wrote.
     #[inline]
     pub fn bytes<'b>(self, scratch: &'b mut itoa::Buffer) -> &'b [u8]
@@ -48,7 +103,9 @@ impl<'a> Id<'a> {
 
 impl std::fmt::Display for Id<'_> {
     fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        out.write_str(&String::from_utf8_lossy(self.bytes(&mut itoa::Buffer::new())))
+        let (side, id) = self.sided();
+        out.write_str(side.map_or("", |side| if side == Side::Left { "left:" } else { "right:" }))?;
+        out.write_str(&String::from_utf8_lossy(id.bytes(&mut itoa::Buffer::new())))
     }
 }
 

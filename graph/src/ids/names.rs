@@ -50,7 +50,7 @@ impl Names {
                 self.is_text.push(true);
                 self.values.push((self.texts.len() as u64) << 16 | text.len() as u64);
                 self.texts.extend_from_slice(text);
-                self.has_non_integer |= !is_integer(text);
+                self.has_non_integer |= matches!(id.sided().1, Id::Text(bare) if !is_integer(bare));
             }
         }
     }
@@ -86,8 +86,12 @@ impl Names {
         }
     }
 
-    /// Orders two ids: by value if all ids are integers, else by bytes.
+    /// Orders two ids: by value if all ids are integers, else by bytes. The left side comes first.
     pub fn compare(&self, left: Id, right: Id) -> Ordering {
+        let ((left_side, left), (right_side, right)) = (left.sided(), right.sided());
+        if left_side != right_side {
+            return left_side.cmp(&right_side);
+        }
         if let (Id::Number(left), Id::Number(right), false) = (left, right, self.has_non_integer) {
             return left.cmp(&right);
         }

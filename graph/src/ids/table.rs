@@ -30,6 +30,11 @@ impl IdTable {
         Self { names, fresh: Names::default(), ..table }
     }
 
+    /// The ids that have been published.
+    pub fn names(&self) -> &SharedNames {
+        &self.names
+    }
+
     /// The number of vertices.
     pub fn len(&self) -> usize {
         self.len as usize
@@ -112,8 +117,17 @@ impl IdTable {
 
 #[inline]
 fn short_key(text: &[u8]) -> Option<[u64; 2]> {
-    let mut key = [0u8; 16];
-    key[..15].get_mut(..text.len())?.copy_from_slice(text);
-    key[15] = text.len() as u8;
-    Some(bytemuck::cast(key))
+    // Two loads that overlap cover the text, without a call to copy it.
+    let length = text.len() as u64;
+    if let (Some(first), Some(last)) = (text.first_chunk(), text.last_chunk()) {
+        return (length < 16)
+            .then(|| [u64::from_le_bytes(*first), u64::from_le_bytes(*last) & !0xff | length]);
+    }
+    let ends = match (text.first_chunk(), text.last_chunk()) {
+        (Some(first), Some(last)) => {
+            u64::from(u32::from_le_bytes(*first)) << 32 | u64::from(u32::from_le_bytes(*last))
+        }
+        _ => text.iter().fold(0, |word, &byte| word << 8 | u64::from(byte)),
+    };
+    Some([ends, length])
 }

@@ -1,34 +1,17 @@
-//! From a file's bytes to UTF-8 text: decompression and decoding, both found from the content.
+//! From a file's bytes to UTF-8 text, in the encoding that they mark or the user names.
 
-use std::io::{self, BufReader, Cursor, Read};
+use std::io::{self, Cursor, Read};
 
 use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
 /// Any source of bytes.
 pub(super) type Bytes = Box<dyn Read + Send>;
 
-const BUFFER_BYTES: usize = 1 << 16;
-
 /// The first `count` bytes, and the source with them put back.
 pub(super) fn peek(mut source: Bytes, count: u64) -> io::Result<(Vec<u8>, Bytes)> {
     let mut start = Vec::new();
     source.by_ref().take(count).read_to_end(&mut start)?;
     Ok((start.clone(), Box::new(Cursor::new(start).chain(source))))
-}
-
-/// Undoes any compression, and names it.
-pub(super) fn decompress(source: Bytes) -> io::Result<(Bytes, Option<&'static str>)> {
-    let (magic, source) = peek(source, 4)?;
-    let buffered = |source| BufReader::with_capacity(BUFFER_BYTES, source);
-    Ok(match magic[..] {
-        [0x1f, 0x8b, ..] => {
-            (Box::new(flate2::bufread::MultiGzDecoder::new(buffered(source))), Some("gzip"))
-        }
-        [0x28, 0xb5, 0x2f, 0xfd] => {
-            (Box::new(zstd::Decoder::with_buffer(buffered(source))?), Some("zstd"))
-        }
-        _ => (source, None),
-    })
 }
 
 /// Turns text into UTF-8 with no byte-order mark, and names any other encoding.

@@ -1,16 +1,11 @@
 //! The inputs of a job, read one after another.
 
-use std::fs::{self, File};
-use std::io;
 use std::path::{Path, PathBuf};
+use std::{fs, io};
 
-use encoding_rs::Encoding;
-
-use super::bytes::{self, Bytes};
-use super::lines::Lines;
-use super::reader::Reader;
+use super::open::{self, Opening};
 use super::sink::{Census, Deliver, Sink};
-use super::{Format, ReadOptions};
+use super::{ReadOptions, unpack};
 use crate::generate::Generator;
 use crate::ids::SharedNames;
 use crate::spill::Scratch;
@@ -30,21 +25,17 @@ enum Source {
 pub struct Input {
     sources: Vec<Source>,
     pub(super) options: ReadOptions,
-    encoding: Option<&'static Encoding>,
+    pub(super) scratch: Scratch,
 }
 
 impl Input {
     /// Resolves the names that the user gave, without reading anything.
-    pub fn new(names: &[PathBuf], options: ReadOptions) -> Result<Self> {
+    pub fn new(names: &[PathBuf], options: ReadOptions, scratch: &Scratch) -> Result<Self> {
         if names.iter().filter(|name| is_standard(name)).count() > 1 {
             return Err(Error::usage("standard input can be named only once"));
         }
-        let encoding = options.encoding.as_ref().map(|label| {
-            Encoding::for_label_no_replacement(label.as_bytes()).ok_or_else(|| {
-                Error::usage(format!("--encoding {label}: unknown; try windows-1252 or utf-16le"))
-            })
-        });
-        let mut input = Self { sources: Vec::new(), encoding: encoding.transpose()?, options };
+        open::encoding(&options)?;
+        let mut input = Self { sources: Vec::new(), options, scratch: scratch.clone() };
         for name in names {
             match name.to_str().and_then(|name| name.strip_prefix("gen:")) {
                 Some(spec) => input.sources.push(Source::Generated(spec.parse()?)),
@@ -59,6 +50,10 @@ impl Input {
         let found = fs::metadata(path)?;
         if found.is_dir() {
             self.sources.extend(files_in(path)?.into_iter().map(Source::File));
+        } else if let Some(pair) = graphalytics_pair(path) {
+            let is_new = |path: &PathBuf| !self.includes(path);
+            let fresh: Vec<_> = pair.into_iter().filter(is_new).map(Source::File).collect();
+            self.sources.extend(fresh);
         } else {
             let kind = if found.is_file() { Source::File } else { Source::Pipe };
             self.sources.push(kind(path.into()));
@@ -81,7 +76,7 @@ impl Input {
 
     /// The number of edges if it can be had without parsing them, and whether that took a pass.
     pub(super) fn count(&self) -> Result<Option<(u64, bool)>> {
-        if self.options.simple || !self.is_repeatable() {
+        if self.options.simple || self.options.skip_bad_lines || !self.is_repeatable() {
             return Ok(None);
         }
         let (mut edges, mut took_pass) = (0, false);
@@ -89,7 +84,7 @@ impl Input {
             edges += match source {
                 Source::Generated(generator) => generator.edges()?,
                 Source::File(path) | Source::Pipe(path) => {
-                    let Some(count) = self.open(path)?.0.count()? else { return Ok(None) };
+                    let Some(count) = self.opening(path).open()?.count()? else { return Ok(None) };
                     took_pass |= count.took_pass;
                     count.edges
                 }
@@ -101,66 +96,64 @@ impl Input {
     /// The number of vertices, if the input is one file of adjacency lists.
     pub(super) fn declared_vertices(&self) -> Result<Option<u64>> {
         match &self.sources[..] {
-            [Source::File(path)] => Ok(self.open(path)?.0.adjacency_lists()),
+            [Source::File(path)] => Ok(self.opening(path).open()?.adjacency_lists()),
             _ => Ok(None),
         }
     }
 
     /// Reads every edge, adding new ids to `names`.
-    pub(super) fn read(
-        &self,
-        names: SharedNames,
-        scratch: &Scratch,
-        deliver: Deliver,
-    ) -> Result<Census> {
-        let mut sink = Sink::new(names, &self.options, deliver);
+    pub(super) fn read(&self, names: SharedNames, deliver: Deliver) -> Result<Census> {
+        let mut sink = Sink::new(names, &self.options, &self.scratch, deliver);
         for source in &self.sources {
             match source {
                 Source::Generated(generator) => {
-                    generator.generate(scratch, &mut |pairs| sink.numbers(pairs))?;
-                    sink.note(format!("gen:{generator}"));
+                    generator.generate(&self.scratch, &mut |pairs| sink.numbers(pairs))?;
+                    sink.end_file(format!("gen:{generator}"));
                 }
                 Source::File(path) | Source::Pipe(path) => {
-                    let (reader, layers) = self.open(path)?;
-                    let read_as = reader.read(&mut sink)?;
-                    sink.note(format!("{}: {layers}{read_as}", display(path)));
+                    let mut opening = self.opening(path);
+                    let read_as = opening.open()?.read(&mut sink)?;
+                    sink.end_file(format!("{}: {}{read_as}", opening.name(), opening.layers));
                 }
             }
         }
         sink.finish()
     }
 
-    /// A reader for `path`, and the compression and encoding that were undone.
-    fn open(&self, path: &Path) -> Result<(Box<dyn Reader>, String)> {
-        let name = display(path);
-        let open = || {
-            let raw: Bytes =
-                if is_standard(path) { Box::new(io::stdin()) } else { Box::new(File::open(path)?) };
-            let (plain, compression) = bytes::decompress(raw)?;
-            let (text, encoding) = bytes::decode(plain, self.encoding)?;
-            let layers = [compression, encoding].into_iter().flatten();
-            Ok((text, layers.map(|layer| format!("{layer}, ")).collect()))
-        };
-        let (text, layers) = open().map_err(|cause: io::Error| match cause.kind() {
-            io::ErrorKind::UnexpectedEof => Error::failed(format!("{name}: the file is cut short")),
-            _ => Error::io(&name, &cause),
-        })?;
-        let mut lines = Lines::new(text, &name);
-        let format = self.options.format.map_or_else(|| Format::detect(path, &mut lines), Ok)?;
-        Ok((format.open(lines, &self.options)?, layers))
+    fn opening<'a>(&'a self, path: &'a Path) -> Opening<'a> {
+        Opening { path, options: &self.options, scratch: &self.scratch, layers: String::new() }
     }
 }
 
-fn display(path: &Path) -> String {
-    if is_standard(path) { "standard input".into() } else { path.display().to_string() }
+/// For fuzzing: reads `content` as a file called `name`, and panics if counting it disagrees.
+pub fn read_bytes(name: &str, content: &[u8], options: &ReadOptions) -> Result<Census> {
+    let (scratch, mut discard) = (Scratch::default(), |_| Ok(()));
+    let mut opening =
+        Opening { path: Path::new(name), options, scratch: &scratch, layers: String::new() };
+    let mut open = || opening.reader(Box::new(io::Cursor::new(content.to_vec())), None);
+    let mut sink = Sink::new(SharedNames::default(), options, &scratch, &mut discard);
+    open()?.read(&mut sink)?;
+    let (records, counted) = (sink.records(), open()?.count()?);
+    assert!(
+        counted.is_none_or(|count| count.edges == records),
+        "the count differs from the reading"
+    );
+    sink.finish()
 }
 
-/// A folder's files by name, without hidden ones and markers such as Spark's `_SUCCESS`.
+/// The `.e` and `.v` of a Graphalytics graph, if `path` is one of such a pair.
+fn graphalytics_pair(path: &Path) -> Option<[PathBuf; 2]> {
+    let pair = ["e", "v"].map(|ending| path.with_extension(ending));
+    (pair.iter().any(|member| member == path) && pair.iter().all(|member| member.is_file()))
+        .then_some(pair)
+}
+
+/// A folder's files by name, without hidden ones, a README, and markers such as Spark's `_SUCCESS`.
 fn files_in(folder: &Path) -> io::Result<Vec<PathBuf>> {
     let mut files = Vec::new();
     for entry in fs::read_dir(folder)? {
         let entry = entry?;
-        if matches!(entry.file_name().as_encoded_bytes(), [b'.' | b'_', ..]) {
+        if unpack::is_incidental(&entry.file_name().to_string_lossy()) {
             continue;
         }
         if entry.path().is_dir() {
@@ -173,5 +166,8 @@ fn files_in(folder: &Path) -> io::Result<Vec<PathBuf>> {
         return Err(io::Error::other("the folder has no files"));
     }
     files.sort();
+    if files.iter().any(|file| graphalytics_pair(file).is_some()) {
+        files.retain(|file| graphalytics_pair(file).is_some());
+    }
     Ok(files)
 }

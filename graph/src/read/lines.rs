@@ -11,6 +11,9 @@ use crate::{Error, Result};
 /// The longest line of a format that has one edge a line.
 pub(super) const MAX_LINE_BYTES: usize = 1 << 20;
 
+/// Rows to look at: enough to tell a format, and a header from an edge.
+pub(super) const SAMPLE_ROWS: usize = 24;
+
 /// Small enough that the text is still in cache when it is parsed.
 const READ_BYTES: usize = 1 << 17;
 

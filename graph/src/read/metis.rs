@@ -12,7 +12,7 @@ use crate::random::mix;
 use crate::{Extra, Result};
 
 /// A hub's line may be long.
-const MAX_LINE_BYTES: usize = 1 << 28;
+pub(super) const MAX_LINE_BYTES: usize = 1 << 28;
 /// One-way edges are traced to a line for vertices below this, and otherwise found at the end.
 const TRACED_VERTICES: usize = 1 << 22;
 
@@ -53,9 +53,8 @@ fn is_comment(line: &[u8]) -> bool {
     line.trim_ascii_start().starts_with(b"%")
 }
 
-/// `line` without a trailing comment.
 fn content(line: &[u8]) -> &[u8] {
-    &line[..memchr::memchr2(b'%', b'#', line).unwrap_or(line.len())]
+    Words::before_comment(line).0
 }
 
 impl Metis {
@@ -130,6 +129,7 @@ fn neighbours(line: &[u8], header: Header, found: &mut Vec<(u64, f64)>) -> Resul
 
 impl Reader for Metis {
     fn read(mut self: Box<Self>, sink: &mut Sink) -> Result<String> {
+        sink.is_two_sided = false;
         let (header, mut vertex, mut found) = (self.header, 0, Vec::new());
         while let Some(line) = self.lines.next()? {
             if is_comment(line)
@@ -148,7 +148,7 @@ impl Reader for Metis {
             }
             self.pair_up(vertex, &mut found)?;
             for &(neighbour, value) in &found {
-                sink.edge(Id::Number(neighbour), Id::Number(vertex), Extra { value })?;
+                sink.edge(Id::Number(neighbour), Id::Number(vertex), Extra::weighing(value))?;
             }
         }
         // An empty last line cannot be told from a missing final line ending.

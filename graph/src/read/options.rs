@@ -4,6 +4,12 @@ use serde::{Deserialize, Serialize};
 
 use super::Format;
 
+/// The budget of a process: a constant, so that a result does not depend on the machine.
+pub const DEFAULT_MEMORY: u64 = 4_000_000_000;
+
+/// Dropping repeats takes one part in this many of the budget.
+pub const REPEATS_SHARE: u64 = 8;
+
 /// Whether the first row of an edge list names the columns.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -35,6 +41,19 @@ impl std::str::FromStr for Header {
 pub enum Value {
     /// The part that another program gave the edge.
     Part,
+    /// The edge's weight, which is 1 in a file that has none.
+    Weight,
+}
+
+impl Value {
+    pub(super) fn admits(self, value: f64) -> bool {
+        self == Self::Weight
+            || (value.fract() == 0.0 && (0.0..crate::MAX_PARTS as f64).contains(&value))
+    }
+
+    pub(super) fn expectation(self) -> &'static str {
+        if self == Self::Part { "expected a part from 0 to 65535" } else { "expected a weight" }
+    }
 }
 
 /// How to read the input. By default everything is detected and every record is an edge.
@@ -52,6 +71,16 @@ pub struct ReadOptions {
     pub encoding: Option<String>,
     /// The value to read with each edge.
     pub value: Option<Value>,
+    /// The column of that value, by name or number, in place of detection.
+    pub value_column: Option<String>,
+    /// The column of timestamps to read with each edge, by name or number.
+    pub time_column: Option<String>,
+    /// Whether the two columns are two sets of vertices.
+    pub two_sided: bool,
+    /// Pass over bad lines, and count them.
+    pub skip_bad_lines: bool,
+    /// The budget of the whole process, in bytes, in place of [`DEFAULT_MEMORY`].
+    pub memory: Option<u64>,
     /// Drop loops and repeats.
     pub simple: bool,
     /// The number of edges, as the user gives it.
@@ -63,6 +92,11 @@ pub struct ReadOptions {
 impl ReadOptions {
     /// Whether batches carry an [`Extra`](crate::Extra) for each edge.
     pub(super) fn has_extras(&self) -> bool {
-        self.value.is_some()
+        self.value.is_some() || self.time_column.is_some()
+    }
+
+    /// The part of the budget that finding repeats may take.
+    pub(super) fn memory_for_repeats(&self) -> u64 {
+        self.memory.unwrap_or(DEFAULT_MEMORY) / REPEATS_SHARE
     }
 }

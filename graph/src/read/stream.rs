@@ -2,7 +2,7 @@
 
 use super::{Census, Input, Progress};
 use crate::ids::SharedNames;
-use crate::spill::{Scratch, Spill};
+use crate::spill::Spill;
 use crate::{BATCH_EDGES, Batch, Edge, Error, Extra, Result};
 
 /// What a partitioner asks of its input, from least to most.
@@ -37,7 +37,6 @@ pub struct EdgeStream {
     input: Input,
     names: SharedNames,
     progress: Progress,
-    scratch: Scratch,
     sizes: Sizes,
     sized_by: Option<&'static str>,
     passes: u32,
@@ -48,12 +47,7 @@ pub struct EdgeStream {
 
 impl EdgeStream {
     /// Does the least that meets `demand`: nothing, a counting pass, or a spill to disk.
-    pub fn open(
-        input: Input,
-        demand: Demand,
-        scratch: &Scratch,
-        progress: Progress,
-    ) -> Result<Self> {
+    pub fn open(input: Input, demand: Demand, progress: Progress) -> Result<Self> {
         let sizes = Sizes { edges: input.options.edges, vertices: input.options.vertices };
         let sized_by = sizes.edges.map(|_| "flags");
         let names = SharedNames::default();
@@ -62,7 +56,7 @@ impl EdgeStream {
             input,
             names,
             progress,
-            scratch: scratch.clone(),
+
             sizes,
             sized_by,
             passes: 0,
@@ -105,7 +99,7 @@ impl EdgeStream {
     }
 
     fn spill(&mut self) -> Result<()> {
-        let (mut edges, mut extras) = (self.scratch.spill()?, self.scratch.spill()?);
+        let (mut edges, mut extras) = (self.input.scratch.spill()?, self.input.scratch.spill()?);
         let census = self.play("reading", &mut |batch| {
             edges.append(&batch.edges).and_then(|()| extras.append(&batch.extras))
         })?;
@@ -170,21 +164,23 @@ impl EdgeStream {
             }
             return Ok(census.clone());
         }
-        let census = self.input.read(self.names.clone(), &self.scratch, &mut deliver)?;
+        let census = self.input.read(self.names.clone(), &mut deliver)?;
         if self.sizes.edges.is_some_and(|stated| census.edges < stated) {
             return Err(self.wrong_count(census.edges));
         }
         Ok(census)
     }
 
-    /// Every edge, in memory.
-    pub fn collect(&self) -> Result<(Vec<Edge>, Census)> {
-        let mut edges = Vec::new();
+    /// The whole stream, in memory.
+    pub fn collect(&self) -> Result<(Batch, Census)> {
+        let mut all = Batch::default();
         let census = self.play("reading", &mut |batch| {
-            edges.extend(batch.edges);
+            all.edges.extend(batch.edges);
+            all.extras.extend(batch.extras);
+            all.vertices = batch.vertices;
             Ok(())
         })?;
-        Ok((edges, census))
+        Ok((all, census))
     }
 
     /// The cap on a part's load rests on the count, so a wrong one cannot be let through.

@@ -20,7 +20,19 @@ impl<'a> Iterator for Words<'a> {
     }
 }
 
-impl Words<'_> {
+impl<'a> Words<'a> {
+    /// The words of `line` up to a `%` or `#`.
+    #[inline]
+    pub fn before_comment(line: &'a [u8]) -> Self {
+        Self(&line[..memchr::memchr2(b'%', b'#', line).unwrap_or(line.len())])
+    }
+
+    /// The weight that may end a line.
+    #[inline]
+    pub fn weight(&mut self) -> Result<f64, String> {
+        if self.is_empty() { Ok(1.0) } else { self.number("a weight") }
+    }
+
     #[inline]
     pub fn is_empty(&self) -> bool {
         self.0.trim_ascii_start().is_empty()
@@ -65,4 +77,14 @@ pub(super) fn number(text: &[u8]) -> Option<f64> {
     let text = std::str::from_utf8(text).ok()?;
     let value = text.parse().or_else(|_| text.replacen(',', ".", 1).parse());
     value.ok().filter(|value: &f64| value.is_finite())
+}
+
+/// Seconds, from a number or from a UTC time such as `2024-01-31 12:00:00`.
+pub(super) fn time(text: &[u8]) -> Option<f64> {
+    number(text).or_else(|| {
+        let text = std::str::from_utf8(text).ok()?;
+        let time = humantime::parse_rfc3339_weak(text)
+            .or_else(|_| humantime::parse_rfc3339(&format!("{text}T00:00:00Z")));
+        Some(time.ok()?.duration_since(std::time::UNIX_EPOCH).ok()?.as_secs_f64())
+    })
 }

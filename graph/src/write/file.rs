@@ -95,7 +95,12 @@ impl OutputFile {
             Target::Atomic(file) => file.sync_all().map(|()| Some(file)),
             Target::Stream(mut stream) => stream.flush().map(|()| None),
         });
-        Ok(Finished { file: file.map_err(|cause| Error::io(&self.name, &cause))?, name: self.name })
+        let file = file.map_err(|cause| Error::io(&self.name, &cause))?;
+        Ok(Finished::new(self.name, || file.map_or(Ok(()), AtomicWriteFile::commit)))
+    }
+
+    pub(super) fn name(&self) -> &str {
+        &self.name
     }
 
     fn writer(&mut self) -> &mut dyn Write {
@@ -120,19 +125,25 @@ impl Write for OutputFile {
 /// A complete output that does not have its name yet.
 #[must_use = "the file appears only when it is published"]
 pub struct Finished {
-    file: Option<AtomicWriteFile>,
     name: String,
+    rename: Box<dyn FnOnce() -> io::Result<()> + Send>,
 }
 
 impl Finished {
-    /// Gives the file its name.
+    pub(super) fn new(
+        name: String,
+        rename: impl FnOnce() -> io::Result<()> + Send + 'static,
+    ) -> Self {
+        Self { name, rename: Box::new(rename) }
+    }
+
+    /// Gives the output its name.
     pub fn publish(self) -> Result<()> {
-        let done = self.file.map_or(Ok(()), AtomicWriteFile::commit);
-        done.map_err(|cause| Error::io(&self.name, &cause))
+        (self.rename)().map_err(|cause| Error::io(&self.name, &cause))
     }
 }
 
-fn ending(path: &Path) -> String {
+pub(super) fn ending(path: &Path) -> String {
     path.extension().unwrap_or_default().to_string_lossy().to_ascii_lowercase()
 }
 

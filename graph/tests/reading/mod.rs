@@ -17,8 +17,8 @@ pub fn read(name: &str, content: impl AsRef<[u8]>) -> Result<Read> {
 pub fn read_with(name: &str, content: impl AsRef<[u8]>, options: ReadOptions) -> Result<Read> {
     let folder = tempfile::tempdir().unwrap();
     std::fs::write(folder.path().join(name), content).unwrap();
-    let input = Input::new(&[folder.path().join(name)], options)?;
-    let stream = EdgeStream::open(input, Demand::Edges, &Default::default(), Default::default())?;
+    let input = Input::new(&[folder.path().join(name)], options, &Default::default())?;
+    let stream = EdgeStream::open(input, Demand::Edges, Default::default())?;
     let mut edges = Vec::new();
     let census = stream.play("", &mut |batch| {
         let names = stream.names().read();

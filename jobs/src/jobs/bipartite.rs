@@ -7,7 +7,7 @@
 use std::collections::VecDeque;
 
 use foldhash::HashMap;
-use streamcut_graph::write::Cell;
+use streamcut_graph::write::{Cell, Column};
 use streamcut_graph::{Edge, Result, Vertex};
 use streamcut_operators::Summary;
 
@@ -19,7 +19,7 @@ use crate::report::id_values;
 pub(super) const JOB: Job = Job {
     name: "bipartite",
     about: "the two sides of the graph, or an odd cycle",
-    columns: &["vertex", "side"],
+    columns: &[Column::Id("vertex"), Column::Count("side")],
     build: |edges, config| fold_and_reduce(edges, config.parts, Bipartite::default()),
 };
 

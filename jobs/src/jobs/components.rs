@@ -2,7 +2,7 @@
 //!
 //! A summary is a union-find forest, sent as each vertex and its root: 8 bytes an entry.
 
-use streamcut_graph::write::Cell;
+use streamcut_graph::write::{Cell, Column};
 use streamcut_graph::{Edge, Result};
 use streamcut_operators::Summary;
 
@@ -13,7 +13,7 @@ use crate::job::{Answer, Ending, Findings, fold_and_reduce};
 pub(super) const JOB: Job = Job {
     name: "components",
     about: "connected components, each named after its smallest id",
-    columns: &["vertex", "component"],
+    columns: &[Column::Id("vertex"), Column::Id("component")],
     build: |edges, config| fold_and_reduce(edges, config.parts, Components::default()),
 };
 

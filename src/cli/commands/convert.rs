@@ -1,13 +1,17 @@
 use std::path::PathBuf;
 
 use streamcut_graph::order::Order;
-use streamcut_graph::read::{Census, Demand, EdgeStream, Input, Progress};
-use streamcut_graph::write::{Cell, TableWriter};
-use streamcut_graph::{Edge, Result};
+use streamcut_graph::read::{Census, Demand, EdgeStream, Input, Progress, ReadOptions, Value};
+use streamcut_graph::write::{Cell, Column, TableWriter};
+use streamcut_graph::{Batch, Result};
 
 use crate::cli::flags::InputFlags;
 use crate::cli::publish::Publisher;
 use crate::cli::{progress, summary};
+
+const COLUMNS: &[Column] =
+    &[Column::Id("src"), Column::Id("dst"), Column::Number("weight"), Column::Number("time")];
+pub const ENDS: &[Column] = COLUMNS.split_at(2).0;
 
 /// Write a graph as an edge list, in a chosen stream order
 #[derive(clap::Args)]
@@ -24,6 +28,18 @@ pub struct Args {
     #[arg(long, value_name = "S", default_value_t)]
     seed: u64,
 
+    /// Keep each edge's weight, as a third column
+    #[arg(long)]
+    weights: bool,
+
+    /// The column of weights, by name or number, in place of detection
+    #[arg(long, value_name = "COLUMN")]
+    weight_column: Option<String>,
+
+    /// Keep the timestamps of this column, by name or number, as seconds after the weight
+    #[arg(long, value_name = "COLUMN")]
+    time_column: Option<String>,
+
     /// Where the edges go: plain lines in a .txt, or a table; - is standard output
     #[arg(short, long, value_name = "OUT")]
     output: PathBuf,
@@ -37,29 +53,54 @@ impl Args {
     pub fn run(self) -> Result<()> {
         let publisher =
             Publisher::new(self.report.as_deref(), &[&self.output], &self.input.inputs)?;
-        let mut table = TableWriter::create_edge_list(&self.output)?;
+        let mut table = TableWriter::create_edge_list(
+            &self.output,
+            COLUMNS.split_at(self.width()).0,
+            &self.input.scratch(),
+        )?;
         let census =
             progress::show(publisher.output_is_on_stdout, |shown| self.copy(&mut table, shown))?;
         let report = streamcut_jobs::describe_input(&census);
         publisher.publish(vec![table.finish()?], &report, &summary::input(&report.input))
     }
 
+    fn width(&self) -> usize {
+        if self.time_column.is_some() {
+            4
+        } else {
+            2 + usize::from(self.weights || self.weight_column.is_some())
+        }
+    }
+
     fn copy(&self, table: &mut TableWriter, progress: &Progress) -> Result<Census> {
-        let input = Input::new(&self.input.inputs, self.input.options())?;
-        let stream =
-            EdgeStream::open(input, Demand::Nothing, &self.input.scratch(), progress.clone())?;
-        let mut write = |edges: &mut dyn Iterator<Item = Edge>| {
+        let options = ReadOptions {
+            value: (self.width() > 2).then_some(Value::Weight),
+            value_column: self.weight_column.clone(),
+            time_column: self.time_column.clone(),
+            ..self.input.options()
+        };
+        let input = Input::new(&self.input.inputs, options, &self.input.scratch())?;
+        let stream = EdgeStream::open(input, Demand::Nothing, progress.clone())?;
+        let mut write = |batch: Batch| {
             let names = stream.names().read();
-            for edge in edges {
-                table.row(&[Cell::Id(names.get(edge.src)), Cell::Id(names.get(edge.dst))])?;
-            }
-            Ok(())
+            self.order.arrange(&batch.edges, batch.vertices, self.seed).into_iter().try_for_each(
+                |position| {
+                    let (edge, extra) = (
+                        batch.edges[position],
+                        batch.extras.get(position).copied().unwrap_or_default(),
+                    );
+                    let (src, dst) = (Cell::Id(names.get(edge.src)), Cell::Id(names.get(edge.dst)));
+                    table.row(
+                        &[src, dst, Cell::Number(extra.value), Cell::Number(extra.time)]
+                            [..self.width()],
+                    )
+                },
+            )
         };
         if self.order == Order::File {
-            return stream.play("converting", &mut |batch| write(&mut batch.edges.into_iter()));
+            return stream.play("converting", &mut write);
         }
-        let (edges, census) = stream.collect()?;
-        let positions = self.order.arrange(&edges, census.vertices as usize, self.seed);
-        write(&mut positions.into_iter().map(|position| edges[position])).map(|()| census)
+        let (all, census) = stream.collect()?;
+        write(all).map(|()| census)
     }
 }

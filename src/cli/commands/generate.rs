@@ -70,7 +70,8 @@ impl Args {
     pub fn run(self) -> Result<()> {
         let Family { spec, output } = self.family;
         let generator: Generator = spec.parse()?;
-        let mut table = TableWriter::create_edge_list(&output)?;
+        let mut table =
+            TableWriter::create_edge_list(&output, super::convert::ENDS, &Scratch::default())?;
         progress::show(is_standard(&output), |progress| {
             progress.begin("generating", Some(generator.edges()?));
             generator.generate(&Scratch::default(), &mut |pairs| {

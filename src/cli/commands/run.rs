@@ -31,7 +31,7 @@ impl Args {
 /// Runs the pipeline once, and publishes what it made.
 pub fn execute(config: &Config, report: Option<&Path>) -> Result<()> {
     let report = report.filter(|_| config.topology.process == 0);
-    let publisher = Publisher::new(report, config.output.as_deref().as_slice(), &config.inputs)?;
+    let publisher = Publisher::new(report, &config.outputs(), &config.inputs)?;
     let work = |progress: &_| streamcut_jobs::run(config, progress);
     let Some(outcome) = progress::show(publisher.output_is_on_stdout, work)? else { return Ok(()) };
     publisher.publish(outcome.files, &outcome.report, &summary::report(&outcome.report))

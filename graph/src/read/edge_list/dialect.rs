@@ -1,14 +1,12 @@
 //! How an edge list is laid out, worked out from its first lines.
 
 use super::fields::{Fields, Separator, trim_start};
-use super::header;
+use crate::Result;
 use crate::ids::is_integer;
-use crate::read::lines::{self, Lines};
+use crate::read::columns::{self, Columns};
+use crate::read::lines::{self, Lines, SAMPLE_ROWS};
 use crate::read::{Format, Header, ReadOptions, Value};
-use crate::{Result, error::excerpt};
 
-/// Rows to look at: enough to tell a header from an edge.
-const SAMPLE_ROWS: usize = 24;
 /// The most lines that a title above a header may have.
 const TITLE_ROWS: usize = 8;
 
@@ -36,10 +34,7 @@ impl Comments {
 pub(super) struct Dialect {
     pub separator: Separator,
     pub comments: Comments,
-    /// The columns of the two ends.
-    pub ends: [usize; 2],
-    /// What the job reads with each edge, and its column.
-    pub value: Option<(Value, usize)>,
+    pub columns: Columns,
     pub header: Option<Vec<Vec<u8>>>,
     /// The lines before the first edge, if there is a header.
     pub skipped: u64,
@@ -73,43 +68,41 @@ impl Dialect {
         let title = title_rows(&rows, options, separator_of);
         let separator = rows.get(title).map_or(Separator::Blank, separator_of);
         let table: Vec<_> = rows[title..].iter().map(|row| row.cut(separator)).collect();
-        let mut dialect = Self {
+        let is_header = table.split_first().is_some_and(|(first, later)| match options.header {
+            Header::Auto => title > 0 || columns::is_header(first, later, options),
+            stated => stated == Header::Yes,
+        });
+        let (header, number) = (
+            table.first().filter(|_| is_header).cloned(),
+            rows.get(title).map_or(0, |row| row.number),
+        );
+        // A file with no rows has no column to miss.
+        let (plain, has_third) = (ReadOptions::default(), table.iter().any(|row| row.len() > 2));
+        let found =
+            Columns::find(header.as_deref(), if table.is_empty() { &plain } else { options });
+        let mut columns = found.map_err(|cause| lines.error_at(number, cause))?;
+        columns.value.take_if(|value| {
+            value.0 == Value::Weight && options.value_column.is_none() && !has_third
+        });
+        Ok(Self {
             separator,
             comments,
-            ends: [0, 1],
-            value: None,
-            header: None,
-            skipped: 0,
+            columns,
+            header,
+            skipped: if is_header { number } else { 0 },
             title,
-        };
-        let Some((first, later)) = table.split_first() else { return Ok(dialect) };
-        let number = rows[title].number;
-
-        let is_header = match options.header {
-            Header::Auto => title > 0 || header::is_header(first, later, options),
-            stated => stated == Header::Yes,
-        };
-        let names = is_header.then_some(&first[..]);
-        dialect.ends = header::ends(names, options).map_err(|why| lines.error_at(number, why))?;
-        dialect.value = options.value.map(|value| (value, header::part(names)));
-        if is_header {
-            (dialect.header, dialect.skipped) = (Some(first.clone()), number);
-        }
-        Ok(dialect)
+        })
     }
 
     /// How the file is being read, for the summary.
     pub fn describe(&self) -> String {
-        let [src, dst] = self.ends;
-        let columns = match &self.header {
-            None => format!("no header, columns {} and {}", src + 1, dst + 1),
-            Some(names) => {
-                let [src, dst] = [src, dst].map(|end| excerpt(&names[end]));
-                let title = if self.title > 0 { " below a title" } else { "" };
-                format!("header on line {}{title}, columns {src} and {dst}", self.skipped)
-            }
-        };
-        format!("edge list split at {}, {columns}", self.separator.name())
+        let title = if self.title > 0 { " below a title" } else { "" };
+        let header = self
+            .header
+            .as_ref()
+            .map_or("no header".into(), |_| format!("header on line {}{title}", self.skipped));
+        let columns = self.columns.describe(self.header.as_deref());
+        format!("edge list split at {}, {header}, {columns}", self.separator.name())
     }
 }
 
@@ -122,7 +115,7 @@ fn title_rows(rows: &[Row], options: &ReadOptions, separator: impl Fn(&Row) -> S
     let is_edge =
         |row| cut(row).first_chunk::<2>().is_some_and(|e| e.iter().all(|id| is_integer(id)));
     let mut candidates = rows.iter().take(TITLE_ROWS + 1).take_while(|row| !is_edge(row));
-    candidates.position(|row| header::is_unmistakable(&cut(row), options)).unwrap_or(0)
+    candidates.position(|row| columns::is_unmistakable(&cut(row), options)).unwrap_or(0)
 }
 
 /// The separator that `line` appears to use.

@@ -43,19 +43,24 @@ fn line(text: &[u8], shape: Shape) -> Option<([u64; 2], usize)> {
         return None;
     }
     let (dst, end) = integer(start, gap + 1)?;
-    if start[end] == b'\n' {
-        return Some(([src, dst], end + 1));
-    }
-    if start[end] != b'\r' && !separates(start[end]) {
-        return None;
+    Some(([src, dst], rest_of_line(text, end, shape)?))
+}
+
+/// The length of a line whose second id stops at `end`, if what follows is plain further columns.
+#[inline(always)]
+pub(super) fn rest_of_line(text: &[u8], end: usize, shape: Shape) -> Option<usize> {
+    let separates = |byte| byte == shape.separators[0] || byte == shape.separators[1];
+    match text[end] {
+        b'\n' => return Some(end + 1),
+        byte if byte != b'\r' && !separates(byte) => return None,
+        _ => {}
     }
     let mut columns = 2;
     for (index, &byte) in text.iter().enumerate().skip(end) {
         columns += usize::from(separates(byte));
         match byte {
             b'\r' | b'\n' if columns <= shape.columns => {
-                let crlf = text[index..].starts_with(b"\r\n");
-                return Some(([src, dst], index + 1 + usize::from(crlf)));
+                return Some(index + 1 + usize::from(text[index..].starts_with(b"\r\n")));
             }
             b'\r' | b'\n' | b'"' | 0 => break,
             _ => {}

@@ -2,8 +2,8 @@
 
 mod dialect;
 mod fields;
-mod header;
 mod integers;
+mod texts;
 
 use dialect::{Comments, Dialect};
 use fields::{Fields, Separator};
@@ -12,10 +12,10 @@ use integers::Shape;
 use super::lines::{Lines, MAX_LINE_BYTES};
 use super::reader::{Count, Reader};
 use super::sink::Sink;
-use super::{Format, ReadOptions, Value};
+use super::{Format, ReadOptions, words};
 use crate::error::excerpt;
-use crate::ids::{Id, MAX_ID_BYTES, digits, is_integer};
-use crate::{Error, Extra, MAX_PARTS, Result};
+use crate::ids::{Id, MAX_ID_BYTES, is_integer};
+use crate::{Error, Extra, Result};
 
 pub(super) struct EdgeList {
     lines: Lines,
@@ -25,6 +25,7 @@ pub(super) struct EdgeList {
     /// The latest row, which quotes can spread over several lines.
     row: Vec<u8>,
     row_number: u64,
+    pairs: [[u64; 2]; 128],
     comments: u64,
     comments_are_stated: bool,
 }
@@ -42,6 +43,7 @@ impl EdgeList {
             fields: Fields::default(),
             row: Vec::new(),
             row_number: 0,
+            pairs: [[0; 2]; 128],
             comments: 0,
             comments_are_stated: options.comments.is_some(),
         })
@@ -50,23 +52,7 @@ impl EdgeList {
 
 impl Reader for EdgeList {
     fn read(mut self: Box<Self>, sink: &mut Sink) -> Result<String> {
-        let shape = self.shape();
-        let mut pairs = [[0; 2]; 128];
-        loop {
-            if let Some(shape) = shape {
-                let (lines, bytes) = integers::parse(self.lines.chunk()?, shape, &mut pairs);
-                self.lines.consume(bytes, lines as u64);
-                sink.numbers(&pairs[..lines])?;
-                if lines == pairs.len() {
-                    continue;
-                }
-            }
-            if !self.next_row()? {
-                break;
-            }
-            let [src, dst] = self.ends()?;
-            sink.edge(src, dst, self.extra()?)?;
-        }
+        self.read_rows(sink)?;
         let comments = match self.comments {
             0 => String::new(),
             count => format!(", {count} comment line{}", if count == 1 { "" } else { "s" }),
@@ -87,7 +73,7 @@ impl Reader for EdgeList {
             }
             // Enough rows to repay the scan that failed.
             for _ in 0..1 + bytes / 16 {
-                if !self.next_row()? {
+                if self.next_row()?.transpose()?.is_none() {
                     return Ok(Some(Count { edges, took_pass: true }));
                 }
                 edges += 1;
@@ -97,6 +83,47 @@ impl Reader for EdgeList {
 }
 
 impl EdgeList {
+    /// Reads every edge.
+    pub fn read_rows(&mut self, sink: &mut Sink) -> Result<()> {
+        let shape = self.shape();
+        loop {
+            if let Some(shape) = shape {
+                while self.read_plain_lines(shape, sink)? {}
+            }
+            let row = match self.next_row()? {
+                Some(row) => row.and_then(|()| Ok((self.ends()?, self.extra()?))),
+                None => return Ok(()),
+            };
+            match row {
+                Ok(([src, dst], extra)) => sink.edge(src, dst, extra)?,
+                Err(error) => sink.bad_line(error)?,
+            }
+        }
+    }
+
+    /// Takes lines by the fast paths, and says whether there were any.
+    fn read_plain_lines(&mut self, shape: Shape, sink: &mut Sink) -> Result<bool> {
+        let (chunk, pairs) = (self.lines.chunk()?, &mut self.pairs);
+        let (mut lines, mut bytes) = integers::parse(chunk, shape, pairs);
+        sink.numbers(&pairs[..lines])?;
+        let first_name = self.dialect.header.as_ref().map(|names| &names[0][..]);
+        while lines < pairs.len()
+            && !self.comments_are_stated
+            && let Some(([src, dst], length)) =
+                texts::line(&chunk[bytes..], shape).filter(|line| Some(line.0[0]) != first_name)
+        {
+            sink.edge(Id::parse(src), Id::parse(dst), Extra::default())?;
+            (lines, bytes) = (lines + 1, bytes + length);
+        }
+        self.lines.consume(bytes, lines as u64);
+        Ok(lines > 0)
+    }
+
+    /// An error in the last line.
+    pub fn error_at_end(&self, cause: String) -> Error {
+        self.lines.error(cause)
+    }
+
     fn shape(&self) -> Option<Shape> {
         let (separators, columns) = match (self.dialect.separator, &self.dialect.header) {
             (Separator::Blank, _) => (*b" \t", usize::MAX),
@@ -105,14 +132,16 @@ impl EdgeList {
             }
         };
         let digits_comment = (b'0'..=b'9').any(|digit| self.dialect.comments.matches(&[digit]));
-        (self.dialect.ends == [0, 1] && self.dialect.value.is_none() && !digits_comment)
+        (self.dialect.columns.all().eq([0, 1]) && !digits_comment)
             .then_some(Shape { separators, columns })
     }
 
     /// Moves to the next row that should be an edge, and cuts it into fields.
-    fn next_row(&mut self) -> Result<bool> {
+    ///
+    /// The inner error is that of a bad line, after which the reading can go on.
+    fn next_row(&mut self) -> Result<Option<Result<()>>> {
         loop {
-            let Some(line) = self.lines.next()? else { return Ok(false) };
+            let Some(line) = self.lines.next()? else { return Ok(None) };
             if Comments::is_empty(line) {
                 continue;
             }
@@ -126,18 +155,21 @@ impl EdgeList {
         }
         let separator = self.dialect.separator;
         while self.fields.split(&self.row, separator).is_err() {
-            let has_ends = self.dialect.ends.iter().all(|&end| end < self.fields.len());
+            let has_ends = self.dialect.columns.ends.iter().all(|&end| end < self.fields.len());
             if separator == Separator::Blank && has_ends {
                 break;
             }
-            if !has_ends || !self.extend_row()? {
+            if !has_ends {
+                return Ok(Some(Err(self.error("a quote is not closed"))));
+            }
+            if !self.extend_row()? {
                 return Err(self.error("a quote is not closed"));
             }
         }
         if self.fields.len() == 1 && self.dialect.header.is_none() {
             self.try_other_separator();
         }
-        Ok(true)
+        Ok(Some(Ok(())))
     }
 
     /// Adds lines to the row, up to one that can close its open quote.
@@ -189,15 +221,29 @@ impl EdgeList {
         if let Some(names) = &self.dialect.header {
             self.check_against(names)?;
         }
-        let [src, dst] = self.dialect.ends;
+        let [src, dst] = self.dialect.columns.ends;
         Ok([self.id(src)?, self.id(dst)?])
     }
 
     fn extra(&self) -> Result<Extra> {
-        let Some((Value::Part, column)) = self.dialect.value else { return Ok(Extra::default()) };
-        let part = self.fields.get(column).and_then(digits).filter(|&part| part < MAX_PARTS as u64);
-        let cause = || format!("expected a part below {MAX_PARTS} in column {}", column + 1);
-        Ok(Extra { value: part.ok_or_else(|| self.error(cause()))? as f64 })
+        let read = |column: usize, parse: &dyn Fn(&[u8]) -> Option<f64>, expected: &str| {
+            self.fields
+                .get(column)
+                .and_then(parse)
+                .ok_or_else(|| self.error(format!("{expected} in column {}", column + 1)))
+        };
+        let mut extra = Extra::default();
+        if let Some((kind, column)) = self.dialect.columns.value {
+            extra.value = read(
+                column,
+                &|text| words::number(text).filter(|&value| kind.admits(value)),
+                kind.expectation(),
+            )?;
+        }
+        if let Some(column) = self.dialect.columns.time {
+            extra.time = read(column, &words::time, "expected a time")?;
+        }
+        Ok(extra)
     }
 
     fn check_against(&self, names: &[Vec<u8>]) -> Result<()> {
@@ -227,12 +273,8 @@ impl EdgeList {
         } else if text.is_empty() {
             let separator = self.dialect.separator.name();
             Err(self.error(format!("no id in column {} (split at {separator})", column + 1)))
-        } else if text.len() > MAX_ID_BYTES {
-            Err(self.error(format!("an id is longer than {MAX_ID_BYTES} bytes")))
-        } else if std::str::from_utf8(text).is_err() {
-            Err(self.error("not UTF-8; name the encoding, such as --encoding windows-1252"))
         } else {
-            Ok(Id::Text(text))
+            Id::checked(text).map_err(|cause| self.error(cause))
         }
     }
 

@@ -1,5 +1,6 @@
 //! From a budget of memory for the whole process to the size of the window.
 
+use streamcut_graph::read::REPEATS_SHARE;
 use streamcut_graph::{Error, units};
 
 use crate::Setup;
@@ -19,6 +20,8 @@ const SMALLEST_WINDOW: u64 = 20_000;
 /// The memory of a graph's vertices, which no window can shrink.
 pub(super) struct Budget {
     total: u64,
+    /// 1 if the reader takes its share of the total, else 0.
+    shares_taken: u64,
     vertices: u64,
     fixed: u64,
     per_local_vertex: u64,
@@ -36,12 +39,19 @@ impl Budget {
         // Two sets of replicas, and a degree or a number within the window.
         let per_vertex = 2 * replicas + 8 + setup.job_bytes_per_vertex;
         let fixed = BASE + 200 * parts + id_bytes + per_vertex * vertices;
-        Self { total: setup.memory, vertices, fixed, per_local_vertex: PER_LOCAL_VERTEX + wider }
+        Self {
+            total: setup.memory,
+            shares_taken: setup.drops_repeats.into(),
+            vertices,
+            fixed,
+            per_local_vertex: PER_LOCAL_VERTEX + wider,
+        }
     }
 
     /// The edges that a window can have, unless the vertices leave no room for one.
     pub fn window(&self) -> Option<usize> {
-        let spare = self.total.checked_sub(self.least())? + self.least() - self.fixed;
+        let own = self.total - self.total / REPEATS_SHARE * self.shares_taken;
+        let spare = own.checked_sub(self.least())? + self.least() - self.fixed;
         // A window has at most all vertices, and in practice hardly more vertices than edges.
         let with_all = spare.saturating_sub(self.vertices * self.per_local_vertex) / PER_EDGE;
         let edges = with_all.max(spare / (PER_EDGE + self.per_local_vertex * 5 / 4));
@@ -56,7 +66,8 @@ impl Budget {
 
     /// Says what budget would do; `is_final` if no more vertices can come.
     pub fn too_small(&self, is_final: bool) -> Error {
-        let (given, needed) = (units::show_size(self.total), units::show_size(self.least()));
+        let needed = (self.least() * REPEATS_SHARE).div_ceil(REPEATS_SHARE - self.shares_taken);
+        let (given, needed) = (units::show_size(self.total), units::show_size(needed));
         let (so_far, at_least) = if is_final { ("", "") } else { (" so far", " at least") };
         Error::failed(format!(
             "--memory {given} cannot hold the {} vertices{so_far}; it takes{at_least} --memory {needed}",

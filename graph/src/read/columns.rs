@@ -1,8 +1,8 @@
-//! Whether an edge list's first row names its columns, and which columns hold the ends.
+//! Whether a table's first row names its columns, and which columns hold what.
 
 use crate::error::excerpt;
 use crate::ids::is_integer;
-use crate::read::ReadOptions;
+use crate::read::{ReadOptions, Value};
 
 /// Names of the two ends that are unlikely to be a vertex's, in order of preference.
 const PAIRS: &[[&str; 2]] = &[
@@ -55,7 +55,7 @@ fn find_pair(names: &[Vec<u8>], pairs: &[[&str; 2]]) -> Option<[usize; 2]> {
 }
 
 /// The column that the user's name or number picks.
-pub(super) fn choose(names: Option<&[Vec<u8>]>, choice: &str) -> Result<usize, String> {
+fn choose(names: Option<&[Vec<u8>]>, choice: &str) -> Result<usize, String> {
     if let Ok(number @ 1..) = choice.parse::<usize>() {
         let is_past_header = names.is_some_and(|names| number > names.len());
         return if is_past_header { Err(format!("no column {number}")) } else { Ok(number - 1) };
@@ -116,7 +116,7 @@ fn is_number(cell: &[u8]) -> bool {
 }
 
 /// The columns of the two ends, in a file with these column `names`.
-pub(super) fn ends(names: Option<&[Vec<u8>]>, options: &ReadOptions) -> Result<[usize; 2], String> {
+fn ends(names: Option<&[Vec<u8>]>, options: &ReadOptions) -> Result<[usize; 2], String> {
     if let Some([src, dst]) = &options.columns {
         return Ok([choose(names, src)?, choose(names, dst)?]);
     }
@@ -134,8 +134,46 @@ pub(super) fn ends(names: Option<&[Vec<u8>]>, options: &ReadOptions) -> Result<[
     }
 }
 
-/// The column of a placement that holds the part.
-pub(super) fn part(names: Option<&[Vec<u8>]>) -> usize {
-    let is_part = |name: &Vec<u8>| ["part", "partition", "block"].contains(&stem(name).as_str());
-    names.and_then(|names| names.iter().position(is_part)).unwrap_or(2)
+/// The columns that a job reads.
+pub(super) struct Columns {
+    pub ends: [usize; 2],
+    pub value: Option<(Value, usize)>,
+    pub time: Option<usize>,
+}
+
+impl Columns {
+    /// For a table with these column `names`, if it has any.
+    pub fn find(names: Option<&[Vec<u8>]>, options: &ReadOptions) -> Result<Self, String> {
+        let ends = ends(names, options)?;
+        let named =
+            |wanted: &[&str]| names?.iter().position(|name| wanted.contains(&stem(name).as_str()));
+        let third = Some(2)
+            .filter(|column| !ends.contains(column) && names.is_none_or(|names| names.len() > 2));
+        let time = options.time_column.as_ref().map(|choice| choose(names, choice)).transpose()?;
+        let value = match (options.value, &options.value_column) {
+            (None, _) => None,
+            (Some(_), Some(choice)) => Some(choose(names, choice)?),
+            (Some(Value::Part), None) => {
+                Some(named(&["part", "partition", "block"]).or(third).ok_or("no column of parts")?)
+            }
+            (Some(Value::Weight), None) if names.is_some() => {
+                named(&["weight", "w", "value", "length", "distance", "cost"])
+            }
+            (Some(Value::Weight), None) => third.filter(|_| third != time),
+        };
+        Ok(Self { ends, value: options.value.zip(value), time })
+    }
+
+    /// The ends, the value and the time, as far as they are read.
+    pub fn all(&self) -> impl Iterator<Item = usize> {
+        self.ends.into_iter().chain(self.value.map(|value| value.1)).chain(self.time)
+    }
+
+    pub fn describe(&self, names: Option<&[Vec<u8>]>) -> String {
+        let name =
+            |column: usize| names.map_or((column + 1).to_string(), |names| excerpt(&names[column]));
+        let further: String =
+            self.all().skip(2).map(|column| format!(", with {}", name(column))).collect();
+        format!("columns {} and {}{further}", name(self.ends[0]), name(self.ends[1]))
+    }
 }

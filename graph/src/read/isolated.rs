@@ -1,0 +1,76 @@
+//! Vertices that the input names and no kept edge touches.
+
+use crate::ids::{Id, IdTable, Names, SharedNames, Side};
+use crate::{Error, Result};
+
+/// Isolated vertices that only a header vouches for are listed up to this many.
+const MOST_UNSEEN: u64 = 20_000_000;
+
+/// The isolated vertices. A header's range of ids takes no memory until it is listed.
+#[derive(Clone, Debug, Default)]
+pub struct Isolated {
+    listed: Names,
+    ranges: Vec<Range>,
+}
+
+/// The ids from 1 to `last`, of which so many are `known` by name.
+#[derive(Clone, Debug)]
+pub(super) struct Range {
+    pub side: Option<Side>,
+    pub last: u64,
+    /// If not, ids outside the range show that it was only a count.
+    pub is_certain: bool,
+    pub known: u64,
+}
+
+impl Range {
+    /// Whether `id` is within the range, if it is on its side.
+    fn covers(&self, id: Id) -> Option<bool> {
+        let (side, id) = id.sided();
+        (side == self.side)
+            .then_some(matches!(id, Id::Number(number) if (1..=self.last).contains(&number)))
+    }
+}
+
+impl Isolated {
+    /// `listed` have no edge, and `touched` have.
+    pub(super) fn new(listed: Names, mut ranges: Vec<Range>, touched: &Names) -> Self {
+        ranges.retain_mut(|range| {
+            let verdicts = || touched.iter().chain(listed.iter()).filter_map(|id| range.covers(id));
+            let (known, is_whole) = (
+                verdicts().filter(|&is_within| is_within).count(),
+                verdicts().all(|is_within| is_within),
+            );
+            range.known = known as u64;
+            range.is_certain || is_whole
+        });
+        Self { listed, ranges }
+    }
+
+    /// Their number.
+    pub fn count(&self) -> u64 {
+        self.listed.len() as u64
+            + self.ranges.iter().map(|range| range.last - range.known).sum::<u64>()
+    }
+
+    /// Adds them to `names`, which has the vertices with an edge, for an output that lists them.
+    pub fn name(&self, names: &SharedNames) -> Result<()> {
+        let unseen = self.count() - self.listed.len() as u64;
+        if unseen > MOST_UNSEEN.max(10 * names.read().len() as u64) {
+            return Err(Error::failed(format!(
+                "a header declares {unseen} vertices with no edge, too many to list"
+            )));
+        }
+        names.extend(self.listed.iter());
+        if unseen > 0 {
+            let (mut table, mut scratch) = (IdTable::new(names.clone()), Vec::new());
+            for Range { side, last, .. } in &self.ranges {
+                (1..=*last).for_each(|number| {
+                    _ = table.intern(Id::Number(number).on(*side, &mut scratch))
+                });
+            }
+            table.publish();
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,60 @@
+//! One file a part. The edges wait on disk, since there may be more parts than open files.
+
+use std::path::Path;
+
+use streamcut_graph::ids::Names;
+use streamcut_graph::spill::Scratch;
+use streamcut_graph::write::{Finished, OutputFolder, TableWriter};
+use streamcut_graph::{BATCH_EDGES, Buckets, Edge, Part, Result};
+use streamcut_partitioners::Placed;
+
+use super::{EDGE_COLUMNS, write_edges};
+
+const BUFFERED_EDGES: usize = 1 << 19;
+
+pub(super) struct PartFiles {
+    folder: OutputFolder,
+    ending: String,
+    edges: Buckets<Edge>,
+    scratch: Scratch,
+}
+
+impl PartFiles {
+    pub fn open(path: &Path, ending: &str, parts: usize, scratch: &Scratch) -> Result<Self> {
+        let is_ours = |name: &str| {
+            let number = name.strip_prefix("part-").and_then(|rest| rest.split_once('.'));
+            number.is_some_and(|(number, _)| number.len() == 5 && number.parse::<u16>().is_ok())
+        };
+        Ok(Self {
+            folder: OutputFolder::check(path, is_ours)?,
+            ending: ending.into(),
+            edges: Buckets::new(parts, BUFFERED_EDGES, scratch)?,
+            scratch: scratch.clone(),
+        })
+    }
+
+    pub fn add(&mut self, batch: &Placed) -> Result<()> {
+        batch.iter().try_for_each(|(edge, part)| self.edges.push(part.index(), edge))
+    }
+
+    pub fn finish(mut self, names: &Names) -> Result<Finished> {
+        self.edges.seal()?;
+        let has_text = names.iter().any(|id| id.sided().1.as_signed().is_none());
+        self.folder.finish(|folder| {
+            for part in Part::all(self.edges.count()) {
+                let path = folder.join(format!("part-{:05}.{}", part.0, self.ending));
+                let (mut table, mut edges) =
+                    (TableWriter::create(&path, EDGE_COLUMNS, &self.scratch)?, Vec::new());
+                if has_text {
+                    table.use_strings();
+                }
+                while !self.edges.take(part.index(), BATCH_EDGES, &mut edges)? || !edges.is_empty()
+                {
+                    write_edges(&std::mem::take(&mut edges), |_| part, names, &mut table)?;
+                }
+                table.finish()?.publish()?;
+            }
+            Ok(())
+        })
+    }
+}

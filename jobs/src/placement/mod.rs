@@ -1,0 +1,126 @@
+//! Writes the placement on a thread of its own, beside the partitioner.
+
+mod by_part;
+mod by_vertex;
+
+use std::path::PathBuf;
+use std::thread::{self, JoinHandle};
+
+use by_part::PartFiles;
+use by_vertex::VertexFiles;
+use crossbeam_channel::{Sender, bounded};
+use streamcut_graph::ids::{Names, SharedNames};
+use streamcut_graph::spill::Scratch;
+use streamcut_graph::write::{Cell, Column, Finished, TableWriter};
+use streamcut_graph::{Edge, PREFETCH_DISTANCE, Part, Result};
+use streamcut_operators::Failure;
+use streamcut_partitioners::Placed;
+
+use crate::Config;
+
+const EDGE_COLUMNS: &[Column] = &[Column::Id("src"), Column::Id("dst"), Column::Count("part")];
+const QUEUED_BATCHES: usize = 4;
+
+/// Further forms of a placement, for the next tool.
+#[derive(Clone, Debug, Default)]
+pub struct Exports {
+    /// A folder for one file a part, and the ending of those files.
+    pub split: Option<(PathBuf, String)>,
+    /// A table of each vertex's owner and replicas.
+    pub replicas: Option<PathBuf>,
+    /// A METIS partition file; its id map gets the same name and `.ids.tsv`.
+    pub metis: Option<PathBuf>,
+    /// A folder for DGL's partition assignment, and the name of the type of node.
+    pub dgl: Option<(PathBuf, String)>,
+}
+
+impl Exports {
+    /// Whether each vertex needs an owner.
+    pub(crate) fn needs_owners(&self) -> bool {
+        self.replicas.is_some() || self.metis.is_some() || self.dgl.is_some()
+    }
+}
+
+/// Every output of a placement.
+pub(crate) struct Outputs {
+    edges: Option<TableWriter>,
+    by_part: Option<PartFiles>,
+    by_vertex: VertexFiles,
+}
+
+impl Outputs {
+    /// Opens the outputs, so that one that cannot be written fails before the work.
+    pub fn open(config: &Config, scratch: &Scratch) -> Result<Self> {
+        let (vertices, edges) = match config.output.as_deref() {
+            path if config.partitioner.places_vertices() => (path, None),
+            path => (None, path),
+        };
+        let split = config.exports.split.as_ref();
+        Ok(Self {
+            edges: edges
+                .map(|path| TableWriter::create(path, EDGE_COLUMNS, scratch))
+                .transpose()?,
+            by_part: split
+                .map(|(path, ending)| PartFiles::open(path, ending, config.parts, scratch))
+                .transpose()?,
+            by_vertex: VertexFiles::open(vertices, config, scratch)?,
+        })
+    }
+
+    /// Whether an output lists the vertices, the isolated ones among them.
+    pub fn lists_vertices(&self) -> bool {
+        self.by_vertex.is_wanted()
+    }
+
+    /// Starts the writer. It gives the outputs back once every sender is gone, unless the job failed.
+    pub fn spawn(
+        mut self,
+        names: SharedNames,
+        failure: Failure,
+    ) -> (Sender<Placed>, JoinHandle<Option<Self>>) {
+        let (sender, batches) = bounded(QUEUED_BATCHES);
+        let writer = thread::spawn(move || {
+            failure
+                .contain(|| batches.iter().try_for_each(|batch| self.add(&batch, &names.read())))?;
+            Some(self)
+        });
+        (sender, writer)
+    }
+
+    /// Whether an output needs to see the edges.
+    pub fn wants_edges(&self) -> bool {
+        self.edges.is_some() || self.by_part.is_some() || self.by_vertex.is_wanted()
+    }
+
+    fn add(&mut self, batch: &Placed, names: &Names) -> Result<()> {
+        self.by_vertex.add(batch, names);
+        self.by_part.iter_mut().try_for_each(|files| files.add(batch))?;
+        let parts = |index: usize| batch.parts[index];
+        self.edges.iter_mut().try_for_each(|table| write_edges(&batch.edges, parts, names, table))
+    }
+
+    /// Completes the outputs; a vertex partitioner gives the `owners`.
+    pub fn finish(self, names: &Names, owners: Option<Vec<Part>>) -> Result<Vec<Finished>> {
+        let mut files = self.by_vertex.finish(names, owners)?;
+        files.extend(self.by_part.map(|files| files.finish(names)).transpose()?);
+        files.extend(self.edges.map(TableWriter::finish).transpose()?);
+        Ok(files)
+    }
+}
+
+fn write_edges(
+    edges: &[Edge],
+    part_of: impl Fn(usize) -> Part,
+    names: &Names,
+    table: &mut TableWriter,
+) -> Result<()> {
+    // In a two-sided graph the column tells the side.
+    let id = |end| Cell::Id(names.get(end).sided().1);
+    for (index, edge) in edges.iter().enumerate() {
+        if let Some(ahead) = edges.get(index + PREFETCH_DISTANCE) {
+            ahead.ends().into_iter().for_each(|end| names.prefetch(end));
+        }
+        table.row(&[id(edge.src), id(edge.dst), Cell::Count(part_of(index).0.into())])?;
+    }
+    Ok(())
+}
