@@ -23,10 +23,10 @@ for graph, kind in [("numbers.txt", pa.int64()), ("texts.txt", pa.string())]:
     report = json.loads(streamcut(f"partition {graph} {flags}"))
     reported = report["partition"]["replication_factor"]
     for path in ["ours.parquet", "parts/*.parquet"]:
-        (found,) = duckdb.sql(
+        [(found,)] = duckdb.sql(
             f"select count(*) / count(distinct v) from (select src v, part from '{path}'"
             f" union select dst, part from '{path}')"
-        ).fetchone()
+        ).fetchall()
         assert abs(found - reported) < 1e-12, (path, found, reported)
     table = pq.read_table("ours.parquet")
     assert table.schema.types == [kind, kind, pa.int64()], table.schema

@@ -130,7 +130,8 @@ impl Bounded {
                     _ => task.expand(),
                 };
                 let parts;
-                (parts, room) = task.finish(best, context.effort.rounds() / 2);
+                // A draft is refined again among all parts, so a little is enough here.
+                (parts, room) = task.finish(best, context.effort.rounds() / 4);
                 let edges = window.into_edges();
                 let mut drafts =
                     edges.iter().zip(parts).zip(clusters).map(|((&edge, part), cluster)| {

@@ -210,7 +210,8 @@ impl Work {
             return Ok(true);
         }
         self.solved = Default::default();
-        if self.stream.read == 0 && matches!(self.phase, Phase::Reading(None)) {
+        // The window is first sized when an edge comes.
+        if self.limit.vertices == 0 {
             return Ok(false);
         }
         let window = self.limit.edges.ok_or_else(|| self.budget().too_small(true))?;

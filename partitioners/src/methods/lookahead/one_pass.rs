@@ -21,6 +21,8 @@ pub(super) struct OnePass {
     pub degrees: Degrees,
     /// The edges so far, held or placed.
     pub read: u64,
+    /// The vertices so far. The ledger's count runs ahead, by how much depends on the batches.
+    vertices: usize,
     #[serde(skip)]
     numbering: Numbering,
 }
@@ -31,6 +33,7 @@ impl OnePass {
     pub fn take(&mut self, edge: Edge, window: usize, ledger: &mut Ledger, context: &Context) {
         self.degrees.add(edge);
         self.read += 1;
+        self.vertices = self.vertices.max(edge.src.max(edge.dst).index() + 1);
         match ledger.lightest_common(edge) {
             Some(part) => ledger.place_in_common(edge, part),
             None => self.held.push(edge),
@@ -88,7 +91,7 @@ impl OnePass {
     fn plan(&self, ledger: &Ledger, context: &Context) -> (Vec<(Part, u64)>, Vec<u64>) {
         let (setup, parts) = (&context.setup, Part::all(ledger.parts()));
         let [now, end] = [self.read, setup.sizes.edges.unwrap_or(self.read)]
-            .map(|edges| Targets::new(setup, edges, ledger.vertices()));
+            .map(|edges| Targets::new(setup, edges, self.vertices));
         let room = parts.clone().map(|part| {
             let (now, end) = (now.caps[part.index()], end.caps[part.index()]);
             (now + end.saturating_sub(now) / 32).min(ledger.cap()).saturating_sub(ledger.load(part))
