@@ -169,6 +169,13 @@ pub struct Batch {
 }
 
 impl Batch {
+    /// Takes off the first `count` edges.
+    pub fn split_front(&mut self, count: usize) -> Self {
+        let rest = self.edges.split_off(count);
+        let extras = self.extras.split_off(count.min(self.extras.len()));
+        std::mem::replace(self, Self { edges: rest, extras, vertices: self.vertices })
+    }
+
     /// A batch with no extras.
     pub fn new(edges: Vec<Edge>, vertices: usize) -> Self {
         Self { edges, extras: Vec::new(), vertices }

@@ -12,6 +12,27 @@ pub fn duration(text: &str) -> Result<Duration, &'static str> {
     seconds.map(Duration::from_secs_f64).ok_or("expected a duration such as 500ms, 30s or 5m")
 }
 
+/// How often something happens.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Every {
+    /// After so many edges.
+    Edges(std::num::NonZeroU64),
+    /// After so much time.
+    Time(Duration),
+}
+
+impl std::str::FromStr for Every {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        let every = match text.ends_with(|c: char| c.is_ascii_digit()) {
+            true => text.replace('_', "").parse().ok().map(Self::Edges),
+            false => duration(text).ok().map(Self::Time),
+        };
+        every.ok_or("expected a number of edges, or a duration such as 500ms")
+    }
+}
+
 const SIZES: [(char, u64); 4] =
     [('T', 1_000_000_000_000), ('G', 1_000_000_000), ('M', 1_000_000), ('K', 1_000)];
 

@@ -1,13 +1,15 @@
 //! Everything that says what a job does.
 
-use std::num::NonZeroU64;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::time::Duration;
 
-use streamcut_graph::read::ReadOptions;
+use streamcut_graph::read::{Input, ReadOptions};
 use streamcut_graph::spill::Scratch;
+use streamcut_graph::units::Every;
+use streamcut_graph::{Error, Result};
 use streamcut_operators::cluster::Topology;
-use streamcut_partitioners::{Imbalance, Machines, Setup, Spec};
+use streamcut_partitioners::{Imbalance, LoaderMode, Machines, Setup, Spec};
 
 use crate::{Exports, Job};
 
@@ -33,8 +35,18 @@ pub struct Config {
     pub seed: u64,
     /// What to compute on the parts; without one the result is the placement.
     pub job: Option<&'static Job>,
-    /// The edges in a window of the folds; without it there is one window.
-    pub fold_every: Option<NonZeroU64>,
+    /// The length of a window of the folds; without it there is one window.
+    pub fold_every: Option<Every>,
+    /// The longest that the partitioner may hold an edge.
+    pub max_delay: Option<Duration>,
+    /// Where a JSON line goes as each window closes.
+    pub windows: Option<PathBuf>,
+    /// The folder of checkpoints, and how often to write one.
+    pub checkpoints: Option<(PathBuf, Every)>,
+    /// Whether to go on from the latest checkpoint.
+    pub resume: bool,
+    /// The number of partition operators and how they work together, if there are several.
+    pub loaders: Option<(usize, LoaderMode)>,
     /// Where the result goes.
     pub output: Option<PathBuf>,
     /// Further forms of the placement.
@@ -46,11 +58,68 @@ pub struct Config {
 }
 
 impl Config {
+    /// Whether the job gives results as it goes, and ends well when it is told to stop.
+    pub fn is_live(&self) -> bool {
+        let (has_socket, has_pipe) = Input::has_streams(&self.inputs);
+        has_socket
+            || self.read.follow
+            || (has_pipe && (self.fold_every.is_some() || self.max_delay.is_some()))
+    }
+
+    /// The length of a window, if the input's timestamps set the windows.
+    pub(crate) fn event_time(&self) -> Option<Duration> {
+        if let (Some(Every::Time(length)), Some(_)) = (self.fold_every, &self.read.time_column) {
+            Some(length)
+        } else {
+            None
+        }
+    }
+
+    /// The windows that the partition operator keeps, and the longest that it holds an edge.
+    pub(crate) fn timing(&self) -> (Option<Every>, Option<Duration>) {
+        let fold_every = self.fold_every.filter(|_| self.event_time().is_none());
+        let implied = if let Some(Every::Time(length)) = fold_every { Some(length) } else { None };
+        (
+            fold_every,
+            self.max_delay
+                .or(implied.filter(|_| self.partitioner.is_incremental()))
+                .filter(|_| self.is_live()),
+        )
+    }
+
+    /// Refuses settings that cannot go together.
+    pub(crate) fn check(&self) -> Result<()> {
+        let spec = &self.partitioner;
+        spec.check(&self.setup())?;
+        if self.read.time_column.is_some() && self.event_time().is_none() {
+            return Err(Error::usage("--time-column needs --fold-every with a duration"));
+        }
+        if (self.timing().1.is_some() || self.event_time().is_some()) && !spec.is_incremental() {
+            return Err(Error::usage(format!(
+                "{spec} needs the whole input before it places an edge, so it cannot keep to times"
+            )));
+        }
+        let Some((_, mode)) = self.loaders else { return Ok(()) };
+        let conflicts = [
+            (self.is_live() || Input::has_streams(&self.inputs).1, "a pipe or a live input"),
+            (self.read.simple, "--simple"),
+            (self.read.edges.is_some(), "--edges"),
+            (self.fold_every.is_some(), "--fold-every"),
+            (self.machines.is_some(), "--machines"),
+            (self.checkpoints.is_some(), "--checkpoint"),
+        ];
+        let conflict = conflicts.into_iter().find(|conflict| conflict.0);
+        conflict.map_or_else(
+            || mode.check(spec),
+            |(_, other)| Err(Error::usage(format!("--loaders cannot go with {other}"))),
+        )
+    }
+
     /// Every file and folder that the run writes, besides its report.
     pub fn outputs(&self) -> Vec<&Path> {
         let Exports { split, replicas, metis, dgl } = &self.exports;
         let folders = [split, dgl].into_iter().flatten().map(|(folder, _)| folder);
-        [&self.output, replicas, metis]
+        [&self.output, &self.windows, replicas, metis]
             .into_iter()
             .flatten()
             .chain(folders)
@@ -67,6 +136,11 @@ impl Config {
         let keeps_vertices = self.job.is_some() || self.exports.needs_owners();
         setup.job_bytes_per_vertex = if keeps_vertices { SUMMARY_BYTES_PER_VERTEX } else { 0 };
         setup.drops_repeats = self.read.simple;
+        setup.is_live = self.is_live();
+        if let (true, Some(Every::Edges(edges))) = (setup.is_live, self.fold_every) {
+            // Otherwise no window of the folds would close until memory was full.
+            setup.preferred_window = Some(edges.get());
+        }
         setup.threads = self.topology.workers;
         setup.machines = self.machines.clone();
         setup.scratch = self.spill_dir.clone().map(Scratch::new).unwrap_or_default();
@@ -88,7 +162,9 @@ impl Config {
             ("--memory", self.setup().memory.to_string()),
             ("--seed", self.seed.to_string()),
             ("--simple", self.read.simple.to_string()),
-            ("--fold-every", self.fold_every.map_or("unset".into(), |edges| edges.to_string())),
+            ("--fold-every", format!("{:?}", self.fold_every)),
+            ("--loaders", format!("{:?}", self.loaders)),
+            ("--two-sided", self.read.two_sided.to_string()),
         ]
     }
 }

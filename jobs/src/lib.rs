@@ -2,9 +2,11 @@
 //!
 //! This crate is a part of `streamcut`, and only what that crate re-exports is a stable API.
 
+mod checkpoint;
 mod compare;
 mod config;
 mod evaluate;
+mod feeder;
 mod forest;
 mod job;
 mod jobs;

@@ -31,6 +31,9 @@ pub struct Report {
     /// The job's answer.
     #[serde(skip_serializing_if = "Map::is_empty")]
     pub result: Map<String, Value>,
+    /// What became of checkpoints and of `--resume`.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub recovery: Vec<String>,
     /// Wall-clock times.
     pub seconds: Seconds,
     /// The most resident memory of process 0; 0 where the system does not tell.
@@ -57,6 +60,8 @@ pub struct Input {
     pub dropped: u64,
     /// Bad lines that `--skip-bad-lines` passed over.
     pub skipped_lines: u64,
+    /// Edges whose timestamp was before the open window, and that were folded into it.
+    pub late_edges: u64,
     /// How each file was read.
     pub read_as: Vec<String>,
 }
@@ -70,6 +75,7 @@ impl Input {
             self_loops: census.self_loops,
             dropped: census.dropped,
             skipped_lines: census.skipped_lines,
+            late_edges: 0,
             read_as: census.notes.clone(),
         }
     }
@@ -90,6 +96,8 @@ pub struct Partition {
     pub imbalance: Option<f64>,
     /// The seed.
     pub seed: u64,
+    /// The number of partition operators.
+    pub loaders: usize,
     /// The mean number of parts that a vertex is in.
     pub replication_factor: f64,
     /// The most edges in a part, over the mean.

@@ -4,9 +4,9 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 use streamcut_graph::Part;
-use timely::container::CapacityContainerBuilder;
 use timely::dataflow::channels::pact::Pipeline;
-use timely::dataflow::operators::{Capability, Operator};
+use timely::dataflow::operators::Capability;
+use timely::dataflow::operators::generic::builder_rc::OperatorBuilder;
 use timely::dataflow::{Stream, StreamVec};
 
 use crate::time::{is_closed, window_of};
@@ -49,29 +49,61 @@ impl<S: Summary> Window<S> {
     }
 }
 
+/// Each open summary of one worker, encoded, in answer to a [`Routed::Mark`].
+pub type Snapshot = Vec<(Part, Vec<u32>)>;
+
 /// Folds routed edges.
 pub trait Fold<'scope> {
     /// Folds each part's edges into a copy of `empty`, and sends it on when the window closes.
-    fn fold<S: Summary>(self, parts: usize, empty: S) -> StreamVec<'scope, Time, Parcel>;
+    fn fold<S: Summary>(
+        self,
+        parts: usize,
+        empty: S,
+    ) -> (StreamVec<'scope, Time, Parcel>, StreamVec<'scope, Time, Snapshot>);
 }
 
 impl<'scope> Fold<'scope> for Stream<'scope, Time, Routed> {
-    fn fold<S: Summary>(self, parts: usize, empty: S) -> StreamVec<'scope, Time, Parcel> {
-        self.unary_frontier::<CapacityContainerBuilder<_>, _, _, _>(Pipeline, "Fold", |_, _| {
+    fn fold<S: Summary>(
+        self,
+        parts: usize,
+        empty: S,
+    ) -> (StreamVec<'scope, Time, Parcel>, StreamVec<'scope, Time, Snapshot>) {
+        let mut builder = OperatorBuilder::new("Fold".into(), self.scope());
+        let mut input = builder.new_input(self, Pipeline);
+        let ((mut sealed, parcels), (mut copied, snapshots)) =
+            (builder.new_output(), builder.new_output());
+        builder.build(|_| {
             let mut open = BTreeMap::<u64, (Capability<Time>, Window<S>)>::new();
-            move |(input, frontier), output| {
-                input.for_each(|time, Routed(batch)| {
-                    let Some(time) = time.retain_least(0) else { return };
-                    let (_, window) = open.entry(window_of(*time.time())).or_insert_with(|| {
-                        (time, Window { slots: vec![0; parts], summaries: Vec::new() })
-                    });
-                    batch.iter().for_each(|(edge, part)| window.summary(part, &empty).add(edge));
+            move |frontiers| {
+                input.for_each(|stamp, message| {
+                    let Some(time) = stamp.retain_least(0) else { return };
+                    let fresh = || Window { slots: vec![0; parts], summaries: Vec::new() };
+                    let (_, window) =
+                        open.entry(window_of(*time.time())).or_insert_with(|| (time, fresh()));
+                    match message {
+                        Routed::Edges(batch) => batch
+                            .iter()
+                            .for_each(|(edge, part)| window.summary(part, &empty).add(edge)),
+                        Routed::Restore(part, encoded) => {
+                            window.summary(*part, &empty).merge(encoded)
+                        }
+                        Routed::Mark => {
+                            let copies = window
+                                .summaries
+                                .iter_mut()
+                                .map(|(part, summary)| (*part, summary.encode()));
+                            copied.activate().give(&stamp, &mut vec![copies.collect()]);
+                        }
+                    }
                 });
-                while let Some(due) = open.first_entry().filter(|w| is_closed(*w.key(), frontier)) {
+                while let Some(due) =
+                    open.first_entry().filter(|w| is_closed(*w.key(), &frontiers[0]))
+                {
                     let (time, window) = due.remove();
-                    output.session(&time).give_iterator(window.seal());
+                    sealed.activate().give(&time, &mut window.seal().collect());
                 }
             }
-        })
+        });
+        (parcels, snapshots)
     }
 }

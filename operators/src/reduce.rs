@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 use streamcut_graph::Part;
 use timely::container::CapacityContainerBuilder;
 use timely::dataflow::StreamVec;
-use timely::dataflow::channels::pact::Exchange;
+use timely::dataflow::channels::pact::{Exchange, Pipeline};
 use timely::dataflow::operators::{Capability, Operator};
 
 use crate::fold::Parcel;
@@ -48,57 +48,69 @@ impl StateSize {
     }
 }
 
-/// The running summary, and what it took.
-#[derive(Clone, Debug)]
-pub struct Reduced<S> {
-    /// Everything merged so far.
-    pub summary: S,
+/// What the merges into the running summary have been.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct History {
     /// The size of what the folds handed on.
     pub size: StateSize,
     /// The windows that had an edge.
     pub windows: u64,
     merges: u64,
-    /// The entries after every `stride`th merge.
+    /// The entries after each merge whose number is a multiple of 2^`thinned`.
     growth: Vec<u64>,
-    stride: u64,
+    thinned: u32,
 }
 
-impl<S: Summary> Reduced<S> {
-    fn new(summary: S) -> Self {
-        let size = StateSize::default();
-        Self { summary, size, windows: 0, merges: 0, growth: Vec::new(), stride: 1 }
-    }
-
-    fn absorb(&mut self, parcel: &Parcel) {
-        self.summary.merge(&parcel.encoded);
-        self.size.add(parcel.size);
+impl History {
+    fn record(&mut self, size: StateSize, entries: usize) {
+        self.size.add(size);
         self.merges += 1;
-        if self.merges.is_multiple_of(self.stride) {
-            self.growth.push(self.summary.entries() as u64);
-        }
+        self.growth.extend(self.merges.is_multiple_of(1 << self.thinned).then_some(entries as u64));
         if self.growth.len() == MAX_CONVERGENCE_POINTS {
             self.growth = self.growth.iter().copied().skip(1).step_by(2).collect();
-            self.stride *= 2;
+            self.thinned += 1;
         }
     }
 
-    /// The share of the final entries present after each merge into the running summary.
-    pub fn convergence(&self) -> Vec<f64> {
-        let last = self.summary.entries() as u64;
-        let unrecorded = (!self.merges.is_multiple_of(self.stride)).then_some(last);
+    /// The share of the `last` entries that was present after each merge.
+    pub fn convergence(&self, last: u64) -> Vec<f64> {
+        let unrecorded = (!self.merges.is_multiple_of(1 << self.thinned)).then_some(last);
         let entries = self.growth.iter().copied().chain(unrecorded);
         entries.map(|entries| if last == 0 { 1.0 } else { entries as f64 / last as f64 }).collect()
     }
 }
 
+/// The running summary, and what it took.
+#[derive(Clone, Debug)]
+pub struct Reduced<S> {
+    /// Everything merged so far.
+    pub summary: S,
+    /// How it got there.
+    pub history: History,
+    /// Every window before this is in the summary.
+    pub next_window: u64,
+}
+
 /// Merges the folds' summaries.
 pub trait Reduce {
     /// Gives the running summary, which is complete on worker 0 once the dataflow has ended.
-    fn reduce<S: Summary>(self, parts: usize, empty: S) -> Rc<RefCell<Reduced<S>>>;
+    ///
+    /// There, `on_window` sees it after each window.
+    fn reduce<S: Summary>(
+        self,
+        parts: usize,
+        empty: S,
+        on_window: impl FnMut(&S) + 'static,
+    ) -> Rc<RefCell<Reduced<S>>>;
 }
 
 impl Reduce for StreamVec<'_, Time, Parcel> {
-    fn reduce<S: Summary>(mut self, parts: usize, empty: S) -> Rc<RefCell<Reduced<S>>> {
+    fn reduce<S: Summary>(
+        mut self,
+        parts: usize,
+        empty: S,
+        mut on_window: impl FnMut(&S) + 'static,
+    ) -> Rc<RefCell<Reduced<S>>> {
         for span in spans(parts) {
             let empty = empty.clone();
             self = gather(self, parts, span, move |children| {
@@ -106,13 +118,25 @@ impl Reduce for StreamVec<'_, Time, Parcel> {
                 nodes.map(|children| merge(children, node(&children[0], span), &empty)).collect()
             });
         }
-        let reduced = Rc::new(RefCell::new(Reduced::new(empty)));
-        let running = Rc::clone(&reduced);
-        gather(self, parts, parts, move |children| {
-            let mut running = running.borrow_mut();
-            running.windows += 1;
-            children.iter().for_each(|parcel| running.absorb(parcel));
+        let reduced = Rc::new(RefCell::new(Reduced {
+            summary: empty,
+            history: History::default(),
+            next_window: 0,
+        }));
+        let (running, watched) = (Rc::clone(&reduced), Rc::clone(&reduced));
+        let merged = gather(self, parts, parts, move |children| {
+            let Reduced { summary, history, .. } = &mut *running.borrow_mut();
+            history.windows += 1;
+            for parcel in children {
+                summary.merge(&parcel.encoded);
+                history.record(parcel.size, summary.entries());
+            }
+            on_window(summary);
             Vec::new()
+        });
+        merged.sink(Pipeline, "Reduced", move |(_, frontier)| {
+            watched.borrow_mut().next_window =
+                frontier.frontier().first().map_or(u64::MAX, |&time| window_of(time));
         });
         reduced
     }

@@ -1,10 +1,12 @@
 //! Routing: each placed edge goes to the worker that holds its part.
 
+use std::collections::BTreeMap;
+
 use streamcut_graph::Part;
 use timely::communication::Push;
 use timely::container::CapacityContainerBuilder;
 use timely::dataflow::Stream;
-use timely::dataflow::channels::pact::{DistributorPact, ParallelizationContract, Pipeline};
+use timely::dataflow::channels::pact::DistributorPact;
 use timely::dataflow::channels::pushers::exchange::Distributor;
 use timely::dataflow::channels::{Message, Stamp};
 use timely::dataflow::operators::Operator;
@@ -18,41 +20,40 @@ pub fn worker_of(part: Part, parts: usize, workers: usize) -> usize {
 
 /// Delivers placed edges, and tells the [`Throttle`] when they have arrived.
 pub trait Route: Sized {
-    /// Sends each edge to the worker that holds its part.
-    fn route(self, parts: usize, throttle: &Throttle) -> Self;
-
-    /// Leaves the edges on this worker, in the order in which they were placed.
-    fn keep_local(self, throttle: &Throttle) -> Self;
+    /// Sends each edge to the worker that holds its part; with one part, all go to worker 0.
+    ///
+    /// If there are `several` senders, their batches are put in the order of their times.
+    fn route(self, parts: usize, several: bool, throttle: &Throttle) -> Self;
 }
 
 impl Route for Stream<'_, Time, Routed> {
-    fn route(self, parts: usize, throttle: &Throttle) -> Self {
-        let by_part = move |workers| ByPart {
+    fn route(self, parts: usize, several: bool, throttle: &Throttle) -> Self {
+        let pact = DistributorPact(move |workers| ByPart {
+            workers,
             holders: Part::all(parts).map(|part| worker_of(part, parts, workers) as u32).collect(),
-        };
-        deliver(self, DistributorPact(by_part), throttle)
+        });
+        let throttle = throttle.clone();
+        self.unary_frontier::<CapacityContainerBuilder<_>, _, _, _>(pact, "Route", |_, _| {
+            let mut early = BTreeMap::new();
+            move |(input, frontier), output| {
+                input.for_each(|time, batch| match time.retain_least(0).filter(|_| several) {
+                    Some(time) => _ = early.insert(*time.time(), (time, std::mem::take(batch))),
+                    None => output.session(&time).give_container(batch),
+                });
+                while let Some(due) =
+                    early.first_entry().filter(|due| !frontier.less_than(due.key()))
+                {
+                    let (time, mut batch) = due.remove();
+                    output.session(&time).give_container(&mut batch);
+                }
+                throttle.received(frontier);
+            }
+        })
     }
-
-    fn keep_local(self, throttle: &Throttle) -> Self {
-        deliver(self, Pipeline, throttle)
-    }
-}
-
-fn deliver<'scope>(
-    placed: Stream<'scope, Time, Routed>,
-    pact: impl ParallelizationContract<Time, Routed>,
-    throttle: &Throttle,
-) -> Stream<'scope, Time, Routed> {
-    let throttle = throttle.clone();
-    placed.unary_frontier::<CapacityContainerBuilder<_>, _, _, _>(pact, "Route", |_, _| {
-        move |(input, frontier), output| {
-            input.for_each(|time, batch| output.session(&time).give_container(batch));
-            throttle.received(frontier);
-        }
-    })
 }
 
 struct ByPart {
+    workers: usize,
     holders: Vec<u32>,
 }
 
@@ -63,11 +64,20 @@ impl Distributor<Routed> for ByPart {
         stamp: &Stamp<T>,
         pushers: &mut [P],
     ) {
-        let shares = batch.0.split(pushers.len(), |part| self.holders[part.index()] as usize);
-        for (share, pusher) in shares.into_iter().zip(pushers) {
-            if !share.is_empty() {
-                Message::push_at(&mut Routed(share), stamp.clone(), pusher);
+        let mut send = |mut message, worker: usize| {
+            Message::push_at(&mut message, stamp.clone(), &mut pushers[worker])
+        };
+        let holder = |part: Part| self.holders[part.index()] as usize;
+        match std::mem::take(batch) {
+            Routed::Edges(placed) if self.holders.len() == 1 => send(Routed::Edges(placed), 0),
+            Routed::Edges(placed) => {
+                let shares = placed.split(self.workers, holder).into_iter().enumerate();
+                shares
+                    .filter(|(_, share)| !share.is_empty())
+                    .for_each(|(worker, share)| send(Routed::Edges(share), worker));
             }
+            Routed::Mark => (0..self.workers).for_each(|worker| send(Routed::Mark, worker)),
+            Routed::Restore(part, words) => send(Routed::Restore(part, words), holder(part)),
         }
     }
 

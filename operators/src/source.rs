@@ -12,6 +12,15 @@ use crate::{Failure, Throttle, Time};
 /// Batches between the reader and the worker: enough to ride out a time slice.
 const QUEUED_BATCHES: usize = 8;
 
+/// A point in the input.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+pub struct Position {
+    /// The edges before it.
+    pub edges: u64,
+    /// A checksum of those edges and their ids.
+    pub checksum: u64,
+}
+
 /// What the source tells the partition operator.
 #[derive(Clone, Debug)]
 pub enum Feed {
@@ -19,6 +28,12 @@ pub enum Feed {
     Edges(Batch),
     /// The stream starts again, for a partitioner that makes several passes.
     EndOfPass,
+    /// The stream's timestamps have left the present window.
+    CloseWindow,
+    /// A checkpoint is due here.
+    Checkpoint(Position),
+    /// The stream has been read up to the checkpoint that the job resumes from.
+    Resumed,
 }
 
 /// Reads the input, handing each [`Feed`] to a function that blocks while the job is behind.
@@ -65,7 +80,7 @@ impl<'scope> Source<'scope> for Scope<'scope, Time> {
 }
 
 /// The thread is never joined: it may be blocked on a pipe when the job fails.
-fn spawn(producer: Producer, waker: SyncActivator, failure: &Failure) -> Receiver<Feed> {
+pub(crate) fn spawn(producer: Producer, waker: SyncActivator, failure: &Failure) -> Receiver<Feed> {
     let (sender, receiver) = bounded(QUEUED_BATCHES);
     let watched = failure.clone();
     let spawned = std::thread::Builder::new().name("reader".into()).spawn(move || {

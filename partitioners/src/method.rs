@@ -8,7 +8,7 @@ use streamcut_graph::spec::{Parameter, Settings};
 use streamcut_graph::spill::Scratch;
 use streamcut_graph::{Edge, Part, Result};
 
-use crate::{Imbalance, Ledger, Machines};
+use crate::{Imbalance, Ledger, Machines, Stored};
 
 /// Decides which part each edge goes to.
 ///
@@ -40,6 +40,11 @@ pub trait Partitioner: Send {
         0
     }
 
+    /// All that changes as it runs, if it can be resumed from that. Otherwise it starts again.
+    fn state(&mut self) -> Option<Vec<&mut dyn Stored>> {
+        None
+    }
+
     /// For a vertex partitioner that has been drained, the part of each vertex.
     fn owners(&self) -> Option<&[Part]> {
         None
@@ -68,6 +73,10 @@ pub struct Setup {
     pub scratch: Scratch,
     /// Whether the input is one that ends and could be read again, unlike a pipe.
     pub is_repeatable: bool,
+    /// Whether the stream may never end, so that its size cannot be waited for.
+    pub is_live: bool,
+    /// The window, in edges, of a method that would otherwise size its own.
+    pub preferred_window: Option<u64>,
     /// The budget of the whole process, in bytes.
     pub memory: u64,
     /// Whether the user set that budget, so that it also limits a window that the user set.
@@ -93,6 +102,8 @@ impl Setup {
             machines: None,
             scratch: Scratch::default(),
             is_repeatable: false,
+            is_live: false,
+            preferred_window: None,
             memory: DEFAULT_MEMORY,
             is_memory_stated: false,
             drops_repeats: false,
@@ -111,9 +122,9 @@ impl Setup {
         self.sizes.vertices.expect("the placer checks the method's demand")
     }
 
-    /// m, for a method that demands it.
+    /// m, for a method that demands it. A live stream of unknown size counts as a million edges.
     pub(crate) fn edges(&self) -> u64 {
-        self.sizes.edges.expect("the placer checks the method's demand")
+        self.sizes.edges.unwrap_or(1_000_000)
     }
 }
 

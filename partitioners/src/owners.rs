@@ -39,3 +39,14 @@ impl Owners {
         owners.collect()
     }
 }
+
+/// `owners`, and then for each of so many `isolated` vertices the part that owns the fewest.
+pub fn with_isolated(owners: &[Part], parts: usize, isolated: u64) -> impl Iterator<Item = Part> {
+    let mut sizes = Loads::new(parts);
+    owners.iter().for_each(|&part| sizes.raise(part));
+    owners.iter().copied().chain((0..isolated).map(move |_| {
+        let part = sizes.lightest().part();
+        sizes.raise(part);
+        part
+    }))
+}

@@ -4,13 +4,12 @@ use streamcut_graph::read::Demand;
 use streamcut_graph::{Batch, Error, Part, Result};
 
 use crate::balance::RunningCap;
-use crate::state::Loads;
-use crate::{Ledger, Partitioner, Placed, Quality, Setup, Spec};
+use crate::{Ledger, Partitioner, Placed, Quality, Setup, Spec, Stored, with_isolated};
 
 /// A partitioner at work.
 pub struct Placer {
     partitioner: Box<dyn Partitioner>,
-    ledger: Ledger,
+    pub(crate) ledger: Ledger,
     running_cap: Option<RunningCap>,
     setup: Setup,
 }
@@ -82,6 +81,13 @@ impl Placer {
             || self.ledger.check_memory().map(|()| false)?)
     }
 
+    /// Its whole state between two batches, if the partitioner can be resumed.
+    pub fn state(&mut self) -> Option<Vec<&mut dyn Stored>> {
+        let mut state = self.partitioner.state()?;
+        state.extend([&mut self.ledger as &mut dyn Stored, &mut self.running_cap]);
+        Some(state)
+    }
+
     /// The edges placed since the last call.
     pub fn take(&mut self) -> Placed {
         self.ledger.take()
@@ -89,14 +95,11 @@ impl Placer {
 
     /// For a vertex partitioner, the part of each vertex, and then of so many `isolated` ones.
     pub fn owners(&self, isolated: u64) -> Option<impl Iterator<Item = Part>> {
-        let owners = self.partitioner.owners()?;
-        let mut sizes = Loads::new(self.setup.parts);
-        owners.iter().for_each(|&part| sizes.raise(part));
-        Some(owners.iter().copied().chain((0..isolated).map(move |_| {
-            let part = sizes.lightest().part();
-            sizes.raise(part);
-            part
-        })))
+        Some(with_isolated(self.partitioner.owners()?, self.setup.parts, isolated))
+    }
+
+    pub(crate) fn max_held(&self) -> u64 {
+        self.partitioner.max_held()
     }
 
     /// The figures of the placement so far, in a graph that also has so many `isolated` vertices.

@@ -32,6 +32,7 @@ impl Spec {
     /// What the input must provide for this `setup`.
     pub fn demand(&self, setup: &Setup) -> Demand {
         match self.plan.demand {
+            Demand::Edges if setup.is_live => Demand::EdgesIfKnowable,
             demand if setup.machines.is_some() => demand.max(Demand::EdgesIfKnowable),
             Demand::EdgesIfKnowable if !self.is_capped(setup) => Demand::Nothing,
             demand => demand,
@@ -41,6 +42,12 @@ impl Spec {
     /// How many times the stream must be played to it.
     pub fn passes(&self) -> u32 {
         self.plan.passes
+    }
+
+    /// Whether it can place all that it holds at any point of the stream, and then go on.
+    pub fn is_incremental(&self) -> bool {
+        matches!(self.method.kind, Kind::Hashing | Kind::Streaming | Kind::Buffered)
+            && self.plan.demand <= Demand::Sizes
     }
 
     /// Whether it gives a part to each vertex, and not to each edge.

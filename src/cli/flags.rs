@@ -1,20 +1,19 @@
 //! The groups of flags that several commands share.
 
-use std::num::NonZeroU64;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
 use clap::builder::{PossibleValue, PossibleValuesParser, RangedU64ValueParser, TypedValueParser};
 use streamcut_graph::read::{Format, Header, ReadOptions, small_text};
 use streamcut_graph::spill::Scratch;
+use streamcut_graph::units::Every;
 use streamcut_graph::{MAX_PARTS, Result, units};
 use streamcut_jobs::{Config, JOBS, Job};
-use streamcut_operators::cluster::{Hosts, Topology};
 use streamcut_partitioners::{Imbalance, METHODS, Machines, Spec};
 
-/// More threads than this is a slip, and timely's channels grow with its square.
-const MAX_WORKERS: u64 = 1024;
+use super::cluster_flags::ClusterFlags;
 
 pub fn parts() -> RangedU64ValueParser<usize> {
     (1..=MAX_PARTS as u64).into()
@@ -142,53 +141,39 @@ pub struct PipelineFlags {
     #[arg(long, value_name = "S", default_value_t)]
     seed: u64,
 
-    /// The folds' tumbling window, in edges [default: one window]
-    #[arg(long, value_name = "N")]
-    fold_every: Option<NonZeroU64>,
+    /// The folds' tumbling window, in edges or time [default: one window]
+    #[arg(long, value_name = "N|DURATION")]
+    fold_every: Option<Every>,
+
+    /// Cut the windows by the timestamps of this column, and not by the wall clock
+    #[arg(long, value_name = "COLUMN", requires = "fold_every")]
+    time_column: Option<String>,
 
     /// Write the JSON report; - is standard output, in place of the summary
     #[arg(long, value_name = "FILE")]
     pub report: Option<PathBuf>,
 
-    /// Worker threads in this process
-    #[arg(short, long, value_name = "W", default_value_t = 1, help_heading = "Cluster",
-          value_parser = RangedU64ValueParser::<usize>::from(1..=MAX_WORKERS))]
-    workers: usize,
-
-    /// One host:port a line, for each process
-    #[arg(long, value_name = "FILE", requires = "process", help_heading = "Cluster")]
-    hosts: Option<PathBuf>,
-
-    /// This process's line in the hosts file, from 0
-    #[arg(long, value_name = "I", requires = "hosts", help_heading = "Cluster")]
-    process: Option<usize>,
-
-    /// How long to wait for the other processes to start
-    #[arg(long, value_name = "DURATION", default_value = "2m", value_parser = units::duration,
-          help_heading = "Cluster")]
-    connect_timeout: Duration,
+    #[command(flatten)]
+    cluster: ClusterFlags,
 }
 
 impl PipelineFlags {
-    pub fn config(&self) -> Result<Config> {
+    /// The configuration, after `adjust` has added the command's own settings.
+    pub fn config(&self, adjust: impl FnOnce(&mut Config) -> Result<()>) -> Result<Config> {
         let machines = self.machines.as_deref().map(machines).transpose()?.map(Arc::new);
-        Ok(Config {
+        let mut config = Config {
             parts: machines.as_ref().map_or(0, |machines| machines.parts()),
             machines,
             inputs: self.input.inputs.clone(),
-            read: self.input.options(),
+            read: ReadOptions { time_column: self.time_column.clone(), ..self.input.options() },
             spill_dir: self.input.spill_dir.clone(),
             imbalance: self.imbalance,
             seed: self.seed,
             fold_every: self.fold_every,
-            topology: Topology {
-                workers: self.workers,
-                hosts: self.hosts.as_deref().map(Hosts::read).transpose()?.unwrap_or_default(),
-                process: self.process.unwrap_or(0),
-                connect_timeout: self.connect_timeout,
-            },
             ..Config::default()
-        })
+        };
+        adjust(&mut config)?;
+        self.cluster.apply(&mut config).map(|()| config)
     }
 }
 
@@ -208,18 +193,58 @@ pub struct RunFlags {
     #[arg(short, long, value_name = "OUT")]
     output: Option<PathBuf>,
 
+    /// Wait for the last file to grow, until Ctrl-C or SIGTERM
+    #[arg(long, help_heading = "Live streams")]
+    follow: bool,
+
+    /// The longest that a buffering partitioner may hold an edge of a live stream
+    #[arg(long, value_name = "DURATION", value_parser = units::duration, help_heading = "Live streams")]
+    max_delay: Option<Duration>,
+
+    /// Keep checkpoints in this folder
+    #[arg(long, value_name = "DIR", help_heading = "Recovery")]
+    checkpoint: Option<PathBuf>,
+
+    /// How often to write one, in edges or time
+    #[arg(
+        long,
+        value_name = "N|DURATION",
+        default_value = "30s",
+        requires = "checkpoint",
+        help_heading = "Recovery"
+    )]
+    checkpoint_every: Every,
+
+    /// Go on from the latest checkpoint, if there is one
+    #[arg(long, requires = "checkpoint", help_heading = "Recovery")]
+    resume: bool,
+
     #[command(flatten)]
     pub pipeline: PipelineFlags,
 }
 
 impl RunFlags {
     pub fn config(&self) -> Result<Config> {
-        let config = self.pipeline.config()?;
-        Ok(Config {
-            parts: self.parts.unwrap_or(config.parts),
-            partitioner: self.partitioner.clone(),
-            output: self.output.clone(),
-            ..config
+        self.pipeline.config(|config| {
+            config.parts = self.parts.unwrap_or(config.parts);
+            (config.partitioner, config.output) = (self.partitioner.clone(), self.output.clone());
+            (config.read.follow, config.max_delay, config.resume) =
+                (self.follow, self.max_delay, self.resume);
+            config.checkpoints =
+                self.checkpoint.clone().map(|folder| (folder, self.checkpoint_every));
+            config.read.stop = config.is_live().then(stop_on_signal).transpose()?;
+            Ok(())
         })
     }
+}
+
+/// A flag that Ctrl-C or SIGTERM sets. A second signal ends the process at once.
+fn stop_on_signal() -> Result<Arc<AtomicBool>> {
+    let stop = Arc::new(AtomicBool::new(false));
+    for signal in [signal_hook::consts::SIGINT, signal_hook::consts::SIGTERM] {
+        signal_hook::flag::register_conditional_shutdown(signal, 1, Arc::clone(&stop))
+            .and_then(|_| signal_hook::flag::register(signal, Arc::clone(&stop)))
+            .map_err(|cause| streamcut_graph::Error::io("signals", &cause))?;
+    }
+    Ok(stop)
 }

@@ -1,7 +1,9 @@
 //! The command line.
 
+mod cluster_flags;
 mod commands;
 mod flags;
+mod launch;
 mod progress;
 mod publish;
 mod summary;
@@ -28,6 +30,7 @@ enum Command {
     Evaluate(evaluate::Args),
     Generate(generate::Args),
     Convert(convert::Args),
+    Launch(commands::launch::Args),
     Partitioners(partitioners::Args),
     Machine(machine::Args),
 }
@@ -41,6 +44,7 @@ impl Cli {
             Command::Evaluate(args) => args.run(),
             Command::Generate(args) => args.run(),
             Command::Convert(args) => args.run(),
+            Command::Launch(args) => args.run(),
             Command::Partitioners(args) => args.run(),
             Command::Machine(args) => args.run(),
         }

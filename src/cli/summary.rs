@@ -23,6 +23,7 @@ pub fn input(input: &Input) -> String {
         (input.isolated_vertices, "isolated vertices"),
         (input.self_loops, "self-loops"),
         (input.dropped, "edges dropped"),
+        (input.late_edges, "late edges"),
         (input.skipped_lines, "bad lines skipped"),
     ];
     for (count, name) in rare.into_iter().filter(|&(count, _)| count > 0) {
@@ -70,6 +71,7 @@ pub fn report(report: &Report) -> String {
     for (name, value) in &report.result {
         text += &line(&name.replace('_', " "), finding(value));
     }
+    text.extend(report.recovery.iter().map(|note| line("recovery", note)));
     let memory = bytes(report.peak_memory_bytes);
     text + &line("took", format!("{:.2} s, {memory}", report.seconds.total))
 }

@@ -4,7 +4,9 @@ use std::io::Write;
 use std::net::TcpStream;
 use std::time::Duration;
 
-use crate::harness::{Sandbox, assert_mentions, failure, finish, success};
+use crate::harness::{
+    Sandbox, assert_mentions, ends_within, failure, finish, next_line, send, signal, success,
+};
 use crate::plain;
 
 const RUN: &str = "run components in.txt -k 8 -p hdrf -o out.tsv";
@@ -71,4 +73,42 @@ fn a_bad_hosts_file_is_refused_by_line() {
     assert_mentions(&message, &["hosts: line 3", "host:port"]);
     sandbox.hosts(2);
     sandbox.fails(2, &format!("{RUN} --hosts hosts --process 2"));
+}
+
+#[test]
+fn a_wrong_secret_is_turned_away_and_disturbs_nobody() {
+    let edges = plain::random_graph(3, 50_000, 90_000);
+    let sandbox = Sandbox::with(plain::text(&edges));
+    sandbox.hosts(2);
+    sandbox.write("right", "a secret of enough length\n");
+    sandbox.write("wrong", "another one of enough length\n");
+    let start = |flag: &str, process| sandbox.spawn_process(&format!("{RUN} {flag}"), process);
+    let first = start("--secret-file right", 0);
+    for (flag, cause) in [("--secret-file wrong", "is wrong"), ("", "needs the job's secret")] {
+        assert_mentions(&failure(1, ends_within(15, start(flag, 1))), &["turned away", cause]);
+    }
+    for child in [start("--secret-file right", 1), first] {
+        success(finish(child));
+    }
+    assert!(sandbox.read("out.tsv") == plain::components(&edges));
+}
+
+#[test]
+fn a_killed_or_frozen_peer_ends_the_job_everywhere() {
+    for (fate, victim) in [("KILL", 0), ("KILL", 2), ("STOP", 1)] {
+        let sandbox = Sandbox::new();
+        let addresses = sandbox.hosts(3);
+        let run = "run components - -k 8 -p hdrf -o out.tsv --fold-every 1";
+        let mut children: Vec<_> = (0..3).map(|at| sandbox.spawn_process(run, at)).collect();
+        send(&mut children[0], "1 2\n");
+        next_line(&mut children[0]);
+        let mut lost = children.remove(victim);
+        signal(&lost, fate);
+        for child in children {
+            assert_mentions(&failure(1, ends_within(15, child)), &[&addresses[victim]]);
+        }
+        lost.kill().unwrap();
+        finish(lost);
+        assert_eq!(sandbox.files(), ["hosts"]);
+    }
 }

@@ -1,10 +1,11 @@
 //! Runs the program in a folder of its own.
 
 use std::fs;
-use std::io::Write;
+use std::io::{Read, Write};
 use std::net::TcpListener;
 use std::path::PathBuf;
 use std::process::{Child, Command, Output, Stdio};
+use std::time::{Duration, Instant};
 
 use serde_json::Value;
 use tempfile::TempDir;
@@ -124,6 +125,48 @@ pub fn free_addresses(count: usize) -> Vec<String> {
 
 pub fn finish(child: Child) -> Output {
     child.wait_with_output().unwrap()
+}
+
+/// Waits for `is_so`, and says whether it came within `seconds`.
+pub fn comes_within(seconds: u64, mut is_so: impl FnMut() -> bool) -> bool {
+    let deadline = Instant::now() + Duration::from_secs(seconds);
+    while Instant::now() < deadline {
+        if is_so() {
+            return true;
+        }
+        std::thread::sleep(Duration::from_millis(1));
+    }
+    false
+}
+
+/// The output of a process that must end by itself, its standard input still open.
+#[track_caller]
+pub fn ends_within(seconds: u64, mut child: Child) -> Output {
+    let has_ended = comes_within(seconds, || child.try_wait().unwrap().is_some());
+    child.kill().unwrap();
+    let output = finish(child);
+    assert!(has_ended, "still running: {}", String::from_utf8_lossy(&output.stderr));
+    output
+}
+
+pub fn signal(child: &Child, name: &str) {
+    let command = format!("kill -{name} {}", child.id());
+    assert!(Command::new("sh").args(["-c", &command]).status().unwrap().success());
+}
+
+/// Gives `text` to a process, and leaves its standard input open.
+pub fn send(child: &mut Child, text: &str) {
+    child.stdin.as_mut().unwrap().write_all(text.as_bytes()).unwrap();
+}
+
+/// The next line of a process's standard output, as JSON.
+pub fn next_line(child: &mut Child) -> Value {
+    let (output, mut line, mut byte) = (child.stdout.as_mut().unwrap(), Vec::new(), [0]);
+    while byte != *b"\n" {
+        output.read_exact(&mut byte).unwrap();
+        line.extend(byte);
+    }
+    serde_json::from_slice(&line).unwrap()
 }
 
 #[track_caller]

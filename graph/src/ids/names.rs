@@ -41,6 +41,13 @@ impl Names {
         each.sum()
     }
 
+    /// A copy of the names of `vertices`.
+    pub fn slice(&self, vertices: std::ops::Range<usize>) -> Self {
+        let mut copy = Self::default();
+        vertices.for_each(|vertex| copy.push(self.get(Vertex(vertex as u32))));
+        copy
+    }
+
     /// Names the next vertex. A text is at most [`MAX_ID_BYTES`](super::MAX_ID_BYTES) long.
     pub fn push(&mut self, id: Id) {
         match id {

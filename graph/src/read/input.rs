@@ -4,8 +4,9 @@ use std::path::{Path, PathBuf};
 use std::{fs, io};
 
 use super::open::{self, Opening};
+use super::reader::Reader;
 use super::sink::{Census, Deliver, Sink};
-use super::{ReadOptions, unpack};
+use super::{ReadOptions, share, unpack};
 use crate::generate::Generator;
 use crate::ids::SharedNames;
 use crate::spill::Scratch;
@@ -15,7 +16,7 @@ use crate::{Error, Result};
 #[derive(Clone, Debug)]
 enum Source {
     File(PathBuf),
-    /// Standard input, a named pipe or a device: there is one reading only.
+    /// Standard input, a socket, a named pipe or a device: there is one reading only.
     Pipe(PathBuf),
     Generated(Generator),
 }
@@ -26,6 +27,8 @@ pub struct Input {
     sources: Vec<Source>,
     pub(super) options: ReadOptions,
     pub(super) scratch: Scratch,
+    /// Which of how many loaders reads it.
+    share: (usize, usize),
 }
 
 impl Input {
@@ -35,11 +38,14 @@ impl Input {
             return Err(Error::usage("standard input can be named only once"));
         }
         open::encoding(&options)?;
-        let mut input = Self { sources: Vec::new(), options, scratch: scratch.clone() };
+        let mut input =
+            Self { sources: Vec::new(), options, scratch: scratch.clone(), share: (0, 1) };
         for name in names {
             match name.to_str().and_then(|name| name.strip_prefix("gen:")) {
                 Some(spec) => input.sources.push(Source::Generated(spec.parse()?)),
-                None if is_standard(name) => input.sources.push(Source::Pipe(name.clone())),
+                None if is_standard(name) || open::tcp_address(name).is_some() => {
+                    input.sources.push(Source::Pipe(name.clone()))
+                }
                 None => input.add(name).map_err(|cause| Error::io(name.display(), &cause))?,
             }
         }
@@ -63,7 +69,55 @@ impl Input {
 
     /// Whether the input can be read more than once.
     pub fn is_repeatable(&self) -> bool {
-        !self.sources.iter().any(|source| matches!(source, Source::Pipe(_)))
+        !self.options.follow && !self.sources.iter().any(|source| matches!(source, Source::Pipe(_)))
+    }
+
+    /// Whether one of `names` is a socket, and whether one is some other stream with one reading.
+    pub fn has_streams(names: &[PathBuf]) -> (bool, bool) {
+        let is_pipe = |name: &PathBuf| {
+            is_standard(name) || fs::metadata(name).is_ok_and(|is| !is.is_file() && !is.is_dir())
+        };
+        (names.iter().any(|name| open::tcp_address(name).is_some()), names.iter().any(is_pipe))
+    }
+
+    /// The share of loader `index` of `count`: a range of each plain edge list, and other inputs in turn.
+    pub fn share(self, index: usize, count: usize) -> Self {
+        Self { share: (index, count), ..self }
+    }
+
+    /// The sizes of the files, which tell most other inputs apart without reading them.
+    pub fn file_sizes(&self) -> Vec<u64> {
+        let size = |source: &Source| match source {
+            Source::File(path) if !self.options.follow => {
+                fs::metadata(path).map_or(0, |found| found.len())
+            }
+            _ => 0,
+        };
+        self.sources.iter().map(size).collect()
+    }
+
+    /// Whether this loader reads the source at `position`, if it cannot be cut into shares.
+    fn has_turn(&self, position: usize) -> bool {
+        position % self.share.1 == self.share.0
+    }
+
+    /// The reader of this loader's share of the source at `position`, and the start of its note.
+    fn open(&self, position: usize, path: &Path) -> Result<Option<(Box<dyn Reader>, String)>> {
+        let mut opening = Opening {
+            path,
+            options: &self.options,
+            scratch: &self.scratch,
+            layers: String::new(),
+            live: None,
+        };
+        let mut reader = opening.open(self.options.follow && position + 1 == self.sources.len())?;
+        match reader.lines().filter(|_| self.share.1 > 1 && opening.layers.is_empty()) {
+            Some(lines) => share::narrow(lines, path, self.share)
+                .map_err(|cause| Error::io(opening.name(), &cause))?,
+            None if !self.has_turn(position) => return Ok(None),
+            None => {}
+        }
+        Ok(Some((reader, format!("{}: {}", opening.name(), opening.layers))))
     }
 
     /// Whether writing `path` would replace one of the inputs.
@@ -80,11 +134,14 @@ impl Input {
             return Ok(None);
         }
         let (mut edges, mut took_pass) = (0, false);
-        for source in &self.sources {
+        for (position, source) in self.sources.iter().enumerate() {
             edges += match source {
-                Source::Generated(generator) => generator.edges()?,
+                Source::Generated(generator) => {
+                    generator.edges()? * u64::from(self.has_turn(position))
+                }
                 Source::File(path) | Source::Pipe(path) => {
-                    let Some(count) = self.opening(path).open()?.count()? else { return Ok(None) };
+                    let Some((reader, _)) = self.open(position, path)? else { continue };
+                    let Some(count) = reader.count()? else { return Ok(None) };
                     took_pass |= count.took_pass;
                     count.edges
                 }
@@ -96,7 +153,9 @@ impl Input {
     /// The number of vertices, if the input is one file of adjacency lists.
     pub(super) fn declared_vertices(&self) -> Result<Option<u64>> {
         match &self.sources[..] {
-            [Source::File(path)] => Ok(self.opening(path).open()?.adjacency_lists()),
+            [Source::File(path)] if !self.options.follow => {
+                Ok(self.open(0, path)?.and_then(|open| open.0.adjacency_lists()))
+            }
             _ => Ok(None),
         }
     }
@@ -104,32 +163,38 @@ impl Input {
     /// Reads every edge, adding new ids to `names`.
     pub(super) fn read(&self, names: SharedNames, deliver: Deliver) -> Result<Census> {
         let mut sink = Sink::new(names, &self.options, &self.scratch, deliver);
-        for source in &self.sources {
+        for (position, source) in self.sources.iter().enumerate() {
             match source {
+                Source::Generated(_) if !self.has_turn(position) => {}
                 Source::Generated(generator) => {
                     generator.generate(&self.scratch, &mut |pairs| sink.numbers(pairs))?;
                     sink.end_file(format!("gen:{generator}"));
                 }
                 Source::File(path) | Source::Pipe(path) => {
-                    let mut opening = self.opening(path);
-                    let read_as = opening.open()?.read(&mut sink)?;
-                    sink.end_file(format!("{}: {}{read_as}", opening.name(), opening.layers));
+                    if let Some((reader, note)) = self.open(position, path)? {
+                        let read_as = reader.read(&mut sink)?;
+                        sink.end_file(note + &read_as);
+                    }
                 }
+            }
+            if self.options.stop.is_some() {
+                sink.flush()?;
             }
         }
         sink.finish()
-    }
-
-    fn opening<'a>(&'a self, path: &'a Path) -> Opening<'a> {
-        Opening { path, options: &self.options, scratch: &self.scratch, layers: String::new() }
     }
 }
 
 /// For fuzzing: reads `content` as a file called `name`, and panics if counting it disagrees.
 pub fn read_bytes(name: &str, content: &[u8], options: &ReadOptions) -> Result<Census> {
     let (scratch, mut discard) = (Scratch::default(), |_| Ok(()));
-    let mut opening =
-        Opening { path: Path::new(name), options, scratch: &scratch, layers: String::new() };
+    let mut opening = Opening {
+        path: Path::new(name),
+        options,
+        scratch: &scratch,
+        layers: String::new(),
+        live: None,
+    };
     let mut open = || opening.reader(Box::new(io::Cursor::new(content.to_vec())), None);
     let mut sink = Sink::new(SharedNames::default(), options, &scratch, &mut discard);
     open()?.read(&mut sink)?;

@@ -2,10 +2,12 @@
 
 use std::fmt::Display;
 use std::io::{self, Read};
+use std::path::PathBuf;
 
 use memchr::{memchr2, memrchr2};
 
 use super::bytes::Bytes;
+use super::live::Live;
 use crate::{Error, Result};
 
 /// The longest line of a format that has one edge a line.
@@ -50,6 +52,10 @@ pub(super) struct Lines {
     unterminated: bool,
     /// The longest line to accept.
     pub limit: usize,
+    /// The source, if it is live.
+    pub live: Option<Live>,
+    /// If the text is a share of a file, that file and where the share starts.
+    pub origin: Option<(PathBuf, u64)>,
 }
 
 impl Lines {
@@ -66,7 +72,14 @@ impl Lines {
             exhausted: false,
             unterminated: false,
             limit: MAX_LINE_BYTES,
+            live: None,
+            origin: None,
         }
+    }
+
+    /// Notes that the text is the share of `path` that starts at `offset`.
+    pub fn start_at(&mut self, path: &std::path::Path, offset: u64) {
+        (self.origin, self.position) = (Some((path.into(), offset)), offset as usize);
     }
 
     /// The number of the last line consumed, from 1.
@@ -80,12 +93,27 @@ impl Lines {
     }
 
     pub fn error_at(&self, line: u64, cause: impl Display) -> Error {
-        Error::failed(format!("{}: line {}: {cause}", self.name, line.max(1)))
+        let before = self
+            .origin
+            .as_ref()
+            .map_or(0, |(path, start)| super::share::lines_before(path, *start));
+        Error::failed(format!("{}: line {}: {cause}", self.name, before + line.max(1)))
     }
 
     /// Whether the last line consumed was the file's last and had no ending.
     pub fn ended_abruptly(&self) -> bool {
         self.unterminated && self.start == self.end
+    }
+
+    /// The bytes of the source that have been consumed.
+    pub fn offset(&self) -> u64 {
+        (self.position + usize::from(self.unterminated)).saturating_sub(self.end - self.start)
+            as u64
+    }
+
+    /// Whether the source is live, and looking for the next row may have to wait for it.
+    pub fn may_wait(&self, is_row: impl Fn(&[u8]) -> bool) -> bool {
+        self.live.is_some() && !split(&self.buffer[self.start..self.whole]).any(is_row)
     }
 
     /// The unread whole lines, at least one unless the text is at its end.
@@ -116,7 +144,8 @@ impl Lines {
 
     /// The coming lines, unconsumed, up to the `wanted`th that `counts`.
     ///
-    /// The result does not depend on how a pipe happens to cut the text.
+    /// The result does not depend on how a pipe happens to cut the text. Only a live source
+    /// that has gone quiet gives fewer.
     pub fn preview(&mut self, wanted: usize, counts: impl Fn(&[u8]) -> bool) -> Result<&[u8]> {
         let (mut length, mut found) = (0, 0);
         while found < wanted && length < MAX_LINE_BYTES {
@@ -124,7 +153,9 @@ impl Lines {
                 let (line, bytes) = first_line(&self.buffer[self.start + length..self.whole]);
                 found += usize::from(counts(line));
                 length += bytes;
-            } else if self.exhausted {
+            } else if self.exhausted
+                || (found > 0 && self.live.as_ref().is_some_and(|live| !live.is_ready()))
+            {
                 break;
             } else {
                 self.fill()?;
@@ -148,6 +179,9 @@ impl Lines {
         self.position = self.position.wrapping_add(count);
         if count == 0 {
             self.exhausted = true;
+            if self.live.as_ref().is_some_and(Live::is_stopped) {
+                self.end = self.whole;
+            }
             if self.whole < self.end {
                 self.unterminated = self.buffer[self.end - 1] != b'\r';
                 self.buffer[self.end] = b'\n';

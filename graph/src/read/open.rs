@@ -8,6 +8,7 @@ use encoding_rs::Encoding;
 
 use super::bytes::{self, Bytes};
 use super::lines::Lines;
+use super::live::{Live, Stoppable};
 use super::parquet::Parquet;
 use super::raw::Raw;
 use super::reader::Reader;
@@ -23,6 +24,7 @@ pub(super) struct Opening<'a> {
     pub scratch: &'a Scratch,
     /// What has been undone so far, for the summary.
     pub layers: String,
+    pub live: Option<Live>,
 }
 
 impl Opening<'_> {
@@ -47,14 +49,29 @@ impl Opening<'_> {
         self.layers.extend(layer.map(|layer| format!("{layer}, ")));
     }
 
-    pub fn open(&mut self) -> Result<Box<dyn Reader>> {
+    /// Opens the file; if it `grows`, its end is only its end so far.
+    pub fn open(&mut self, grows: bool) -> Result<Box<dyn Reader>> {
+        let (source, file) = self.source().map_err(|cause| self.error(cause))?;
+        let Some(stop) = self.options.stop.clone().filter(|_| grows || file.is_none()) else {
+            return self.reader(source, file);
+        };
+        let live =
+            Live::new(Box::new(Stoppable { source, stop: stop.clone(), follows: file }), stop);
+        self.live = Some(live.clone());
+        self.reader(Box::new(live), None)
+    }
+
+    /// The bytes, and the file too if it is a regular one.
+    fn source(&self) -> io::Result<(Bytes, Option<File>)> {
         if is_standard(self.path) {
-            return self.reader(Box::new(io::stdin()), None);
+            return Ok((Box::new(io::stdin()), None));
         }
-        let file = File::open(self.path).map_err(|cause| self.error(cause))?;
-        let seekable =
-            file.metadata().is_ok_and(|found| found.is_file()).then(|| file.try_clone().ok());
-        self.reader(Box::new(file), seekable.flatten())
+        if let Some(address) = tcp_address(self.path) {
+            return Ok((Box::new(std::net::TcpStream::connect(address)?), None));
+        }
+        let file = File::open(self.path)?;
+        let seekable = file.metadata()?.is_file().then(|| file.try_clone()).transpose()?;
+        Ok((Box::new(file), seekable))
     }
 
     /// The reader of `source`, which is also `file` if that is given.
@@ -96,6 +113,7 @@ impl Opening<'_> {
             bytes::decode(source, encoding(options)?).map_err(|cause| self.error(cause))?;
         self.peeled(encoding);
         let mut lines = Lines::new(text, &self.name());
+        lines.live = self.live.clone();
         let format = options.format.map_or_else(|| Format::detect(&inner, &mut lines), Ok)?;
         format.open(lines, options)
     }
@@ -121,4 +139,9 @@ pub(super) fn encoding(options: &ReadOptions) -> Result<Option<&'static Encoding
         })
     });
     named.transpose()
+}
+
+/// The `HOST:PORT` of an input named `tcp://HOST:PORT`.
+pub(super) fn tcp_address(name: &Path) -> Option<&str> {
+    name.to_str()?.strip_prefix("tcp://")
 }

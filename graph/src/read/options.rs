@@ -81,6 +81,11 @@ pub struct ReadOptions {
     pub skip_bad_lines: bool,
     /// The budget of the whole process, in bytes, in place of [`DEFAULT_MEMORY`].
     pub memory: Option<u64>,
+    /// Wait for the last file to grow, in place of ending with it.
+    pub follow: bool,
+    /// For a live job, the flag that ends its input.
+    #[serde(skip)]
+    pub stop: Option<std::sync::Arc<std::sync::atomic::AtomicBool>>,
     /// Drop loops and repeats.
     pub simple: bool,
     /// The number of edges, as the user gives it.

@@ -20,6 +20,11 @@ pub(super) trait Reader {
         Ok(None)
     }
 
+    /// The unread lines, if any run of them can be read without the others.
+    fn lines(&mut self) -> Option<&mut super::lines::Lines> {
+        None
+    }
+
     /// The number of vertices, if the file is their adjacency lists by rising id.
     fn adjacency_lists(&self) -> Option<u64> {
         None

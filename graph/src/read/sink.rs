@@ -181,7 +181,8 @@ impl<'a> Sink<'a> {
         }
         self.ids.publish();
         self.census.edges += self.edges.len() as u64;
-        let edges = std::mem::replace(&mut self.edges, Vec::with_capacity(BATCH_EDGES));
+        let next = Vec::with_capacity(self.edges.len());
+        let edges = std::mem::replace(&mut self.edges, next);
         let extras = self.extras.as_mut().map(std::mem::take).unwrap_or_default();
         (self.deliver)(Batch { edges, extras, vertices: self.ids.len() })
     }

@@ -89,6 +89,11 @@ impl TableWriter {
         }
     }
 
+    /// Passes on the rows so far, for a reader at the other end of a pipe.
+    pub fn flush(&mut self) -> Result<()> {
+        if let Writer::Text(writer) = &mut self.0 { writer.drain() } else { Ok(()) }
+    }
+
     /// Completes the table.
     pub fn finish(self) -> Result<Finished> {
         match self.0 {

@@ -77,7 +77,7 @@ impl TextWriter {
         }
     }
 
-    fn drain(&mut self) -> Result<()> {
+    pub fn drain(&mut self) -> Result<()> {
         self.file.put(&self.buffer)?;
         self.buffer.clear();
         Ok(())

@@ -20,7 +20,7 @@ pub(super) const JOB: Job = Job {
     name: "bipartite",
     about: "the two sides of the graph, or an odd cycle",
     columns: &[Column::Id("vertex"), Column::Count("side")],
-    build: |edges, config| fold_and_reduce(edges, config.parts, Bipartite::default()),
+    build: |edges, config| fold_and_reduce(edges, config, Bipartite::default()),
 };
 
 #[derive(Clone, Default)]
@@ -59,8 +59,12 @@ impl Summary for Bipartite {
 }
 
 impl Answer for Bipartite {
+    fn interim(&self) -> Findings {
+        Findings::from_iter([("bipartite".into(), self.odd.is_none().into())])
+    }
+
     fn answer(&mut self, Ending { names, table, .. }: Ending) -> Result<Findings> {
-        let mut findings = Findings::from_iter([("bipartite".into(), self.odd.is_none().into())]);
+        let mut findings = self.interim();
         if let Some(odd) = self.odd {
             let cycle = path(&self.kept[..odd], self.kept[odd]);
             findings.insert("odd_cycle".into(), id_values(&cycle, names));

@@ -14,7 +14,7 @@ pub(super) const JOB: Job = Job {
     name: "components",
     about: "connected components, each named after its smallest id",
     columns: &[Column::Id("vertex"), Column::Id("component")],
-    build: |edges, config| fold_and_reduce(edges, config.parts, Components::default()),
+    build: |edges, config| fold_and_reduce(edges, config, Components::default()),
 };
 
 #[derive(Clone, Default)]
@@ -40,6 +40,10 @@ impl Summary for Components {
 }
 
 impl Answer for Components {
+    fn interim(&self) -> Findings {
+        Findings::from_iter([("components".into(), self.0.trees().into())])
+    }
+
     fn answer(&mut self, Ending { names, isolated, table }: Ending) -> Result<Findings> {
         let count = self.0.trees() as u64 + isolated;
         if let Some(table) = table {

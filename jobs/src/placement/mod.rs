@@ -17,6 +17,7 @@ use streamcut_operators::Failure;
 use streamcut_partitioners::Placed;
 
 use crate::Config;
+use crate::checkpoint::journal::{Journal, Mark};
 
 const EDGE_COLUMNS: &[Column] = &[Column::Id("src"), Column::Id("dst"), Column::Count("part")];
 const QUEUED_BATCHES: usize = 4;
@@ -41,11 +42,22 @@ impl Exports {
     }
 }
 
+/// What the writer is told.
+pub(crate) enum Order {
+    Write(Placed),
+    /// Write what the journal has from before a resume.
+    Replay,
+    /// Make the journal safe, and say how far it has come.
+    Mark(Sender<Mark>),
+}
+
 /// Every output of a placement.
 pub(crate) struct Outputs {
     edges: Option<TableWriter>,
     by_part: Option<PartFiles>,
     by_vertex: VertexFiles,
+    /// Whether someone may be waiting for each row.
+    is_live: bool,
 }
 
 impl Outputs {
@@ -63,6 +75,7 @@ impl Outputs {
             by_part: split
                 .map(|(path, ending)| PartFiles::open(path, ending, config.parts, scratch))
                 .transpose()?,
+            is_live: config.is_live(),
             by_vertex: VertexFiles::open(vertices, config, scratch)?,
         })
     }
@@ -75,13 +88,25 @@ impl Outputs {
     /// Starts the writer. It gives the outputs back once every sender is gone, unless the job failed.
     pub fn spawn(
         mut self,
+        mut journal: Option<Journal>,
         names: SharedNames,
         failure: Failure,
-    ) -> (Sender<Placed>, JoinHandle<Option<Self>>) {
-        let (sender, batches) = bounded(QUEUED_BATCHES);
+    ) -> (Sender<Order>, JoinHandle<Option<Self>>) {
+        let (sender, orders) = bounded(QUEUED_BATCHES);
         let writer = thread::spawn(move || {
-            failure
-                .contain(|| batches.iter().try_for_each(|batch| self.add(&batch, &names.read())))?;
+            let mut obey = |order| match order {
+                Order::Write(batch) => {
+                    journal.iter_mut().try_for_each(|journal| journal.append(&batch))?;
+                    self.add(&batch, &names.read())
+                }
+                Order::Replay => journal
+                    .iter()
+                    .try_for_each(|journal| journal.replay(|batch| self.add(batch, &names.read()))),
+                Order::Mark(reply) => journal
+                    .iter_mut()
+                    .try_for_each(|journal| journal.mark().map(|mark| _ = reply.send(mark))),
+            };
+            failure.contain(|| orders.iter().try_for_each(&mut obey))?;
             Some(self)
         });
         (sender, writer)
@@ -96,7 +121,10 @@ impl Outputs {
         self.by_vertex.add(batch, names);
         self.by_part.iter_mut().try_for_each(|files| files.add(batch))?;
         let parts = |index: usize| batch.parts[index];
-        self.edges.iter_mut().try_for_each(|table| write_edges(&batch.edges, parts, names, table))
+        self.edges.iter_mut().try_for_each(|table| {
+            write_edges(&batch.edges, parts, names, table)?;
+            if self.is_live { table.flush() } else { Ok(()) }
+        })
     }
 
     /// Completes the outputs; a vertex partitioner gives the `owners`.

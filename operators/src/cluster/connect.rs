@@ -32,6 +32,7 @@ enum Event {
 /// What the threads that dial and greet share.
 struct Meeting {
     hello: Hello,
+    secret: Option<super::Secret>,
     events: Sender<Event>,
     is_over: AtomicBool,
 }
@@ -48,7 +49,12 @@ pub(super) fn connect(
         .map_err(|cause| Error::io(format!("listening on {}", addresses[own]), &cause))?;
     let (events, inbox) = unbounded();
     let hello = Hello::new(topology, settings);
-    let meeting = Arc::new(Meeting { hello, events, is_over: AtomicBool::new(false) });
+    let meeting = Arc::new(Meeting {
+        hello,
+        secret: topology.secret.clone(),
+        events,
+        is_over: AtomicBool::new(false),
+    });
     for (process, address) in addresses[..own].iter().cloned().enumerate() {
         let meeting = Arc::clone(&meeting);
         thread::spawn(move || meeting.dial(process, &address));
@@ -70,6 +76,15 @@ pub(super) fn connect(
                         .raise(Error::failed(format!("{name} has other settings: {difference}")));
                 }
                 links[hello.process] = Some(Link::new(connection, name, topology, failure));
+            }
+            Ok(Event::Unreachable(process, cause))
+                if cause.kind() == io::ErrorKind::PermissionDenied =>
+            {
+                failure.raise(Error::failed(format!(
+                    "turned away by {}: {cause}",
+                    topology.name(process)
+                )));
+                break;
             }
             Ok(Event::Unreachable(process, cause)) => causes[process] = Some(cause.to_string()),
             Ok(Event::Met(..)) | Err(_) => {}
@@ -100,7 +115,9 @@ impl Meeting {
         {
             let meeting = Arc::clone(self);
             thread::spawn(move || {
-                if let Ok((connection, hello)) = greet(socket, &meeting.hello) {
+                if let Ok((connection, hello)) =
+                    greet(socket, &meeting.hello, meeting.secret.as_ref(), false)
+                {
                     let _ = meeting.events.send(Event::Met(connection, hello));
                 }
             });
@@ -109,7 +126,9 @@ impl Meeting {
 
     fn dial(&self, process: usize, address: &str) {
         while !self.is_over.load(Ordering::Relaxed) {
-            match open(address).and_then(|socket| greet(socket, &self.hello)) {
+            match open(address)
+                .and_then(|socket| greet(socket, &self.hello, self.secret.as_ref(), true))
+            {
                 Ok((connection, hello)) if hello.process == process => {
                     let _ = self.events.send(Event::Met(connection, hello));
                     return;

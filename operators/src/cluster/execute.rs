@@ -57,12 +57,6 @@ pub fn execute<T: Send + 'static>(
     results.ok_or_else(|| Error::failed("a thread of the job panicked"))
 }
 
-/// Steps `worker` until its dataflows have ended or the job has failed.
-pub fn run_to_end(worker: &mut Worker, failure: &Failure) -> Result<()> {
-    while failure.check().is_ok() && worker.step_or_park(None) {}
-    failure.check()
-}
-
 fn allocate(
     topology: &Topology,
     settings: &[(&str, String)],

@@ -7,8 +7,8 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
-use super::Topology;
 use super::frame::{self, Kind};
+use super::{Secret, Topology, tls};
 
 const MAGIC: &[u8; 12] = b"streamcut/1\n";
 /// How long a connection may be silent before the other side counts as gone.
@@ -34,6 +34,7 @@ impl Hello {
             ("the version", env!("CARGO_PKG_VERSION").to_string()),
             ("the byte order", if cfg!(target_endian = "big") { "big" } else { "little" }.into()),
             ("the number of hosts", topology.processes().to_string()),
+            ("the codec", crate::wire::CODEC.into()),
             ("--workers", topology.workers.to_string()),
         ];
         let settings = own.iter().chain(job).map(|(name, value)| (name.to_string(), value.clone()));
@@ -50,23 +51,57 @@ impl Hello {
     }
 }
 
-/// Exchanges hellos. An error means that the other side is not one of our processes.
-pub(super) fn greet(socket: TcpStream, own: &Hello) -> io::Result<(Connection, Hello)> {
+fn refusal(why: &str) -> io::Error {
+    io::Error::new(io::ErrorKind::PermissionDenied, why)
+}
+
+/// Exchanges hellos, under TLS if there is a `secret`.
+///
+/// An error means that the other side is not of our job, and `PermissionDenied` that it said so.
+pub(super) fn greet(
+    mut socket: TcpStream,
+    own: &Hello,
+    secret: Option<&Secret>,
+    is_dialer: bool,
+) -> io::Result<(Connection, Hello)> {
     socket.set_nonblocking(false)?;
     socket.set_nodelay(true)?;
     socket.set_read_timeout(Some(SILENCE))?;
-    let mut reader = BufReader::new(socket.try_clone()?);
-    let mut writer = BufWriter::new(socket.try_clone()?);
-    writer.write_all(MAGIC)?;
-    writer.flush()?;
-    let mut magic = [0; MAGIC.len()];
-    reader.read_exact(&mut magic)?;
-    if &magic != MAGIC {
+    socket.write_all(&[&MAGIC[..], &[secret.is_some().into()]].concat())?;
+    let mut opening = [0; MAGIC.len() + 1];
+    socket.read_exact(&mut opening)?;
+    if !opening.starts_with(MAGIC) {
         return Err(io::Error::other("something other than streamcut answers there"));
     }
-    frame::write(&mut writer, Kind::Hello, &serde_json::to_vec(own)?)?;
+    let (reader, writer): (Box<dyn Read + Send>, Box<dyn Write + Send>) =
+        match (secret, opening[MAGIC.len()]) {
+            (None, 0) => {
+                (Box::new(BufReader::new(socket.try_clone()?)), Box::new(socket.try_clone()?))
+            }
+            (None, _) => return Err(refusal("it needs the job's secret")),
+            (Some(_), 0) => return Err(refusal("it has no secret, and we have one")),
+            (Some(secret), _) => {
+                let ([mut reader, mut writer], binding) = tls::start(&socket, is_dialer)?;
+                // The dialer proves first, so a stranger who connects gets nothing to test guesses on.
+                let mut proof = [0; 32];
+                if is_dialer {
+                    writer.write_all(secret.prove(&binding, true).as_ref())?;
+                }
+                reader.read_exact(&mut proof)?;
+                let is_proven = secret.accepts(&binding, !is_dialer, &proof);
+                if !is_dialer {
+                    let own = secret.prove(&binding, false);
+                    writer.write_all(if is_proven { own.as_ref() } else { &[0; 32] })?;
+                }
+                if !is_proven {
+                    return Err(refusal("the secret is wrong"));
+                }
+                (Box::new(reader), Box::new(writer))
+            }
+        };
+    let mut connection = Connection { socket, reader, writer: Box::new(BufWriter::new(writer)) };
+    frame::write(&mut connection.writer, Kind::Hello, &serde_json::to_vec(own)?)?;
     let mut payload = Vec::new();
-    frame::read(&mut reader, &mut payload)?;
-    let connection = Connection { socket, reader: Box::new(reader), writer: Box::new(writer) };
+    frame::read(&mut connection.reader, &mut payload)?;
     Ok((connection, serde_json::from_slice(&payload)?))
 }

@@ -8,7 +8,10 @@ mod execute;
 mod frame;
 mod handshake;
 mod link;
+mod secret;
+mod tls;
 mod topology;
 
-pub use execute::{execute, run_to_end};
-pub use topology::{Hosts, Topology};
+pub use execute::execute;
+pub use secret::Secret;
+pub use topology::{Hosts, Topology, is_loopback};

@@ -5,6 +5,8 @@ use std::time::Duration;
 
 use streamcut_graph::{Error, Result};
 
+use super::Secret;
+
 /// The `host:port` of each process.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Hosts(Vec<String>);
@@ -50,6 +52,12 @@ impl Hosts {
     }
 }
 
+/// Whether a `host:port` is on this machine's loopback, going by its spelling alone.
+pub fn is_loopback(address: &str) -> bool {
+    address.starts_with("localhost:")
+        || address.parse::<std::net::SocketAddr>().is_ok_and(|at| at.ip().is_loopback())
+}
+
 /// Where a job runs.
 #[derive(Clone, Debug)]
 pub struct Topology {
@@ -61,12 +69,23 @@ pub struct Topology {
     pub process: usize,
     /// How long to wait for the other processes to start.
     pub connect_timeout: Duration,
+    /// With one, peers must prove it and traffic is encrypted.
+    pub secret: Option<Secret>,
+    /// Whether the user allows hosts off loopback with no secret.
+    pub insecure: bool,
 }
 
 impl Default for Topology {
     fn default() -> Self {
         let connect_timeout = Duration::from_secs(120);
-        Self { workers: 1, hosts: Hosts::default(), process: 0, connect_timeout }
+        Self {
+            workers: 1,
+            hosts: Hosts::default(),
+            process: 0,
+            connect_timeout,
+            secret: None,
+            insecure: false,
+        }
     }
 }
 
@@ -85,6 +104,13 @@ impl Topology {
         let (process, last) = (self.process, self.processes() - 1);
         if process > last {
             return Err(Error::usage(format!("--process {process}: the hosts are 0 to {last}")));
+        }
+        let is_exposed = last > 0 && !self.hosts.0.iter().all(|address| is_loopback(address));
+        if is_exposed && self.secret.is_none() && !self.insecure {
+            return Err(Error::usage(
+                "hosts off loopback need a secret, from --secret-file or STREAMCUT_SECRET; \
+                 on a trusted network, --insecure does without",
+            ));
         }
         if self.workers == 0 {
             return Err(Error::usage("there must be at least one worker"));

@@ -29,7 +29,7 @@ use super::pace::Pace;
 use crate::method::Plan;
 use crate::state::{Degrees, Votes};
 use crate::window::Window;
-use crate::{Kind, Ledger, Method, Partitioner};
+use crate::{Kind, Ledger, Method, Partitioner, Stored};
 
 pub(super) const METHOD: Method = Method {
     name: "adwise",
@@ -129,6 +129,10 @@ impl Partitioner for Adwise {
 
     fn max_held(&self) -> u64 {
         self.slots.len() as u64
+    }
+
+    fn state(&mut self) -> Option<Vec<&mut dyn Stored>> {
+        self.pace.is_none().then_some(vec![self])
     }
 }
 

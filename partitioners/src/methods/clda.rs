@@ -12,7 +12,7 @@ use super::hdrf::{self, Rule};
 use super::with_ahead;
 use crate::method::Plan;
 use crate::state::Degrees;
-use crate::{Kind, Ledger, Method, Partitioner};
+use crate::{Kind, Ledger, Method, Partitioner, Stored};
 
 pub(super) const METHOD: Method = Method {
     name: "clda",
@@ -52,6 +52,10 @@ impl Partitioner for Clda {
             }
         }
         Ok(())
+    }
+
+    fn state(&mut self) -> Option<Vec<&mut dyn Stored>> {
+        Some(vec![&mut self.rule, &mut self.degrees])
     }
 }
 

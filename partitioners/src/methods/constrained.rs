@@ -14,7 +14,7 @@ use streamcut_graph::{Edge, Error, MAX_PARTS, Part, Result};
 
 use super::{hash, with_ahead};
 use crate::method::Plan;
-use crate::{Kind, Ledger, Method, Partitioner};
+use crate::{Kind, Ledger, Method, Partitioner, Stored};
 
 pub(super) const GRID: Method = Method {
     name: "grid",
@@ -82,6 +82,10 @@ impl<L: Layout> Partitioner for Constrained<L> {
             ledger.place(edge, part.unwrap_or_else(|| ledger.lightest()));
         }
         Ok(())
+    }
+
+    fn state(&mut self) -> Option<Vec<&mut dyn Stored>> {
+        Some(Vec::new())
     }
 }
 

@@ -12,7 +12,7 @@ use streamcut_graph::{Edge, Result};
 use super::{hash, with_ahead};
 use crate::method::Plan;
 use crate::state::Degrees;
-use crate::{Kind, Ledger, Method, Partitioner};
+use crate::{Kind, Ledger, Method, Partitioner, Stored};
 
 pub(super) const METHOD: Method = Method {
     name: "dbh",
@@ -70,6 +70,10 @@ impl Partitioner for Dbh {
     fn end_pass(&mut self, _: &mut Ledger) -> Result<()> {
         self.pass = Pass::Place;
         Ok(())
+    }
+
+    fn state(&mut self) -> Option<Vec<&mut dyn Stored>> {
+        (self.pass == Pass::Both).then_some(vec![&mut self.degrees])
     }
 }
 

@@ -17,7 +17,7 @@ use streamcut_graph::{Edge, Part, Result};
 use super::{fennel_slope, with_ahead};
 use crate::method::Plan;
 use crate::state::Incidence;
-use crate::{Kind, Ledger, Method, Partitioner};
+use crate::{Kind, Ledger, Method, Partitioner, Stored};
 
 pub(super) const METHOD: Method = Method {
     name: "degree-based",
@@ -65,6 +65,10 @@ impl Partitioner for DegreeBased {
             edge.ends().into_iter().for_each(|end| _ = self.degrees.raise(end, part));
         }
         Ok(())
+    }
+
+    fn state(&mut self) -> Option<Vec<&mut dyn Stored>> {
+        Some(vec![&mut self.degrees])
     }
 }
 

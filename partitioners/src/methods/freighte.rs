@@ -19,7 +19,7 @@ use streamcut_graph::{Edge, Part, Result, prefetch};
 use super::{fennel_slope, with_ahead};
 use crate::by_vertex::{Batches, End};
 use crate::method::Plan;
-use crate::{Kind, Ledger, Method, Partitioner};
+use crate::{Kind, Ledger, Method, Partitioner, Stored};
 
 pub(super) const METHOD: Method = Method {
     name: "freighte",
@@ -72,6 +72,10 @@ impl Partitioner for FreightE {
 
     fn max_held(&self) -> u64 {
         self.batches.as_ref().map_or(0, Batches::max_held)
+    }
+
+    fn state(&mut self) -> Option<Vec<&mut dyn Stored>> {
+        self.batches.is_none().then_some(vec![&mut self.last, &mut self.penalties])
     }
 }
 

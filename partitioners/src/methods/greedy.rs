@@ -9,7 +9,7 @@ use streamcut_graph::{Edge, Result};
 
 use super::with_ahead;
 use crate::method::Plan;
-use crate::{Kind, Ledger, Method, Partitioner};
+use crate::{Kind, Ledger, Method, Partitioner, Stored};
 
 pub(super) const METHOD: Method = Method {
     name: "greedy",
@@ -29,6 +29,10 @@ impl Partitioner for Greedy {
             ledger.place(edge, part);
         }
         Ok(())
+    }
+
+    fn state(&mut self) -> Option<Vec<&mut dyn Stored>> {
+        Some(Vec::new())
     }
 }
 

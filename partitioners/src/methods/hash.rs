@@ -10,7 +10,7 @@ use streamcut_graph::{Edge, Part, Result};
 
 use super::with_ahead;
 use crate::method::Plan;
-use crate::{Kind, Ledger, Method, Partitioner};
+use crate::{Kind, Ledger, Method, Partitioner, Stored};
 
 pub(super) const PAIR: Method = Method {
     name: "hash",
@@ -63,5 +63,9 @@ impl<R: Fn(u64, u64, u64) -> u64 + Send> Partitioner for Hash<R> {
             ledger.place(edge, Part::new(scale(hash, ledger.parts())));
         }
         Ok(())
+    }
+
+    fn state(&mut self) -> Option<Vec<&mut dyn Stored>> {
+        Some(Vec::new())
     }
 }

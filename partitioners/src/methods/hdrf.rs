@@ -20,7 +20,7 @@ use streamcut_graph::{Edge, Part, Result};
 use super::with_ahead;
 use crate::method::Plan;
 use crate::state::Degrees;
-use crate::{Kind, Ledger, Method, Partitioner};
+use crate::{Kind, Ledger, Method, Partitioner, Stored};
 
 pub(super) const LAMBDA: Parameter = Parameter::new("lambda", "1.1", "the weight of balance");
 
@@ -49,6 +49,10 @@ impl Partitioner for Hdrf {
             self.rule.place(edge, self.degrees.add(edge), ledger);
         }
         Ok(())
+    }
+
+    fn state(&mut self) -> Option<Vec<&mut dyn Stored>> {
+        Some(vec![&mut self.rule, &mut self.degrees])
     }
 }
 

@@ -14,7 +14,7 @@ use streamcut_graph::{Edge, Part, Result, Vertex};
 
 use super::{hdrf, with_ahead};
 use crate::method::Plan;
-use crate::{Kind, Ledger, Method, Partitioner};
+use crate::{Kind, Ledger, Method, Partitioner, Stored};
 
 pub(super) const PLAIN: Method = Method {
     name: "least-cost",
@@ -78,6 +78,10 @@ impl Partitioner for LeastCost {
         }
         Ok(())
     }
+
+    fn state(&mut self) -> Option<Vec<&mut dyn Stored>> {
+        Some(vec![&mut self.0])
+    }
 }
 
 struct Advanced {
@@ -100,6 +104,10 @@ impl Partitioner for Advanced {
             ledger.place(edge, part);
         }
         Ok(())
+    }
+
+    fn state(&mut self) -> Option<Vec<&mut dyn Stored>> {
+        Some(Vec::new())
     }
 }
 

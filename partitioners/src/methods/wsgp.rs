@@ -21,7 +21,7 @@ use super::hdrf;
 use crate::method::Plan;
 use crate::state::Queues;
 use crate::window::Window;
-use crate::{Kind, Ledger, Method, Partitioner};
+use crate::{Kind, Ledger, Method, Partitioner, Stored};
 
 pub(super) const METHOD: Method = Method {
     name: "wsgp",
@@ -78,6 +78,10 @@ impl Partitioner for Wsgp {
 
     fn max_held(&self) -> u64 {
         self.max_held as u64
+    }
+
+    fn state(&mut self) -> Option<Vec<&mut dyn Stored>> {
+        Some(vec![&mut self.window, &mut self.neighbours, &mut self.max_held])
     }
 }
 

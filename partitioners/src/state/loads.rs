@@ -34,10 +34,10 @@ impl Rank {
 const UNLIMITED: u64 = 1 << 47;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(from = "Saved", into = "Saved")]
 pub(crate) struct Loads {
     ranks: Vec<Rank>,
     /// The same loads again, for small k.
-    #[serde(skip)]
     packed: Option<Packed>,
     /// Kept up only while there is no `packed`.
     lightest: Rank,
@@ -46,19 +46,37 @@ pub(crate) struct Loads {
     any_closed: bool,
 }
 
-impl Loads {
-    pub fn new(parts: usize) -> Self {
-        let ranks = Part::all(parts).map(|part| Rank::new(0, part)).collect();
-        let mut loads = Self {
-            ranks,
-            packed: None,
-            lightest: Rank(0),
-            heaviest: 0,
-            cap: UNLIMITED,
-            any_closed: false,
-        };
+/// The ranks and the cap, from which the rest follows.
+type Saved = (Vec<Rank>, u64);
+
+impl From<Loads> for Saved {
+    fn from(loads: Loads) -> Self {
+        (loads.ranks, loads.cap)
+    }
+}
+
+impl From<Saved> for Loads {
+    fn from((ranks, cap): Saved) -> Self {
+        let heaviest = ranks.iter().map(|rank| rank.load() % UNLIMITED).max().unwrap_or(0);
+        let any_closed = ranks.iter().any(|rank| rank.load() >= UNLIMITED);
+        let mut loads = Self { ranks, packed: None, lightest: Rank(0), heaviest, cap, any_closed };
         loads.rebuild();
         loads
+    }
+}
+
+impl Loads {
+    /// Parts with these loads, or closed where there is none.
+    pub fn with(loads: impl Iterator<Item = Option<u64>> + Clone, cap: u64) -> Self {
+        let closed = UNLIMITED + loads.clone().flatten().min().unwrap_or(0);
+        let ranks = loads
+            .enumerate()
+            .map(|(part, load)| Rank::new(load.unwrap_or(closed), Part::new(part)));
+        (ranks.collect(), cap.min(UNLIMITED)).into()
+    }
+
+    pub fn new(parts: usize) -> Self {
+        Self::with(std::iter::repeat_n(Some(0), parts), UNLIMITED)
     }
 
     #[cold]

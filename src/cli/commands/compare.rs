@@ -30,7 +30,7 @@ pub struct Args {
 
 impl Args {
     pub fn run(self) -> Result<()> {
-        let config = Config { job: Some(self.job), ..self.flags.config()? };
+        let config = Config { job: Some(self.job), ..self.flags.config(|_| Ok(()))? };
         let parts = if self.parts.is_empty() { vec![config.parts] } else { self.parts };
         let leads = config.topology.process == 0;
         let report = self.flags.report.as_deref().filter(|_| leads);

@@ -4,6 +4,7 @@ pub mod compare;
 pub mod convert;
 pub mod evaluate;
 pub mod generate;
+pub mod launch;
 pub mod machine;
 pub mod partition;
 pub mod partitioners;

@@ -1,6 +1,7 @@
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use streamcut_graph::Result;
+use streamcut_graph::write::is_standard;
 use streamcut_jobs::{Config, Job};
 
 use crate::cli::flags::{self, RunFlags};
@@ -19,12 +20,24 @@ pub struct Args {
 
     #[command(flatten)]
     flags: RunFlags,
+
+    /// Write a JSON line as each window closes [default: standard output for a live job, if it is free]
+    #[arg(long, value_name = "FILE", help_heading = "Live streams")]
+    windows: Option<PathBuf>,
 }
 
 impl Args {
     pub fn run(self) -> Result<()> {
-        let config = Config { job: Some(self.job), ..self.flags.config()? };
-        execute(&config, self.flags.pipeline.report.as_deref())
+        let mut config =
+            Config { job: Some(self.job), windows: self.windows, ..self.flags.config()? };
+        let report = self.flags.pipeline.report.as_deref();
+        if config.is_live()
+            && config.fold_every.is_some()
+            && !config.outputs().into_iter().chain(report).any(is_standard)
+        {
+            config.windows.get_or_insert("-".into());
+        }
+        execute(&config, report)
     }
 }
 

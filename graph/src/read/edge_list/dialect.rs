@@ -26,7 +26,7 @@ impl Comments {
         trim_start(line, Separator::Blank).first().is_some_and(|first| self.0.contains(first))
     }
 
-    fn is_row(&self, line: &[u8]) -> bool {
+    pub fn is_row(&self, line: &[u8]) -> bool {
         !Self::is_empty(line) && !self.matches(line)
     }
 }

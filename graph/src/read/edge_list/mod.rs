@@ -51,6 +51,10 @@ impl EdgeList {
 }
 
 impl Reader for EdgeList {
+    fn lines(&mut self) -> Option<&mut Lines> {
+        Some(&mut self.lines)
+    }
+
     fn read(mut self: Box<Self>, sink: &mut Sink) -> Result<String> {
         self.read_rows(sink)?;
         let comments = match self.comments {
@@ -88,7 +92,10 @@ impl EdgeList {
         let shape = self.shape();
         loop {
             if let Some(shape) = shape {
-                while self.read_plain_lines(shape, sink)? {}
+                while !self.may_wait() && self.read_plain_lines(shape, sink)? {}
+            }
+            if self.may_wait() {
+                sink.flush()?;
             }
             let row = match self.next_row()? {
                 Some(row) => row.and_then(|()| Ok((self.ends()?, self.extra()?))),
@@ -99,6 +106,10 @@ impl EdgeList {
                 Err(error) => sink.bad_line(error)?,
             }
         }
+    }
+
+    fn may_wait(&self) -> bool {
+        self.lines.may_wait(|line| self.dialect.comments.is_row(line))
     }
 
     /// Takes lines by the fast paths, and says whether there were any.
@@ -175,6 +186,9 @@ impl EdgeList {
     /// Adds lines to the row, up to one that can close its open quote.
     fn extend_row(&mut self) -> Result<bool> {
         const MAX_LINES: u64 = 1_000;
+        if self.lines.origin.is_some() {
+            return Err(self.error("a row that spans lines cannot be shared among --loaders"));
+        }
         while self.row.len() < MAX_LINE_BYTES && self.lines.number() - self.row_number < MAX_LINES {
             let Some(line) = self.lines.next()? else { break };
             self.row.push(b'\n');

@@ -28,7 +28,7 @@ use super::with_ahead;
 use crate::in_memory::MAX_EDGES;
 use crate::method::Plan;
 use crate::window::Window;
-use crate::{Kind, Ledger, Method, Partitioner, Setup};
+use crate::{Kind, Ledger, Method, Partitioner, Setup, Stored};
 
 pub(super) const METHOD: Method = Method {
     name: "lookahead",
@@ -64,8 +64,10 @@ fn plan(settings: &Settings) -> Result<Plan> {
                 .map_err(|cause| Error::failed(format!("starting threads: {cause}")))?,
             work: Work {
                 context: Context { setup: setup.clone(), effort },
-                asked: window.map(|window| window.edges(setup).min(MAX_EDGES as u64) as usize),
-                may_spill: may_spill.unwrap_or(setup.is_repeatable),
+                asked: window
+                    .or(setup.preferred_window.map(Window::Edges))
+                    .map(|window| window.edges(setup).min(MAX_EDGES as u64) as usize),
+                may_spill: may_spill.unwrap_or(setup.is_repeatable) && !setup.is_live,
                 stream: OnePass::default(),
                 limit: Limit::default(),
                 phase: Phase::Reading(None),
@@ -135,6 +137,11 @@ impl Partitioner for Lookahead {
 
     fn own_passes(&self) -> u32 {
         self.work.passes
+    }
+
+    fn state(&mut self) -> Option<Vec<&mut dyn Stored>> {
+        let Work { stream, limit, max_held, may_spill, .. } = &mut self.work;
+        (!*may_spill).then_some(vec![stream, limit, max_held])
     }
 }
 

@@ -22,7 +22,7 @@ use crate::in_memory::MAX_EDGES;
 use crate::method::Plan;
 use crate::state::Degrees;
 use crate::window::Window;
-use crate::{Kind, Ledger, Method, Partitioner};
+use crate::{Kind, Ledger, Method, Partitioner, Stored};
 
 pub(super) const METHOD: Method = Method {
     name: "rbsep",
@@ -130,5 +130,9 @@ impl Partitioner for Rbsep {
 
     fn max_held(&self) -> u64 {
         self.arrived
+    }
+
+    fn state(&mut self) -> Option<Vec<&mut dyn Stored>> {
+        Some(vec![&mut self.degrees, &mut self.buffer, &mut self.arrived, &mut self.placement])
     }
 }

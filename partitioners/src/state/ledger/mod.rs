@@ -33,6 +33,9 @@ pub struct Ledger {
     /// Whether an edge had to go to a machine with no memory for it.
     is_overdrawn: bool,
     cut_edges: u64,
+    /// If present, collects each new replica, for the other loaders.
+    #[serde(skip)]
+    pub(crate) news: Option<Vec<(Vertex, Part)>>,
     placed: Placed,
 }
 
@@ -48,6 +51,7 @@ impl Ledger {
             machines: None,
             is_overdrawn: false,
             cut_edges: 0,
+            news: None,
             placed: Placed::default(),
         }
     }

@@ -73,6 +73,9 @@ impl Ledger {
         for end in edge.ends() {
             let is_new = self.replicas.insert(end, part);
             self.members[part.index()] += u64::from(is_new);
+            if let Some(news) = self.news.as_mut().filter(|_| is_new) {
+                news.push((end, part));
+            }
             if !self.floors.is_empty() && is_new {
                 self.floors
                     .entry(end)
@@ -126,6 +129,17 @@ impl Ledger {
         if !self.floors.is_empty() {
             self.floors = Default::default();
         }
+    }
+
+    /// Notes a replica that another loader has made.
+    pub(crate) fn adopt(&mut self, vertex: Vertex, part: Part) {
+        self.members[part.index()] += u64::from(self.replicas.insert(vertex, part));
+    }
+
+    /// Replaces the loads and the cap.
+    pub(crate) fn set_loads(&mut self, loads: crate::state::Loads) {
+        self.loads = loads;
+        self.floors.clear();
     }
 
     /// Takes the replica of `vertex` out of `part`.

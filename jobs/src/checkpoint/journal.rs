@@ -1,0 +1,88 @@
+//! The edges placed so far, from which a resumed job writes its outputs again.
+//!
+//! An output has no name until it is complete, and may be compressed, so it cannot be reopened.
+
+use std::fs::File;
+use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom, Write};
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+use streamcut_graph::{Error, Result};
+use streamcut_operators::wire::columns;
+use streamcut_partitioners::Placed;
+
+/// A point in the journal.
+#[derive(Clone, Copy, Default, Serialize, Deserialize)]
+pub(crate) struct Mark {
+    bytes: u64,
+    checksum: u32,
+}
+
+impl Mark {
+    fn add(&mut self, bytes: &[u8]) {
+        let mut hasher = crc32fast::Hasher::new_with_initial(self.checksum);
+        hasher.update(bytes);
+        *self = Self { bytes: self.bytes + bytes.len() as u64, checksum: hasher.finalize() };
+    }
+
+    /// Whether the journal at `path` is as it was up to this point.
+    pub fn is_intact(self, path: &Path) -> bool {
+        let mut found = Self::default();
+        if let Ok(mut reader) = File::open(path).map(|file| BufReader::new(file.take(self.bytes))) {
+            while let Ok(piece @ [_, ..]) = reader.fill_buf() {
+                let length = piece.len();
+                found.add(piece);
+                reader.consume(length);
+            }
+        }
+        (found.bytes, found.checksum) == (self.bytes, self.checksum)
+    }
+}
+
+/// Batches, each its length and its columns.
+pub(crate) struct Journal {
+    path: PathBuf,
+    file: File,
+    end: Mark,
+}
+
+impl Journal {
+    /// Opens the journal, and drops what follows `end`.
+    pub fn open(path: PathBuf, end: Mark) -> Result<Self> {
+        let file = File::options().read(true).append(true).create(true).open(&path);
+        let file = file.and_then(|file| file.set_len(end.bytes).map(|()| file));
+        Ok(Self { file: file.map_err(|cause| Error::io(path.display(), &cause))?, path, end })
+    }
+
+    fn error(&self, cause: io::Error) -> Error {
+        Error::io(self.path.display(), &cause)
+    }
+
+    pub fn append(&mut self, batch: &Placed) -> Result<()> {
+        let mut bytes = (columns::length(batch) as u64).to_le_bytes().to_vec();
+        let written = columns::encode(batch, &mut bytes).and_then(|()| self.file.write_all(&bytes));
+        self.end.add(&bytes);
+        written.map_err(|cause| self.error(cause))
+    }
+
+    /// Gets everything onto the disk, and gives the point reached.
+    pub fn mark(&mut self) -> Result<Mark> {
+        self.file.sync_data().map(|()| self.end).map_err(|cause| self.error(cause))
+    }
+
+    pub fn replay(&self, mut visit: impl FnMut(&Placed) -> Result<()>) -> Result<()> {
+        let (mut file, mut offset) = (&self.file, 0);
+        while offset < self.end.bytes {
+            let (mut length, mut bytes) = ([0; 8], Vec::new());
+            let read =
+                file.seek(SeekFrom::Start(offset)).and_then(|_| file.read_exact(&mut length));
+            let read =
+                read.and_then(|()| file.take(u64::from_le_bytes(length)).read_to_end(&mut bytes));
+            let batch =
+                read.and_then(|_| columns::decode(&bytes).ok_or(io::Error::other("damaged")));
+            visit(&batch.map_err(|cause| self.error(cause))?)?;
+            offset += 8 + bytes.len() as u64;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,98 @@
+//! The one pipeline: read, partition, route, and the job's own dataflow.
+
+mod parallel;
+mod results;
+mod single;
+
+use std::sync::{Arc, OnceLock};
+
+use parallel::Parallel;
+use results::Results;
+use single::Single;
+use streamcut_graph::Result;
+use streamcut_graph::read::{EdgeStream, Progress};
+use streamcut_graph::write::Finished;
+use streamcut_operators::cluster::execute;
+use streamcut_operators::{Failure, Partition, Route, Source, Throttle, Time};
+use timely::worker::Worker;
+
+use crate::Config;
+use crate::report::Report;
+
+/// A finished run.
+#[must_use = "the output files appear only when they are published"]
+pub struct Outcome {
+    /// What happened.
+    pub report: Report,
+    /// The output, complete but not yet under its name.
+    pub files: Vec<Finished>,
+}
+
+/// Runs a job. In a cluster only process 0 writes, and has an outcome.
+pub fn run(config: &Config, progress: &Progress) -> Result<Option<Outcome>> {
+    run_keeping(config, progress, None)
+}
+
+/// A pipe's edges, kept on disk for the later runs of a comparison.
+pub(crate) type Kept = Arc<OnceLock<Arc<EdgeStream>>>;
+
+pub(crate) fn run_keeping(
+    config: &Config,
+    progress: &Progress,
+    kept: Option<Kept>,
+) -> Result<Option<Outcome>> {
+    config.check()?;
+    let (shared, progress) = (config.clone(), progress.clone());
+    let outcomes = execute(&config.topology, &config.shared_settings(), move |worker, failure| {
+        work(worker, failure, &shared, &progress, kept.as_ref())
+    })?;
+    Ok(outcomes.into_iter().flatten().next())
+}
+
+fn work(
+    worker: &mut Worker,
+    failure: &Failure,
+    config: &Config,
+    progress: &Progress,
+    kept: Option<&Kept>,
+) -> Result<Option<Outcome>> {
+    let setup = config.setup();
+    let mut results = (worker.index() == 0).then(|| Results::open(config, &setup)).transpose()?;
+    let mut parallel =
+        config.loaders.map(|_| Parallel::open(config, &setup, worker, progress)).transpose()?;
+    let reads = results.is_some() && parallel.is_none();
+    let mut single = reads.then(|| Single::open(config, &setup, progress, kept)).transpose()?;
+    let names = single.as_ref().map_or(setup.names.clone(), Single::names);
+    let journal = single.as_ref().map(|single| single.journal(config)).transpose()?.flatten();
+    let orders = results.as_mut().and_then(|results| results.start(journal, names, failure));
+
+    let mut running = worker.dataflow::<Time, _, _>(|scope| {
+        let throttle = Throttle::default();
+        let placed = match &mut parallel {
+            Some(parallel) => parallel.load(scope, &throttle, failure),
+            None => {
+                let (producer, stage) = single.as_ref().map(|single| single.start(config)).unzip();
+                scope.read_edges(producer, &throttle, failure).partition(stage, &throttle, failure)
+            }
+        };
+        let routed =
+            placed.route(config.job.map_or(1, |_| config.parts), parallel.is_some(), &throttle);
+        match config.job {
+            Some(job) => results::Flow::Job((job.build)(routed, config)),
+            None => results::write(routed, orders),
+        }
+    });
+    single.iter_mut().for_each(|single| single.restore(&mut running));
+    let mut is_running = true;
+    while is_running {
+        is_running = worker.step_or_park(None);
+        failure.check()?;
+        single.iter_mut().try_for_each(|single| single.attend(&mut running))?;
+    }
+
+    let placement = single.map(Single::finish).or(parallel.and_then(Parallel::finish));
+    results
+        .zip(placement)
+        .map(|(results, placement)| results.finish(config, placement, running, failure))
+        .transpose()
+}

@@ -1,0 +1,133 @@
+//! Several loaders, each of which reads its own share of the input.
+
+use std::cell::RefCell;
+use std::rc::Rc;
+use std::sync::{Arc, OnceLock};
+
+use streamcut_graph::read::{Demand, EdgeStream, Input, Progress};
+use streamcut_graph::{Error, Result};
+use streamcut_operators::loaders::{Build, Ended, Loaders, Share, loaders_of};
+use streamcut_operators::{Failure, Feed, Routed, Throttle, Time};
+use streamcut_partitioners::{Loader, Setup};
+use timely::dataflow::{Scope, Stream};
+use timely::worker::Worker;
+
+use super::results::Placement;
+use crate::{Config, report};
+
+pub(super) struct Parallel {
+    config: Config,
+    setup: Setup,
+    shares: Vec<Share>,
+    /// How the first share was sized.
+    sizing: (u32, Option<&'static str>),
+    ended: Rc<RefCell<Ended>>,
+}
+
+impl Parallel {
+    /// Opens and counts the shares of this worker's loaders.
+    pub fn open(
+        config: &Config,
+        setup: &Setup,
+        worker: &Worker,
+        progress: &Progress,
+    ) -> Result<Self> {
+        let count = config.loaders.map_or(1, |(count, _)| count);
+        let (mut shares, mut sizing) = (Vec::new(), None);
+        for index in loaders_of(worker.index(), worker.peers(), count) {
+            let input = Input::new(&config.inputs, config.read.clone(), &setup.scratch)?
+                .share(index, count);
+            let stream = EdgeStream::open(
+                input,
+                Demand::Edges,
+                if index == 0 { progress.clone() } else { Progress::default() },
+            )?;
+            sizing.get_or_insert((stream.passes(), stream.sized_by()));
+            shares.push(share(stream));
+        }
+        Ok(Self {
+            config: config.clone(),
+            setup: setup.clone(),
+            shares,
+            sizing: sizing.unwrap_or_default(),
+            ended: Rc::default(),
+        })
+    }
+
+    pub fn load<'scope>(
+        &mut self,
+        scope: Scope<'scope, Time>,
+        throttle: &Throttle,
+        failure: &Failure,
+    ) -> Stream<'scope, Time, Routed> {
+        let ((count, mode), spec, setup) = (
+            self.config.loaders.unwrap_or_default(),
+            self.config.partitioner.clone(),
+            self.setup.clone(),
+        );
+        let build: Build = Box::new(move |index, edges| {
+            // The outputs read the names of loader 0; every other has its own copy.
+            let mut own = setup.clone();
+            own.names = if index == 0 { own.names } else { Default::default() };
+            Loader::new(&spec, &own, mode, index, edges)
+        });
+        let placed;
+        (placed, self.ended) =
+            scope.load(std::mem::take(&mut self.shares), count, build, throttle, failure);
+        placed
+    }
+
+    /// On the worker of loader 0, what all loaders found.
+    pub fn finish(self) -> Option<Placement> {
+        let Ended { loader, findings } = self.ended.take();
+        let mut quality = loader?.quality()?;
+        let mut input =
+            report::Input { vertices: self.setup.names.read().len() as u64, ..Default::default() };
+        for (share, held) in findings {
+            let share: report::Input = serde_json::from_str(&share).ok()?;
+            input.edges += share.edges;
+            input.self_loops += share.self_loops;
+            input.skipped_lines += share.skipped_lines;
+            input.read_as.extend(
+                share
+                    .read_as
+                    .into_iter()
+                    .filter(|note| !input.read_as.contains(note))
+                    .collect::<Vec<_>>(),
+            );
+            quality.max_held_edges += held;
+        }
+        let (passes, sized_by) = self.sizing;
+        Some(Placement {
+            input,
+            isolated: Default::default(),
+            quality,
+            owners: None,
+            passes,
+            sized_by,
+            recovery: Vec::new(),
+        })
+    }
+}
+
+fn share(stream: EdgeStream) -> Share {
+    let found = Arc::new(OnceLock::new());
+    let read = Arc::clone(&found);
+    Share {
+        edges: stream.sizes().edges.unwrap_or_default(),
+        names: stream.names().clone(),
+        findings: Box::new(move || {
+            serde_json::to_string(&read.get()).expect("a report is plain data")
+        }),
+        producer: Box::new(move |send| {
+            let census = stream.play("partitioning", &mut |batch| send(Feed::Edges(batch)))?;
+            if census.isolated.count() > 0 {
+                return Err(Error::failed(
+                    "the input declares isolated vertices, which --loaders would lose; use one loader",
+                ));
+            }
+            found.get_or_init(|| report::Input::new(&census));
+            Ok(())
+        }),
+    }
+}

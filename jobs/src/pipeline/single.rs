@@ -1,0 +1,224 @@
+//! One loader, on worker 0: its input, its checkpoints, and the line for each window.
+
+use std::cell::RefCell;
+use std::fs::File;
+use std::io::Write;
+use std::rc::Rc;
+use std::sync::{Arc, OnceLock};
+
+use streamcut_graph::ids::SharedNames;
+use streamcut_graph::read::{Census, Demand, EdgeStream, Input, Progress};
+use streamcut_graph::write::is_standard;
+use streamcut_graph::{Error, Part, Result};
+use streamcut_operators::{Feed, Producer, Routed, Stage};
+use streamcut_partitioners::{Placer, Setup};
+
+use super::Kept;
+use super::results::{Flow, Placement};
+use crate::checkpoint::journal::Journal;
+use crate::checkpoint::{Checkpoint, Identity, Store};
+use crate::feeder::Feeder;
+use crate::{Config, report};
+
+pub(super) struct Single {
+    stream: Arc<EdgeStream>,
+    /// With the number of late edges.
+    census: Arc<OnceLock<(Census, u64)>>,
+    stage: Rc<RefCell<Stage>>,
+    store: Option<Store>,
+    resumed: Option<Checkpoint>,
+    recovery: Vec<String>,
+    /// Where each window's line goes, and the name of that.
+    windows: Option<(Box<dyn Write>, String)>,
+}
+
+impl Single {
+    pub fn open(
+        config: &Config,
+        setup: &Setup,
+        progress: &Progress,
+        kept: Option<&Kept>,
+    ) -> Result<Self> {
+        let input = Input::new(&config.inputs, config.read.clone(), &setup.scratch)?;
+        if let Some(path) = config.output.as_ref().filter(|path| input.includes(path)) {
+            return Err(Error::usage(format!("{} is both input and output", path.display())));
+        }
+        let (sizes, kept) = (input.file_sizes(), kept.filter(|_| !input.is_repeatable()));
+        let demand = kept.map_or(config.partitioner.demand(setup), |_| Demand::Replay);
+        let stream = match kept.and_then(|kept| kept.get()) {
+            Some(stream) => Arc::clone(stream),
+            None => Arc::new(EdgeStream::open(input, demand, progress.clone())?),
+        };
+        kept.map(|kept| kept.set(Arc::clone(&stream)));
+
+        let mut setup = setup.clone();
+        (setup.sizes, setup.names, setup.is_adjacency) =
+            (stream.sizes(), stream.names().clone(), stream.is_adjacency());
+        // Windows of event time close as the stream passes, so the partitioner must keep up with it.
+        setup.is_live |= config.event_time().is_some();
+        setup.is_repeatable = stream.is_repeatable();
+        let (fold_every, max_delay) = config.timing();
+        let mut stage =
+            Stage::new(Placer::new(&config.partitioner, &setup)?, fold_every, max_delay);
+        stage.closed = config.windows.as_ref().map(|_| Default::default());
+        let windows = config.windows.as_ref().map(|path| match is_standard(path) {
+            true => Ok((Box::new(std::io::stdout()) as Box<dyn Write>, "standard output".into())),
+            false => {
+                let file = File::options()
+                    .create(true)
+                    .write(true)
+                    .append(config.resume)
+                    .truncate(!config.resume)
+                    .open(path);
+                let name = path.display().to_string();
+                Ok((Box::new(file.map_err(|cause| Error::io(&name, &cause))?) as _, name))
+            }
+        });
+        let (stage, windows) = (Rc::new(RefCell::new(stage)), windows.transpose()?);
+        let mut single = Self {
+            stream,
+            census: Arc::default(),
+            stage,
+            store: None,
+            resumed: None,
+            recovery: Vec::new(),
+            windows,
+        };
+        if let Some((folder, _)) = &config.checkpoints {
+            single.recover(Store::open(folder, identity(config, &setup, &sizes))?, config)?;
+        }
+        Ok(single)
+    }
+
+    fn recover(&mut self, mut store: Store, config: &Config) -> Result<()> {
+        self.resumed =
+            config.resume.then(|| store.recover(&mut self.recovery)).transpose()?.flatten();
+        store.prune(None)?;
+        let mut stage = self.stage.borrow_mut();
+        let Some(state) = stage.state() else {
+            self.recovery.push(format!(
+                "{} keeps no checkpoints, and always starts from the beginning",
+                config.partitioner
+            ));
+            return Ok(());
+        };
+        self.store = Some(store);
+        let Some(mut bytes) = self.resumed.as_ref().map(|checkpoint| &checkpoint.stage[..]) else {
+            return Ok(());
+        };
+        let loaded = state.into_iter().try_for_each(|value| value.restore(&mut bytes));
+        loaded.ok_or(Error::failed("cannot resume: the checkpoint's partitioner is not this one"))
+    }
+
+    pub fn names(&self) -> SharedNames {
+        self.stream.names().clone()
+    }
+
+    /// The journal of a placement that has checkpoints.
+    pub fn journal(&self, config: &Config) -> Result<Option<Journal>> {
+        let end = self.resumed.as_ref().map(|checkpoint| checkpoint.journal).unwrap_or_default();
+        self.store
+            .as_ref()
+            .filter(|_| config.job.is_none())
+            .map(|store| Journal::open(store.journal_path(), end))
+            .transpose()
+    }
+
+    pub fn start(&self, config: &Config) -> (Producer, Rc<RefCell<Stage>>) {
+        let (stream, census, passes) =
+            (Arc::clone(&self.stream), Arc::clone(&self.census), config.partitioner.passes());
+        let every = self.store.as_ref().and(config.checkpoints.as_ref()).map(|(_, every)| *every);
+        let mut feeder = Feeder::new(
+            self.names(),
+            config.event_time(),
+            every,
+            self.resumed.as_ref().map(|found| found.position),
+        );
+        let producer: Producer = Box::new(move |send| {
+            for _ in 1..passes {
+                stream.play("surveying", &mut |batch| send(Feed::Edges(batch)))?;
+                send(Feed::EndOfPass)?;
+            }
+            let found = stream.play("partitioning", &mut |batch| feeder.feed(batch, send))?;
+            census.get_or_init(|| (found, feeder.late_edges));
+            feeder.finish()
+        });
+        (producer, Rc::clone(&self.stage))
+    }
+
+    /// Gives the dataflow the state that it had at the checkpoint.
+    pub fn restore(&mut self, flow: &mut Flow) {
+        self.stage.borrow_mut().restoring = match (self.resumed.take(), flow) {
+            (Some(checkpoint), Flow::Job(running)) => running.restore(checkpoint.summaries),
+            (Some(_), Flow::Placement(_)) => vec![Routed::Restore(Part(0), Vec::new())],
+            (None, _) => Vec::new(),
+        };
+    }
+
+    /// Between two steps of the dataflow: reports closed windows, and writes a checkpoint that is ready.
+    pub fn attend(&mut self, flow: &mut Flow) -> Result<()> {
+        let mut stage = self.stage.borrow_mut();
+        if let (Flow::Job(running), Some((out, name)), Some(closed)) =
+            (&mut *flow, &mut self.windows, &mut stage.closed)
+        {
+            while let Some(((entries, result), covered)) =
+                running.next_window().and_then(|found| Some((found, closed.pop_front()?)))
+            {
+                let line = serde_json::json!({
+                    "window": covered.window, "edges": covered.edges, "held_edges": covered.held, "entries": entries, "result": result
+                });
+                out.write_all(format!("{line}\n").as_bytes())
+                    .map_err(|cause| Error::io(&name, &cause))?;
+            }
+        }
+        let (Some(position), Some(store)) = (stage.paused, &mut self.store) else { return Ok(()) };
+        let saved = match flow {
+            Flow::Job(running) => {
+                running.save(stage.window()).map(|summaries| (summaries, Default::default()))
+            }
+            Flow::Placement(marked) => marked.take().map(|mark| (Default::default(), mark)),
+        };
+        if let Some((summaries, journal)) = saved {
+            let mut bytes = Vec::new();
+            stage.state().into_iter().flatten().for_each(|value| value.save(&mut bytes));
+            store.write(&Checkpoint {
+                identity: store.identity.clone(),
+                position,
+                stage: bytes,
+                summaries,
+                journal,
+            })?;
+            stage.go_on();
+        }
+        Ok(())
+    }
+
+    pub fn finish(self) -> Placement {
+        let (census, late_edges) = self.census.get().expect("the reader ended without an error");
+        let placer = &self.stage.borrow().placer;
+        Placement {
+            input: report::Input { late_edges: *late_edges, ..report::Input::new(census) },
+            isolated: census.isolated.clone(),
+            quality: placer.quality(census.isolated.count()),
+            owners: placer.owners(0).map(Iterator::collect),
+            passes: self.stream.passes(),
+            sized_by: self.stream.sized_by(),
+            recovery: self.recovery,
+        }
+    }
+}
+
+fn identity(config: &Config, setup: &Setup, file_sizes: &[u64]) -> Identity {
+    let own = [
+        ("the input's size in bytes", format!("{file_sizes:?}")),
+        ("the input's number of edges", format!("{:?}", setup.sizes.edges)),
+        ("--time-column", format!("{:?}", config.read.time_column)),
+        ("writing a placement", (config.job.is_none() && !config.outputs().is_empty()).to_string()),
+    ];
+    config
+        .shared_settings()
+        .into_iter()
+        .chain(own)
+        .map(|(name, value)| (name.into(), value))
+        .collect()
+}

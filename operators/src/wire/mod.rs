@@ -1,0 +1,113 @@
+//! What the partition operator sends to the parts, and how it crosses between processes.
+
+#[cfg(feature = "abomonation")]
+pub mod abomonated;
+pub mod columns;
+
+use std::io::Write;
+
+#[cfg(feature = "abomonation")]
+use abomonated as codec;
+#[cfg(not(feature = "abomonation"))]
+use columns as codec;
+use streamcut_graph::Part;
+use streamcut_partitioners::Placed;
+use timely::Accountable;
+use timely::bytes::arc::Bytes;
+use timely::dataflow::channels::ContainerBytes;
+
+pub(crate) const CODEC: &str = codec::NAME;
+
+/// A message to the parts. Those from one sender arrive in order.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Routed {
+    /// Placed edges.
+    Edges(Placed),
+    /// Asks every worker for a copy of its open summaries, for a checkpoint.
+    Mark,
+    /// A part's encoded summary, from a checkpoint.
+    Restore(Part, Vec<u32>),
+}
+
+impl Default for Routed {
+    fn default() -> Self {
+        Self::Edges(Placed::default())
+    }
+}
+
+impl Accountable for Routed {
+    fn record_count(&self) -> i64 {
+        if let Self::Edges(placed) = self { placed.len() as i64 } else { 1 }
+    }
+}
+
+/// The first word of a message; for a restore, the part is in the bits above.
+const EDGES: u64 = 0;
+const MARK: u64 = 1;
+const RESTORE: u64 = 2;
+
+impl Routed {
+    fn decode(bytes: &[u8]) -> Option<Self> {
+        let (kind, mut rest) = bytes.split_first_chunk()?;
+        match u64::from_le_bytes(*kind) {
+            EDGES => codec::decode(rest).map(Self::Edges),
+            MARK => Some(Self::Mark),
+            kind if kind & 0xff == RESTORE => {
+                Some(Self::Restore(Part((kind >> 8) as u16), columns::read(&mut rest)?))
+            }
+            _ => None,
+        }
+    }
+}
+
+impl ContainerBytes for Routed {
+    fn from_bytes(bytes: Bytes) -> Self {
+        // Timely leaves no way to return an error; the worker turns the panic into one.
+        Self::decode(&bytes).expect("a peer sent a damaged batch of edges")
+    }
+
+    fn length_in_bytes(&self) -> usize {
+        8 + match self {
+            Self::Edges(placed) => codec::length(placed),
+            Self::Mark => 0,
+            Self::Restore(_, words) => columns::length_of(words),
+        }
+    }
+
+    fn into_bytes<W: Write>(&self, writer: &mut W) {
+        let mut start = |kind: u64| writer.write_all(&kind.to_le_bytes());
+        let written = match self {
+            Self::Edges(placed) => start(EDGES).and_then(|()| codec::encode(placed, writer)),
+            Self::Mark => start(MARK),
+            Self::Restore(part, words) => {
+                start(RESTORE | u64::from(part.0) << 8).and_then(|()| columns::write(words, writer))
+            }
+        };
+        written.expect("timely reserved the room");
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use streamcut_graph::Edge;
+
+    use super::*;
+
+    #[test]
+    fn messages_round_trip_and_wrong_lengths_are_refused() {
+        let batches = (0..40).map(|count| {
+            let mut batch = Placed::default();
+            (0..count).for_each(|index| batch.push(Edge::new(index, !index), Part(index as u16)));
+            Routed::Edges(batch)
+        });
+        for message in batches.chain([Routed::Mark, Routed::Restore(Part(65_535), vec![1, 2, 3])]) {
+            let mut bytes = Vec::new();
+            message.into_bytes(&mut bytes);
+            assert!(bytes.len() == message.length_in_bytes() && bytes.len() % 8 == 0);
+            assert_eq!(Routed::decode(&bytes), Some(message));
+            assert!((0..bytes.len()).all(|cut| Routed::decode(&bytes[..cut]).is_none()));
+            bytes.iter_mut().skip(8).take(8).for_each(|byte| *byte = 0xff);
+            assert!(matches!(Routed::decode(&bytes), None | Some(Routed::Mark)));
+        }
+    }
+}

@@ -1,0 +1,135 @@
+//! A job's TOML file. Its keys are the command's own flags, so the two cannot drift apart.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+
+use clap::{CommandFactory, Parser};
+use serde::Deserialize;
+use streamcut_graph::read::small_text;
+use streamcut_graph::{Error, Result, config};
+use streamcut_operators::cluster::Hosts;
+use toml::{Spanned, Value};
+
+use crate::cli::Cli;
+
+/// Keys that say where the job runs, and are not flags.
+const OWN_KEYS: [&str; 7] = ["version", "command", "job", "input", "program", "ssh", "host"];
+/// Flags that `launch` sets itself.
+const RESERVED: [&str; 6] = ["hosts", "process", "launched", "secret-file", "help", "version"];
+
+#[derive(Deserialize)]
+struct Layout {
+    #[serde(default, rename = "version")]
+    _version: config::Version,
+    command: Option<String>,
+    job: Option<String>,
+    input: Value,
+    program: Option<String>,
+    ssh: Option<Vec<String>>,
+    #[serde(default)]
+    host: Vec<Host>,
+}
+
+/// Where one process runs.
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Host {
+    pub address: String,
+    /// Whether it is this machine; by default, whether the address is on loopback.
+    pub local: Option<bool>,
+    /// What ssh logs in to; by default the address's host.
+    pub login: Option<String>,
+    pub program: Option<String>,
+    /// The folder that it runs in.
+    pub folder: Option<String>,
+}
+
+pub struct Plan {
+    /// What every process is given.
+    pub arguments: Vec<String>,
+    /// Empty for one process on this machine.
+    pub hosts: Vec<Host>,
+    pub program: Option<String>,
+    pub ssh: Vec<String>,
+}
+
+/// The values of a key: one, or an array of them.
+fn words(value: &Value) -> Option<Vec<String>> {
+    match value {
+        Value::String(text) => Some(vec![text.clone()]),
+        Value::Integer(number) => Some(vec![number.to_string()]),
+        Value::Float(number) => Some(vec![number.to_string()]),
+        Value::Array(values) => {
+            values.iter().map(words).collect::<Option<Vec<_>>>().map(|all| all.concat())
+        }
+        _ => None,
+    }
+}
+
+impl Plan {
+    pub fn read(path: &Path) -> Result<Self> {
+        let (name, text) = (path.display().to_string(), small_text(path)?);
+        let refuse = |cause: String| Error::usage(format!("{name}: {cause}"));
+        let keys: BTreeMap<Spanned<String>, Value> = config::parse(&name, &text)?;
+        let layout: Layout = config::parse(&name, &text)?;
+        let command =
+            layout.command.unwrap_or(if layout.job.is_some() { "run" } else { "partition" }.into());
+        let known = Cli::command()
+            .find_subcommand(&command)
+            .filter(|_| ["run", "partition", "compare"].contains(&&command[..]))
+            .cloned();
+        let known = known.ok_or_else(|| {
+            refuse(format!("command {command:?} is not run, partition or compare"))
+        })?;
+
+        let mut arguments = vec![command.clone()];
+        arguments.extend(
+            layout.job.iter().filter(|_| command != "run").map(|job| format!("--job={job}")),
+        );
+        for (key, value) in
+            keys.iter().filter(|(key, _)| !OWN_KEYS.contains(&key.get_ref().as_str()))
+        {
+            let flag = key.get_ref().replace('_', "-");
+            let at = |cause| {
+                refuse(format!(
+                    "line {}: {cause} {:?}",
+                    1 + text[..key.span().start].matches('\n').count(),
+                    key.get_ref()
+                ))
+            };
+            if RESERVED.contains(&&flag[..])
+                || !known.get_arguments().any(|known| known.get_long() == Some(&flag))
+            {
+                return Err(at("unknown key"));
+            }
+            match value {
+                Value::Boolean(is_set) => arguments.extend(is_set.then(|| format!("--{flag}"))),
+                _ => arguments.extend(
+                    words(value)
+                        .ok_or_else(|| at("expected a plain value for"))?
+                        .iter()
+                        .map(|word| format!("--{flag}={word}")),
+                ),
+            }
+        }
+        let inputs = words(&layout.input).filter(|inputs| !inputs.iter().any(|input| input == "-"));
+        arguments.push("--".into());
+        arguments.extend(layout.job.filter(|_| command == "run"));
+        arguments.extend(inputs.ok_or_else(|| {
+            refuse("input must name files, tcp:// or gen:, and not standard input".into())
+        })?);
+
+        Cli::try_parse_from(["streamcut".into()].iter().chain(&arguments)).map_err(|error| {
+            let text = error.to_string();
+            let cause = text.trim_start_matches("error: ").split("\n\n").next().unwrap_or_default();
+            refuse(cause.split_whitespace().collect::<Vec<_>>().join(" "))
+        })?;
+        let mut addresses = Hosts::default();
+        layout.host.iter().try_for_each(|host| addresses.push(&host.address)).map_err(refuse)?;
+        let ssh = layout
+            .ssh
+            .filter(|words| !words.is_empty())
+            .unwrap_or(["ssh", "-o", "BatchMode=yes"].map(String::from).into());
+        Ok(Self { arguments, hosts: layout.host, program: layout.program, ssh })
+    }
+}

@@ -1,0 +1,181 @@
+//! Starts every process of a job, and sees that they end together.
+//!
+//! Each process gets the secret as the first line of its standard input, which then stays open as
+//! a lifeline: a further line asks a live job to stop, and its closing ends the process. That
+//! reaches across ssh, where signals do not.
+
+pub mod config;
+
+use std::io::{BufRead, BufReader, Write};
+use std::process::{Child, Command, Stdio};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
+
+use config::Plan;
+use signal_hook::consts::{SIGINT, SIGTERM};
+use streamcut_graph::{Error, Result};
+use streamcut_operators::cluster::{Secret, is_loopback};
+
+const POLL: Duration = Duration::from_millis(20);
+/// After a failure, how long the others have to say what they saw; as long again, and they are killed.
+const GRACE: Duration = Duration::from_secs(2);
+
+/// One process to start.
+pub struct Start {
+    pub name: String,
+    pub words: Vec<String>,
+    pub folder: Option<String>,
+}
+
+/// `words` as one line that a POSIX shell reads back as they are.
+pub fn quoted(words: &[String]) -> String {
+    let quote = |word: &String| {
+        let is_plain = !word.is_empty()
+            && word.bytes().all(|b| b.is_ascii_alphanumeric() || b"-_./:=,@+%".contains(&b));
+        let may_assign = word.contains('=') && !word.starts_with('-');
+        if is_plain && !may_assign {
+            word.clone()
+        } else {
+            format!("'{}'", word.replace('\'', r"'\''"))
+        }
+    };
+    words.iter().map(quote).collect::<Vec<_>>().join(" ")
+}
+
+impl Plan {
+    pub fn starts(&self) -> Result<Vec<Start>> {
+        let own =
+            std::env::current_exe().map_err(|cause| Error::io("finding this program", &cause))?;
+        let own = own.to_string_lossy().into_owned();
+        let addresses: Vec<_> = self.hosts.iter().map(|host| host.address.as_str()).collect();
+        let words = |program: &String, process: usize| {
+            let (command, rest) = (&self.arguments[0], &self.arguments[1..]);
+            let launched = format!("--launched={process}/{}", addresses.join(","));
+            [program, command, &launched].into_iter().chain(rest).cloned().collect::<Vec<_>>()
+        };
+        if self.hosts.is_empty() {
+            return Ok(vec![Start {
+                name: "localhost".into(),
+                words: words(&own, 0),
+                folder: None,
+            }]);
+        }
+        let starts = self.hosts.iter().enumerate().map(|(process, host)| {
+            let (name, folder) = (host.address.clone(), host.folder.clone());
+            if host.local.unwrap_or(host.login.is_none() && is_loopback(&name)) {
+                return Start {
+                    name,
+                    words: words(host.program.as_ref().unwrap_or(&own), process),
+                    folder,
+                };
+            }
+            let program =
+                host.program.clone().or(self.program.clone()).unwrap_or("streamcut".into());
+            let change =
+                folder.map(|folder| format!("cd -- {} && ", quoted(&[folder]))).unwrap_or_default();
+            let machine =
+                name.rsplit_once(':').map_or("", |(machine, _)| machine).trim_matches(['[', ']']);
+            let login = host.login.clone().unwrap_or(machine.into());
+            let remote =
+                ["--".into(), login, format!("{change}exec {}", quoted(&words(&program, process)))];
+            Start { name, words: self.ssh.iter().cloned().chain(remote).collect(), folder: None }
+        });
+        Ok(starts.collect())
+    }
+}
+
+impl Start {
+    fn spawn(&self, secret: &str) -> std::io::Result<(Child, std::thread::JoinHandle<()>)> {
+        let mut command = Command::new(&self.words[0]);
+        command.args(&self.words[1..]).stdin(Stdio::piped()).stderr(Stdio::piped());
+        self.folder.iter().for_each(|folder| _ = command.current_dir(folder));
+        // Ctrl-C then reaches only us, and does not cut ssh off before a live job has drained.
+        #[cfg(unix)]
+        std::os::unix::process::CommandExt::process_group(&mut command, 0);
+        let mut child = command.spawn()?;
+        // One that has died already is noticed by its status.
+        child.stdin.iter_mut().for_each(|lifeline| _ = writeln!(lifeline, "{secret}"));
+        let (name, errors) = (self.name.clone(), child.stderr.take());
+        let relay = std::thread::spawn(move || {
+            for line in errors
+                .into_iter()
+                .flat_map(|errors| BufReader::new(errors).split(b'\n'))
+                .map_while(Result::ok)
+            {
+                let _ = writeln!(std::io::stderr(), "[{name}] {}", String::from_utf8_lossy(&line));
+            }
+        });
+        Ok((child, relay))
+    }
+}
+
+/// Runs the processes to their end.
+pub fn supervise(starts: &[Start]) -> Result<()> {
+    let interrupted = Arc::new(AtomicBool::new(false));
+    for signal in [SIGINT, SIGTERM] {
+        signal_hook::flag::register(signal, Arc::clone(&interrupted))
+            .map_err(|cause| Error::io("signals", &cause))?;
+    }
+    let secret = Secret::generate()?;
+    let spawn = |start: &Start| {
+        start.spawn(&secret).map_err(|cause| {
+            Error::io(format!("{}: starting {}", start.name, start.words[0]), &cause)
+        })
+    };
+    let (mut children, relays): (Vec<_>, Vec<_>) =
+        starts.iter().map(spawn).collect::<Result<_>>()?;
+
+    let (mut failure, mut was_asked) = (None::<(Instant, Error)>, false);
+    loop {
+        let statuses: Vec<_> =
+            children.iter_mut().map(|child| child.try_wait().ok().flatten()).collect();
+        let failed = starts
+            .iter()
+            .zip(&statuses)
+            .find_map(|(start, status)| Some((start, status.filter(|s| !s.success())?)));
+        failure = failure.or(failed.map(|(start, status)| {
+            (Instant::now(), Error::failed(format!("{} failed ({status})", start.name)))
+        }));
+        if statuses.iter().all(Option::is_some) {
+            break;
+        }
+        if interrupted.swap(false, Ordering::Relaxed) {
+            children
+                .iter_mut()
+                .flat_map(|child| &mut child.stdin)
+                .for_each(|lifeline| _ = writeln!(lifeline, "stop"));
+            failure = failure.or(was_asked.then(|| (Instant::now(), Error::failed("interrupted"))));
+            was_asked = true;
+        }
+        match failure.as_ref().map(|(since, _)| since.elapsed()) {
+            Some(waited) if waited > 2 * GRACE => {
+                children.iter_mut().for_each(|child| _ = child.kill())
+            }
+            Some(waited) if waited > GRACE => {
+                children.iter_mut().for_each(|child| child.stdin = None)
+            }
+            _ => {}
+        }
+        std::thread::sleep(POLL);
+    }
+    let ended = Instant::now();
+    while !relays.iter().all(|relay| relay.is_finished()) && ended.elapsed() < GRACE {
+        std::thread::sleep(POLL);
+    }
+    failure.map_or(Ok(()), |(_, error)| Err(error))
+}
+
+/// In a launched process: reads the secret, and watches the lifeline. With no `stop`, a request ends it.
+pub fn attach(stop: Option<Arc<AtomicBool>>) -> Result<Secret> {
+    let mut lines = std::io::stdin().lines();
+    let secret = Secret::new(&lines.next().and_then(Result::ok).unwrap_or_default())?;
+    std::thread::spawn(move || {
+        while let (Some(Ok(_)), Some(stop)) = (std::io::stdin().lines().next(), &stop) {
+            stop.store(true, Ordering::Relaxed);
+        }
+        let _ = writeln!(std::io::stderr(), "error: stopped by the launcher");
+        std::process::exit(1);
+    });
+    Ok(secret)
+}

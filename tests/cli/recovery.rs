@@ -1,0 +1,140 @@
+//! Checkpoints, and resuming from them.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use streamcut_graph::random::Random;
+
+use crate::harness::*;
+use crate::plain;
+
+const FIXTURES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures");
+
+/// The checkpoints in `saved`, oldest first, each with the edges that it has done.
+fn checkpoints(sandbox: &Sandbox) -> Vec<(usize, PathBuf)> {
+    let paths = fs::read_dir(sandbox.path("saved"))
+        .into_iter()
+        .flatten()
+        .flatten()
+        .map(|entry| entry.path());
+    let mut found: Vec<_> =
+        paths.filter_map(|path| Some((path.file_stem()?.to_str()?.parse().ok()?, path))).collect();
+    found.sort();
+    found
+}
+
+fn killed_runs_resume_to_the_same_bytes(processes: usize) {
+    const EDGES: usize = 30_000;
+    let sandbox = Sandbox::with(plain::text(&plain::random_graph(7, 25_000, EDGES)));
+    let commands = [
+        "partition in.txt -k 8 -p hdrf",
+        "partition in.txt -k 300 -p wsgp",
+        "partition in.txt -k 5 -p lookahead:passes=1,window=3000",
+        "run components in.txt -k 9 -p adwise:window=100 --fold-every 7000",
+        "run bipartite in.txt -k 4 -p greedy",
+    ];
+    let undisturbed = commands.map(|command| {
+        let report = sandbox.report(&format!("{command} -o whole.tsv"));
+        (report, sandbox.read("whole.tsv"))
+    });
+    let (mut random, mut interrupted) = (Random::new(processes as u64), 0);
+    for (command, (expected, bytes)) in commands.iter().zip(&undisturbed).cycle().take(50) {
+        let run = format!("{command} -o out.tsv --checkpoint saved --checkpoint-every 1900");
+        sandbox.hosts(processes);
+        let mut children: Vec<_> =
+            (0..processes).map(|at| sandbox.spawn_process(&run, at)).collect();
+        let point = random.below(EDGES - 4000);
+        assert!(
+            comes_within(60, || checkpoints(&sandbox).last().is_some_and(|last| last.0 >= point)),
+            "{run}"
+        );
+        std::thread::sleep(Duration::from_micros(random.below(2000) as u64));
+        children.rotate_left(random.below(processes));
+        children.iter_mut().for_each(|child| child.kill().unwrap());
+        children.into_iter().for_each(|child| _ = finish(child));
+        interrupted += usize::from(fs::remove_file(sandbox.path("out.tsv")).is_err());
+
+        let resume = format!("{run} --resume -w {} --report r.json", 1 + random.below(3));
+        sandbox.cluster(1 + random.below(2), &resume);
+        let report = sandbox.json("r.json");
+        assert_mentions(&report["recovery"].to_string(), &["resumed after"]);
+        assert!(sandbox.read("out.tsv") == *bytes, "{resume}");
+        ["input", "partition", "state", "result"]
+            .iter()
+            .for_each(|&key| assert_eq!(report[key], expected[key], "{resume}"));
+        fs::remove_dir_all(sandbox.path("saved")).unwrap();
+        fs::remove_file(sandbox.path("out.tsv")).unwrap();
+    }
+    assert!(interrupted >= 10, "only {interrupted} runs were killed before their end");
+}
+
+#[test]
+fn one_process_survives_sigkill() {
+    killed_runs_resume_to_the_same_bytes(1);
+}
+
+#[test]
+fn two_processes_survive_sigkill() {
+    killed_runs_resume_to_the_same_bytes(2);
+}
+
+#[test]
+fn resume_refuses_another_job_and_falls_back_from_damage() {
+    let text = plain::text(&plain::random_graph(8, 500, 1000));
+    let sandbox = Sandbox::with(&text);
+    let run = "partition in.txt -k 4 -p hdrf -o out.tsv --checkpoint saved --checkpoint-every 300 --resume";
+    sandbox.ok(run);
+    let expected = sandbox.read("out.tsv");
+
+    assert_mentions(&sandbox.fails(1, &format!("{run} --seed 1")), &["cannot resume", "--seed"]);
+    sandbox.write("in.txt", text.lines().rev().map(|line| format!("{line}\n")).collect::<String>());
+    assert_mentions(&sandbox.fails(1, run), &["cannot resume", "not the checkpoint's"]);
+    sandbox.write("in.txt", &text);
+
+    let (_, latest) = checkpoints(&sandbox).pop().unwrap();
+    let mut bytes = fs::read(&latest).unwrap();
+    bytes[100] ^= 1;
+    fs::write(&latest, bytes).unwrap();
+    assert_mentions(
+        &sandbox.report(run)["recovery"].to_string(),
+        &["is damaged", "resumed after 600"],
+    );
+    assert_eq!(sandbox.read("out.tsv"), expected);
+
+    let notes =
+        sandbox.report("partition in.txt -k 4 -p ne --checkpoint other --resume")["recovery"]
+            .to_string();
+    assert_mentions(&notes, &["starts from the beginning"]);
+}
+
+/// Each folder was left by its `command`, with a checkpoint every 40 edges. Never write them anew.
+#[test]
+fn checkpoints_of_version_1_still_resume() {
+    let sandbox = Sandbox::with(fs::read(Path::new(FIXTURES).join("edges.txt")).unwrap());
+    let folders: Vec<_> =
+        fs::read_dir(Path::new(FIXTURES).join("checkpoint-v1")).unwrap().flatten().collect();
+    assert!(folders.len() > 10);
+    for folder in folders {
+        fs::create_dir(sandbox.path("saved")).unwrap();
+        for file in fs::read_dir(folder.path()).unwrap().flatten() {
+            fs::copy(file.path(), sandbox.path("saved").join(file.file_name())).unwrap();
+        }
+        let command = sandbox.read("saved/command");
+        let report = sandbox.report(&format!("{command} -o out.tsv --checkpoint saved --resume"));
+        assert_mentions(&report["recovery"].to_string(), &["resumed after 40"]);
+        assert_eq!(sandbox.read("out.tsv"), sandbox.ok(&format!("{command} -o -")), "{command}");
+        fs::remove_dir_all(sandbox.path("saved")).unwrap();
+    }
+}
+
+#[test]
+fn a_report_of_schema_1_still_opens_whole() {
+    let text = fs::read_to_string(Path::new(FIXTURES).join("report-v1.json")).unwrap();
+    let report: streamcut::report::Report = serde_json::from_str(&text).unwrap();
+    fn keeps(now: &serde_json::Value, then: &serde_json::Value) -> bool {
+        then.as_object()
+            .map_or(now == then, |fields| fields.iter().all(|(key, value)| keeps(&now[key], value)))
+    }
+    assert!(keeps(&serde_json::to_value(report).unwrap(), &serde_json::from_str(&text).unwrap()));
+}
