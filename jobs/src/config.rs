@@ -66,6 +66,16 @@ impl Config {
             || (has_pipe && (self.fold_every.is_some() || self.max_delay.is_some()))
     }
 
+    /// Whether each part's file is written by the worker that holds it, and not by worker 0.
+    pub(crate) fn holders_write_parts(&self) -> bool {
+        self.exports.split.is_some() && self.loaders.is_some() && self.topology.processes() > 1
+    }
+
+    /// Whether the holders' files are the only output, so that worker 0 need not see the edges.
+    pub(crate) fn only_holders_write(&self) -> bool {
+        self.holders_write_parts() && self.output.is_none() && !self.exports.needs_owners()
+    }
+
     /// The length of a window, if the input's timestamps set the windows.
     pub(crate) fn event_time(&self) -> Option<Duration> {
         if let (Some(Every::Time(length)), Some(_)) = (self.fold_every, &self.read.time_column) {
@@ -164,6 +174,8 @@ impl Config {
             ("--simple", self.read.simple.to_string()),
             ("--fold-every", format!("{:?}", self.fold_every)),
             ("--loaders", format!("{:?}", self.loaders)),
+            ("--split with --loaders", self.holders_write_parts().to_string()),
+            ("--split as the only output", self.only_holders_write().to_string()),
             ("--two-sided", self.read.two_sided.to_string()),
         ]
     }

@@ -90,3 +90,26 @@ fn exchanging_keeps_the_quality_of_one_loader() {
             < factor("--loaders 4 --loader-mode independent")
     );
 }
+
+#[test]
+fn each_host_writes_the_files_of_its_own_parts() {
+    let edges = plain::random_graph(6, 40_000, 30_000);
+    let text: String = edges.iter().map(|(src, dst)| format!("{src} v{dst}\n")).collect();
+    let hosts = [(); 2].map(|()| Sandbox::with(&text));
+    hosts[1].write("hosts", hosts[0].hosts(2).join("\n"));
+    let run = "partition in.txt -k 6 -p hdrf --loaders 3 -w 2";
+    hosts[1].ok("partition in.txt -k 2 -p hash --split parts --split-as csv");
+    let children = [0, 1].map(|at| hosts[at].spawn_process(&format!("{run} --split parts"), at));
+    children.into_iter().for_each(|child| _ = success(finish(child)));
+    assert!(hosts.iter().all(|host| host.path("parts").read_dir().unwrap().count() == 3));
+
+    hosts[0].ok(&format!("{run} --split alone"));
+    hosts[0].cluster(3, &format!("{run} --split shared -o all.tsv"));
+    for part in 0..6 {
+        let file =
+            |host: usize, folder: &str| hosts[host].read(&format!("{folder}/part-{part:05}.tsv"));
+        assert!(
+            file(part / 3, "parts") == file(0, "alone") && file(0, "shared") == file(0, "alone")
+        );
+    }
+}

@@ -189,6 +189,7 @@ impl Lines {
             }
         }
         // A final CR may be half of a CRLF, so its line waits for one more byte.
+        let searched = searched.min(self.end);
         let fresh = &self.buffer[searched..self.end];
         let fresh = fresh.strip_suffix(b"\r").unwrap_or(fresh);
         if searched + first_line(fresh).0.len() - self.whole > self.limit {

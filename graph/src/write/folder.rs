@@ -51,14 +51,45 @@ impl OutputFolder {
         TempDir::with_prefix_in(".streamcut-", self.path.parent().unwrap_or(&self.path))
     }
 
-    /// Makes the content, which `fill` writes into the folder that it is given.
-    pub fn finish(self, fill: impl FnOnce(&Path) -> Result<()>) -> Result<Finished> {
-        let name = self.path.display().to_string();
+    /// Has `fill` write the content into `new`, within a hidden folder.
+    fn stage(&self, fill: impl FnOnce(&Path) -> Result<()>) -> Result<TempDir> {
         let made = self
             .sibling()
             .and_then(|staging| fs::create_dir(staging.path().join("new")).map(|()| staging));
-        let staging = made.map_err(|cause| Error::io(&name, &cause))?;
-        fill(&staging.path().join("new"))?;
+        let staging = made.map_err(|cause| Error::io(self.path.display(), &cause))?;
+        fill(&staging.path().join("new")).map(|()| staging)
+    }
+
+    /// Makes some files of a folder that other processes may add to as well.
+    ///
+    /// Publishing them removes an earlier run's files, those whose names are not `expected`.
+    pub fn finish_share(
+        self,
+        expected: impl Fn(&str) -> bool + Send + 'static,
+        fill: impl FnOnce(&Path) -> Result<()>,
+    ) -> Result<Finished> {
+        let staging = self.stage(fill)?;
+        Ok(Finished::new(self.path.display().to_string(), move || {
+            fs::create_dir_all(&self.path)?;
+            for entry in fs::read_dir(&self.path)?.flatten() {
+                if entry
+                    .file_name()
+                    .to_str()
+                    .is_some_and(|name| (self.is_ours)(name) && !expected(name))
+                {
+                    // Another process may have been first.
+                    let _ = fs::remove_file(entry.path());
+                }
+            }
+            fs::read_dir(staging.path().join("new"))?.try_for_each(|entry| {
+                entry.and_then(|entry| fs::rename(entry.path(), self.path.join(entry.file_name())))
+            })
+        }))
+    }
+
+    /// Makes the content, which `fill` writes into the folder that it is given.
+    pub fn finish(self, fill: impl FnOnce(&Path) -> Result<()>) -> Result<Finished> {
+        let (name, staging) = (self.path.display().to_string(), self.stage(fill)?);
         Ok(Finished::new(name, move || {
             self.inspect()?;
             let (old, new) = (staging.path().join("old"), staging.path().join("new"));

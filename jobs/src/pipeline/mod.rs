@@ -1,11 +1,13 @@
 //! The one pipeline: read, partition, route, and the job's own dataflow.
 
+mod holder;
 mod parallel;
 mod results;
 mod single;
 
 use std::sync::{Arc, OnceLock};
 
+use holder::Holder;
 use parallel::Parallel;
 use results::Results;
 use single::Single;
@@ -66,6 +68,8 @@ fn work(
     let journal = single.as_ref().map(|single| single.journal(config)).transpose()?.flatten();
     let orders = results.as_mut().and_then(|results| results.start(journal, names, failure));
 
+    let holder = Holder::open(config, &setup)?;
+
     let mut running = worker.dataflow::<Time, _, _>(|scope| {
         let throttle = Throttle::default();
         let placed = match &mut parallel {
@@ -75,6 +79,14 @@ fn work(
                 scope.read_edges(producer, &throttle, failure).partition(stage, &throttle, failure)
             }
         };
+        match &holder {
+            Some(holder) if config.only_holders_write() => {
+                holder.collect(placed, &throttle, failure);
+                return results::Flow::Placement(Default::default());
+            }
+            Some(holder) => holder.collect(placed.clone(), &Throttle::default(), failure),
+            None => {}
+        }
         let routed =
             placed.route(config.job.map_or(1, |_| config.parts), parallel.is_some(), &throttle);
         match config.job {
@@ -83,16 +95,29 @@ fn work(
         }
     });
     single.iter_mut().for_each(|single| single.restore(&mut running));
+    step_to_end(worker, failure, || {
+        single.iter_mut().try_for_each(|single| single.attend(&mut running))
+    })?;
+
+    let placement = single.map(Single::finish).or(parallel.and_then(Parallel::finish));
+    let outcome = results
+        .zip(placement)
+        .map(|(results, placement)| results.finish(config, placement, running, failure))
+        .transpose()?;
+    holder.map_or(Ok(()), |holder| holder.finish(worker, &setup.names, failure)).map(|()| outcome)
+}
+
+/// Runs the worker's dataflows until they end or the job fails, calling `attend` after each step.
+fn step_to_end(
+    worker: &mut Worker,
+    failure: &Failure,
+    mut attend: impl FnMut() -> Result<()>,
+) -> Result<()> {
     let mut is_running = true;
     while is_running {
         is_running = worker.step_or_park(None);
         failure.check()?;
-        single.iter_mut().try_for_each(|single| single.attend(&mut running))?;
+        attend()?;
     }
-
-    let placement = single.map(Single::finish).or(parallel.and_then(Parallel::finish));
-    results
-        .zip(placement)
-        .map(|(results, placement)| results.finish(config, placement, running, failure))
-        .transpose()
+    Ok(())
 }

@@ -93,7 +93,9 @@ impl Single {
     fn recover(&mut self, mut store: Store, config: &Config) -> Result<()> {
         self.resumed =
             config.resume.then(|| store.recover(&mut self.recovery)).transpose()?.flatten();
-        store.prune(None)?;
+        if self.resumed.is_none() {
+            store.prune(None)?;
+        }
         let mut stage = self.stage.borrow_mut();
         let Some(state) = stage.state() else {
             self.recovery.push(format!(

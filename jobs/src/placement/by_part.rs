@@ -1,5 +1,6 @@
 //! One file a part. The edges wait on disk, since there may be more parts than open files.
 
+use std::collections::HashSet;
 use std::path::Path;
 
 use streamcut_graph::ids::Names;
@@ -12,7 +13,7 @@ use super::{EDGE_COLUMNS, write_edges};
 
 const BUFFERED_EDGES: usize = 1 << 19;
 
-pub(super) struct PartFiles {
+pub(crate) struct PartFiles {
     folder: OutputFolder,
     ending: String,
     edges: Buckets<Edge>,
@@ -37,24 +38,36 @@ impl PartFiles {
         batch.iter().try_for_each(|(edge, part)| self.edges.push(part.index(), edge))
     }
 
-    pub fn finish(mut self, names: &Names) -> Result<Finished> {
+    pub fn finish(self, names: &Names) -> Result<Finished> {
+        self.folder.clone().finish(|folder| self.write(folder, names, |_| true))
+    }
+
+    /// Completes only the parts that this worker `holds`.
+    pub fn finish_share(self, names: &Names, holds: impl Fn(Part) -> bool) -> Result<Finished> {
+        let all: HashSet<_> = Part::all(self.edges.count()).map(|part| self.name(part)).collect();
+        let is_expected = move |name: &str| all.contains(name);
+        self.folder.clone().finish_share(is_expected, |folder| self.write(folder, names, holds))
+    }
+
+    fn name(&self, part: Part) -> String {
+        format!("part-{:05}.{}", part.0, self.ending)
+    }
+
+    fn write(mut self, folder: &Path, names: &Names, holds: impl Fn(Part) -> bool) -> Result<()> {
         self.edges.seal()?;
         let has_text = names.iter().any(|id| id.sided().1.as_signed().is_none());
-        self.folder.finish(|folder| {
-            for part in Part::all(self.edges.count()) {
-                let path = folder.join(format!("part-{:05}.{}", part.0, self.ending));
-                let (mut table, mut edges) =
-                    (TableWriter::create(&path, EDGE_COLUMNS, &self.scratch)?, Vec::new());
-                if has_text {
-                    table.use_strings();
-                }
-                while !self.edges.take(part.index(), BATCH_EDGES, &mut edges)? || !edges.is_empty()
-                {
-                    write_edges(&std::mem::take(&mut edges), |_| part, names, &mut table)?;
-                }
-                table.finish()?.publish()?;
+        for part in Part::all(self.edges.count()).filter(|&part| holds(part)) {
+            let path = folder.join(self.name(part));
+            let (mut table, mut edges) =
+                (TableWriter::create(&path, EDGE_COLUMNS, &self.scratch)?, Vec::new());
+            if has_text {
+                table.use_strings();
             }
-            Ok(())
-        })
+            while !self.edges.take(part.index(), BATCH_EDGES, &mut edges)? || !edges.is_empty() {
+                write_edges(&std::mem::take(&mut edges), |_| part, names, &mut table)?;
+            }
+            table.finish()?.publish()?;
+        }
+        Ok(())
     }
 }

@@ -6,7 +6,7 @@ mod by_vertex;
 use std::path::PathBuf;
 use std::thread::{self, JoinHandle};
 
-use by_part::PartFiles;
+pub(crate) use by_part::PartFiles;
 use by_vertex::VertexFiles;
 use crossbeam_channel::{Sender, bounded};
 use streamcut_graph::ids::{Names, SharedNames};
@@ -67,7 +67,7 @@ impl Outputs {
             path if config.partitioner.places_vertices() => (path, None),
             path => (None, path),
         };
-        let split = config.exports.split.as_ref();
+        let split = config.exports.split.as_ref().filter(|_| !config.holders_write_parts());
         Ok(Self {
             edges: edges
                 .map(|path| TableWriter::create(path, EDGE_COLUMNS, scratch))
