@@ -7,6 +7,10 @@ use crate::peers::Start;
 pub enum Rival {
     /// Ourselves, with other arguments.
     Ours(&'static str),
+    /// The same, kept to one core by `taskset`.
+    OneCore(&'static str),
+    /// Ourselves, while our side has a letter before every id.
+    IntegerIds,
     /// One thread that parses the file and runs union-find.
     Plain,
     Peer(&'static str, Start),
@@ -38,6 +42,18 @@ pub const CONTESTS: &[Contest] = &[
     contest("partition -k 32 -p lookahead", 1.0, Rival::Peer("hep", Start::Text)),
     contest("partition -k 32 -p lookahead:window=15%", 1.0, Rival::Peer("2ps-hdrf", Start::Text)),
     contest("partition -k 32 -p lookahead:effort=high", 1.0, Rival::Peer("ne", Start::Text)),
+    contest(HDRF, 3.0, Rival::IntegerIds),
+    contest("partition -k 32 -p hdrf --loaders 2 -w 2", 1.0 / 1.4, Rival::OneCore(HDRF)),
+    contest(
+        "run components -k 32 -p hdrf --checkpoint saved",
+        1.1,
+        Rival::Ours("run components -k 32 -p hdrf"),
+    ),
+    contest(
+        "partition -k 32 -p hdrf -o o.tsv --checkpoint saved",
+        1.1,
+        Rival::Ours("partition -k 32 -p hdrf -o o.tsv"),
+    ),
 ];
 
 impl fmt::Display for Contest {
@@ -45,6 +61,8 @@ impl fmt::Display for Contest {
         write!(out, "{} against ", self.ours)?;
         match self.rival {
             Rival::Ours(flags) => out.write_str(flags),
+            Rival::OneCore(flags) => write!(out, "{flags} on one core"),
+            Rival::IntegerIds => out.write_str("itself, with text ids over integer ids"),
             Rival::Plain => out.write_str("a plain thread"),
             Rival::Peer(name, Start::Text) => write!(out, "peer {name} from text"),
             Rival::Peer(name, Start::Binary) => write!(out, "peer {name} from its binary format"),

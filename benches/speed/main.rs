@@ -83,7 +83,7 @@ fn graphs(path: &Path) -> Result<Vec<PathBuf>> {
 fn print_row(graph: &str, contest: &str, [ours, theirs]: [f64; 2], at_most: f64) -> bool {
     let ratio = ours / theirs;
     let verdict = if ratio <= at_most { "met" } else { "MISSED" };
-    println!("{graph}\t{contest}\t{ours:.2}\t{theirs:.2}\t{ratio:.2}\t{at_most}\t{verdict}");
+    println!("{graph}\t{contest}\t{ours:.2}\t{theirs:.2}\t{ratio:.2}\t{at_most:.2}\t{verdict}");
     ratio <= at_most
 }
 
@@ -98,9 +98,29 @@ fn median_of(runs: u8, round: impl Fn() -> Result<[f64; 2]>) -> Result<[f64; 2]>
 
 /// The seconds of our side and of the rival.
 fn race(contest: &Contest, graph: &Path, peers: &BTreeMap<&str, &str>) -> Result<[f64; 2]> {
-    let ours = |flags: &str| time(Command::new(PROGRAM).args(flags.split(' ')).arg(graph));
+    let folder = tempfile::tempdir()?;
+    let run = |command: &mut Command, flags: &str, graph: &Path| {
+        time(command.current_dir(&folder).args(flags.split(' ')).arg(graph))
+    };
+    let ours = |flags: &str| run(&mut Command::new(PROGRAM), flags, graph);
     let theirs = match contest.rival {
         Rival::Ours(flags) => ours(flags)?,
+        Rival::OneCore(flags) => {
+            run(Command::new("taskset").args(["-c", "0", PROGRAM]), flags, graph)?
+        }
+        Rival::IntegerIds => {
+            let (text, named) = (std::fs::read_to_string(graph)?, folder.path().join("named.txt"));
+            std::fs::write(
+                &named,
+                text.split_inclusive([' ', '\t', '\n'])
+                    .flat_map(|id| ["v", id])
+                    .collect::<String>(),
+            )?;
+            return Ok([
+                run(&mut Command::new(PROGRAM), contest.ours, &named)?,
+                ours(contest.ours)?,
+            ]);
+        }
         Rival::Plain => time(Command::new(std::env::current_exe()?).arg("--plain").arg(graph))?,
         Rival::Peer(name, start) => peers::time_peer(name, Path::new(peers[name]), graph, start)?,
     };

@@ -60,6 +60,10 @@ impl Scratch {
     }
 }
 
+/// Where the items start. A large buffer starts a few bytes into a page, and on AMD processors the
+/// kernel's copy is several times slower if the place in the file is that near it.
+const LEAD: u64 = 2048;
+
 /// An array on disk that grows at its end.
 #[derive(Debug)]
 pub struct Spill<T> {
@@ -105,7 +109,7 @@ impl<T: Pod> Spill<T> {
 
     fn at(&self, item: u64, act: impl FnOnce(&mut File) -> std::io::Result<()>) -> Result<()> {
         let mut file = self.file.lock().unwrap_or_else(PoisonError::into_inner);
-        let sought = file.seek(SeekFrom::Start(item * size_of::<T>() as u64));
+        let sought = file.seek(SeekFrom::Start(LEAD + item * size_of::<T>() as u64));
         sought.and_then(|_| act(&mut file)).map_err(|cause| self.scratch.error(&cause))
     }
 }

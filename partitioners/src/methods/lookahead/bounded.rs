@@ -130,8 +130,7 @@ impl Bounded {
                     _ => task.expand(),
                 };
                 let parts;
-                // A draft is refined again among all parts, so a little is enough here.
-                (parts, room) = task.finish(best, context.effort.rounds() / 4);
+                (parts, room) = task.finish(best, context.effort.draft_rounds());
                 let edges = window.into_edges();
                 let mut drafts =
                     edges.iter().zip(parts).zip(clusters).map(|((&edge, part), cluster)| {

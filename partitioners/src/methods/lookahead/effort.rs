@@ -22,6 +22,11 @@ impl Effort {
         [0, 1, 3][self as usize]
     }
 
+    /// Rounds for a bucket's draft, which is refined again among all parts.
+    pub fn draft_rounds(self) -> u32 {
+        [0, 0, 10][self as usize]
+    }
+
     pub fn rounds(self) -> u32 {
         [2, 8, 40][self as usize]
     }

@@ -79,7 +79,9 @@ impl Task<'_> {
 
     /// Refines for so many `rounds`, and gives each edge's part and the room that is left.
     pub fn finish(&self, mut best: Attempt, rounds: u32) -> (Vec<Part>, Vec<u64>) {
-        best.refine(self, rounds);
+        if rounds > 0 {
+            best.refine(self, rounds);
+        }
         best.shelve(self.window);
         (best.parts, best.room)
     }
@@ -90,7 +92,7 @@ impl Task<'_> {
         let mut graph = Graph::with_parts(&window.edges, window.vertices(), |index| {
             let part = wishes.map(|parts| parts[index]).filter(|part| room[part.index()] > 0);
             let part =
-                part.or_else(|| window.has_pinned().then(|| common_part(window, index, &room))?);
+                part.or_else(|| window.has_pinned().then(|| window.common_part(index, &room))?);
             part.map_or(UNPLACED, |part| {
                 room[part.index()] -= 1;
                 left -= 1;
@@ -141,14 +143,4 @@ impl Task<'_> {
         }
         assert_eq!(left, 0, "the parts have room for the window");
     }
-}
-
-/// The roomiest part that both ends of an edge are pinned in.
-fn common_part(window: &Window, index: usize, room: &[u64]) -> Option<Part> {
-    let (src, dst) =
-        (window.pinned(window.edges[index].src), window.pinned(window.edges[index].dst));
-    let (few, many) = if src.len() <= dst.len() { (src, dst) } else { (dst, src) };
-    let common =
-        few.iter().filter(|part| room[part.index()] > 0 && many.binary_search(part).is_ok());
-    common.max_by_key(|part| room[part.index()]).copied()
 }

@@ -12,12 +12,21 @@ pub(super) struct Window {
     /// For each vertex, in rising order, the parts that hold it for edges outside the window.
     pinned: Vec<Part>,
     pinned_ends: Vec<u32>,
+    /// For each vertex, bit p mod 64 for each of those parts p.
+    pinned_bits: Vec<u64>,
 }
 
 impl Window {
     /// A whole graph.
     pub fn whole(edges: Vec<Edge>, vertices: usize) -> Self {
-        Self { edges, vertices, originals: Vec::new(), pinned: Vec::new(), pinned_ends: Vec::new() }
+        Self {
+            edges,
+            vertices,
+            originals: Vec::new(),
+            pinned: Vec::new(),
+            pinned_ends: Vec::new(),
+            pinned_bits: Vec::new(),
+        }
     }
 
     pub fn vertices(&self) -> usize {
@@ -34,6 +43,20 @@ impl Window {
             Some(&[start, end]) => &self.pinned[start as usize..end as usize],
             _ => &[],
         }
+    }
+
+    /// The roomiest part that both ends of edge `index` are pinned in.
+    #[inline]
+    pub fn common_part(&self, index: usize, room: &[u64]) -> Option<Part> {
+        let Edge { src, dst } = self.edges[index];
+        if self.pinned_bits[src.index()] & self.pinned_bits[dst.index()] == 0 {
+            return None;
+        }
+        let (src, dst) = (self.pinned(src), self.pinned(dst));
+        let (few, many) = if src.len() <= dst.len() { (src, dst) } else { (dst, src) };
+        let common =
+            few.iter().filter(|part| room[part.index()] > 0 && many.binary_search(part).is_ok());
+        common.max_by_key(|part| room[part.index()]).copied()
     }
 
     /// For each part, the vertices that are pinned there.
@@ -97,11 +120,15 @@ impl Numbering {
         }
         let (mut pinned, mut pinned_ends) = (Vec::new(), Vec::with_capacity(originals.len() + 1));
         pinned_ends.push(0);
+        let mut pinned_bits = Vec::with_capacity(originals.len());
         for &vertex in &originals {
             self.locals[vertex.index()] = Vertex::NONE;
+            let start = pinned.len();
             pin(vertex, &mut pinned);
+            pinned_bits
+                .push(pinned[start..].iter().fold(0, |bits, part| bits | 1 << (part.0 % 64)));
             pinned_ends.push(pinned.len() as u32);
         }
-        Window { edges, vertices: originals.len(), originals, pinned, pinned_ends }
+        Window { edges, vertices: originals.len(), originals, pinned, pinned_ends, pinned_bits }
     }
 }
