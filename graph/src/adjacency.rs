@@ -1,6 +1,6 @@
 //! Adjacency lists built from an edge list.
 
-use crate::{Edge, Vertex};
+use crate::{Edge, PREFETCH_DISTANCE, Vertex, prefetch};
 
 /// For each vertex, one value for each of its edges, in stream order. A loop is listed once.
 #[derive(Debug)]
@@ -19,6 +19,13 @@ impl<T: Copy + Default> Adjacency<T> {
         (1..offsets.len()).for_each(|index| offsets[index] += offsets[index - 1]);
         let mut values = vec![T::default(); offsets[vertices + 1]];
         for (index, edge) in edges.iter().enumerate() {
+            let later = |distance: usize| edges[(index + distance).min(edges.len() - 1)].ends();
+            later(2 * PREFETCH_DISTANCE)
+                .into_iter()
+                .for_each(|end| prefetch(&offsets, end.index() + 1));
+            later(PREFETCH_DISTANCE)
+                .into_iter()
+                .for_each(|end| prefetch(&values, offsets[end.index() + 1]));
             for end in ends(edge) {
                 values[offsets[end.index() + 1]] = value(index, edge.other(end));
                 offsets[end.index() + 1] += 1;

@@ -80,7 +80,7 @@ impl Parallel {
     /// On the worker of loader 0, what all loaders found.
     pub fn finish(self) -> Option<Placement> {
         let Ended { loader, findings } = self.ended.take();
-        let mut quality = loader?.quality()?;
+        let mut quality = loader?.quality();
         let mut input =
             report::Input { vertices: self.setup.names.read().len() as u64, ..Default::default() };
         for (share, held) in findings {

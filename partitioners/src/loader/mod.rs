@@ -80,7 +80,7 @@ pub struct Loader {
     unplaced: Vec<u64>,
     loads: Vec<u64>,
     is_first_round: bool,
-    /// All replicas, kept by loader 0 for the report.
+    /// All replicas, for the report, on a loader 0 whose partitioner does not learn of them.
     record: Option<Ledger>,
 }
 
@@ -112,7 +112,7 @@ impl Loader {
             unplaced: edges,
             loads: vec![0; setup.parts],
             is_first_round: true,
-            record: (index == 0).then(|| Ledger::new(setup.parts)),
+            record: (index == 0 && mode != LoaderMode::Exchange).then(|| Ledger::new(setup.parts)),
         })
     }
 
@@ -132,11 +132,11 @@ impl Loader {
         }
         self.ids.publish();
         let is_shared = self.mode == LoaderMode::Exchange;
-        for ledger in self.record.iter_mut().chain(is_shared.then_some(&mut self.placer.ledger)) {
+        if let Some(ledger) = self.record.as_mut().or(is_shared.then_some(&mut self.placer.ledger))
+        {
             ledger.grow(self.ids.len());
-            all.clone()
-                .flat_map(|changes| &changes.replicas)
-                .for_each(|&(vertex, part)| ledger.adopt(vertex, part));
+            let unknown = all.enumerate().filter(|&(loader, _)| !is_shared || loader != self.index);
+            unknown.for_each(|(_, changes)| ledger.adopt(&changes.replicas));
         }
         if is_shared | std::mem::take(&mut self.is_first_round) {
             let room: Vec<_> = self.loads.iter().map(|load| self.cap - load).collect();
@@ -159,9 +159,10 @@ impl Loader {
 
     /// Places `edges`, as its reader numbers them; with none, some of those that it holds back.
     pub fn place(&mut self, mut edges: Vec<Edge>) -> Result<(Placed, Changes)> {
+        let common = &self.common[..];
         bytemuck::cast_slice_mut(&mut edges)
             .iter_mut()
-            .for_each(|end: &mut Vertex| *end = self.common[end.index()]);
+            .for_each(|end: &mut Vertex| *end = common[end.index()]);
         if edges.is_empty() {
             self.placer.drain()?;
         }
@@ -179,9 +180,9 @@ impl Loader {
     }
 
     /// On loader 0, the figures of all loaders' placement.
-    pub fn quality(&mut self) -> Option<Quality> {
-        let record = self.record.as_mut()?;
+    pub fn quality(&mut self) -> Quality {
+        let record = self.record.as_mut().unwrap_or(&mut self.placer.ledger);
         record.set_loads(Loads::with(self.loads.iter().copied().map(Some), self.cap));
-        Some(Quality::of(record, None))
+        Quality::of(record, None)
     }
 }

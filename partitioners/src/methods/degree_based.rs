@@ -57,9 +57,9 @@ impl DegreeBased {
 impl Partitioner for DegreeBased {
     fn push(&mut self, edges: &[Edge], ledger: &mut Ledger) -> Result<()> {
         self.degrees.grow(ledger.vertices());
-        for (edge, ahead) in with_ahead(edges) {
+        for (index, (edge, ahead)) in with_ahead(edges).enumerate() {
             ledger.prefetch(ahead);
-            ahead.ends().into_iter().for_each(|end| self.degrees.prefetch(end));
+            self.degrees.prefetch(&edges[index..]);
             let part = ledger.lightest_common(edge).unwrap_or_else(|| self.choose(edge, ledger));
             let part = ledger.place(edge, part);
             edge.ends().into_iter().for_each(|end| _ = self.degrees.raise(end, part));

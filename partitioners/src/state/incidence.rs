@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
-use streamcut_graph::{Part, Vertex};
+use streamcut_graph::{Edge, PREFETCH_DISTANCE, Part, Vertex, prefetch};
 
 /// For each vertex, its parts in rising order, each with a `T`.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -23,9 +23,16 @@ impl<T: Default> Incidence<T> {
         self.of(vertex).iter().map(|entry| entry.0)
     }
 
+    /// Fetches what the `coming` edges will need: first a list's place, and nearer by the list.
     #[inline]
-    pub fn prefetch(&self, vertex: Vertex) {
-        streamcut_graph::prefetch(&self.0, vertex.index());
+    pub fn prefetch(&self, coming: &[Edge]) {
+        let ends = |distance: usize| coming.get(distance).into_iter().flat_map(|edge| edge.ends());
+        ends(PREFETCH_DISTANCE).for_each(|end| prefetch(&self.0, end.index()));
+        for list in ends(PREFETCH_DISTANCE / 2).map(|end| self.of(end)) {
+            [0, list.len() / 2, list.len().saturating_sub(1)]
+                .into_iter()
+                .for_each(|at| prefetch(list, at));
+        }
     }
 
     #[inline]

@@ -108,7 +108,10 @@ impl Partitioner for Rbsep {
         }
         self.degrees.grow(ledger.vertices());
         self.placement.follow(ledger);
-        for &edge in edges {
+        for (index, (edge, ahead)) in super::with_ahead(edges).enumerate() {
+            self.degrees.prefetch(ahead);
+            self.placement.ledger.prefetch(ahead);
+            self.placement.prefetch(&edges[index..]);
             self.degrees.add(edge);
             self.consider(edge, None);
             self.arrived += 1;

@@ -72,6 +72,11 @@ impl Placement {
         self.replicas.grow(real.vertices());
     }
 
+    #[inline]
+    pub fn prefetch(&self, coming: &[Edge]) {
+        self.replicas.prefetch(coming);
+    }
+
     /// Makes some edges final, and says whether any are left.
     pub fn hand_on(&mut self, real: &mut Ledger) -> bool {
         let next = self.handed_on..self.edges.len().min(self.handed_on + BATCH_EDGES);

@@ -131,9 +131,14 @@ impl Ledger {
         }
     }
 
-    /// Notes a replica that another loader has made.
-    pub(crate) fn adopt(&mut self, vertex: Vertex, part: Part) {
-        self.members[part.index()] += u64::from(self.replicas.insert(vertex, part));
+    /// Notes the replicas that another loader has made.
+    pub(crate) fn adopt(&mut self, replicas: &[(Vertex, Part)]) {
+        for group in replicas.chunks(64) {
+            group.iter().for_each(|&(vertex, _)| self.replicas.prefetch(vertex));
+            for &(vertex, part) in group {
+                self.members[part.index()] += u64::from(self.replicas.insert(vertex, part));
+            }
+        }
     }
 
     /// Replaces the loads and the cap.
