@@ -4,7 +4,7 @@
 //! it starts the round when it has them all. Its edges have the time round·L + l.
 
 use std::cell::RefCell;
-use std::collections::{BTreeMap, VecDeque};
+use std::collections::BTreeMap;
 use std::ops::Range;
 use std::rc::Rc;
 
@@ -67,7 +67,7 @@ struct Member {
     findings: Box<dyn Fn() -> String>,
     feeds: Option<Receiver<Feed>>,
     loader: Option<Loader>,
-    buffered: VecDeque<Edge>,
+    buffered: Vec<Edge>,
     /// The edges of the coming round, once its note has gone.
     chunk: Option<Vec<Edge>>,
     changes: Changes,
@@ -94,11 +94,12 @@ impl Member {
         if self.chunk.is_some() {
             return None;
         }
-        let chunk: Vec<_> = self.buffered.drain(..wanted.min(self.buffered.len())).collect();
+        let chunk = self.buffered[..wanted.min(self.buffered.len())].to_vec();
+        self.buffered.drain(..chunk.len());
         let named = chunk
             .iter()
-            .map(|edge| edge.src.max(edge.dst).index() + 1)
-            .fold(self.named, usize::max);
+            .map(|edge| edge.src.0.max(edge.dst.0) + 1)
+            .fold(self.named as u32, u32::max) as usize;
         let mut changes = std::mem::take(&mut self.changes);
         changes.names = self.names.read().slice(std::mem::replace(&mut self.named, named)..named);
         self.taken += chunk.len() as u64;
@@ -159,7 +160,7 @@ impl<'scope> Loaders<'scope> for Scope<'scope, Time> {
                 failure,
             )),
             loader: None,
-            buffered: VecDeque::new(),
+            buffered: Vec::new(),
             chunk: None,
             changes: Changes::default(),
             taken: 0,

@@ -71,6 +71,9 @@ fn a_bad_hosts_file_is_refused_by_line() {
     sandbox.write("hosts", "# two\n127.0.0.1:9\nnoport\n");
     let message = sandbox.fails(1, &format!("{RUN} --hosts hosts --process 0"));
     assert_mentions(&message, &["hosts: line 3", "host:port"]);
+    sandbox.write("hosts", b"127.0.0.1:9\n# caf\xe9\n");
+    let message = sandbox.fails(1, &format!("{RUN} --hosts hosts --process 0"));
+    assert_mentions(&message, &["hosts: line 2", "not UTF-8"]);
     sandbox.hosts(2);
     sandbox.fails(2, &format!("{RUN} --hosts hosts --process 2"));
 }

@@ -68,10 +68,14 @@ pub fn small_text(path: &std::path::Path) -> crate::Result<String> {
     const MAX_BYTES: u64 = 1 << 24;
     let read = || {
         let (source, _) = decode(Box::new(std::fs::File::open(path)?), None)?;
-        let text = io::read_to_string(source.take(MAX_BYTES))?;
-        if text.len() as u64 == MAX_BYTES {
+        let mut bytes = Vec::new();
+        if source.take(MAX_BYTES).read_to_end(&mut bytes)? as u64 == MAX_BYTES {
             return Err(io::Error::other("too large for a file of settings"));
         }
+        let text = std::str::from_utf8(&bytes).map_err(|cause| {
+            let line = 1 + memchr::memchr_iter(b'\n', &bytes[..cause.valid_up_to()]).count();
+            io::Error::other(format!("line {line}: the text is not UTF-8; save it as that"))
+        })?;
         Ok(text.replace("\r\n", "\n").replace('\r', "\n"))
     };
     read().map_err(|cause| crate::Error::io(path.display(), &cause))

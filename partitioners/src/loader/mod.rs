@@ -6,9 +6,9 @@
 mod quota;
 
 use serde::{Deserialize, Serialize};
-use streamcut_graph::ids::{IdTable, Names};
+use streamcut_graph::ids::{Id, IdTable, Names};
 use streamcut_graph::read::Demand;
-use streamcut_graph::{Batch, Edge, Error, Part, Result, Vertex};
+use streamcut_graph::{Batch, Edge, Error, PREFETCH_DISTANCE, Part, Result, Vertex, prefetch};
 
 use crate::state::Loads;
 use crate::{Imbalance, Kind, Ledger, Placed, Placer, Quality, Setup, Spec};
@@ -119,7 +119,13 @@ impl Loader {
     /// Applies the changes of every loader, its own included, in the order of the loaders.
     pub fn learn<'a>(&mut self, all: impl Iterator<Item = &'a Changes> + Clone) {
         for (loader, changes) in all.clone().enumerate() {
-            let vertices = changes.names.iter().map(|id| self.ids.intern(id));
+            let mut coming = changes.names.iter().skip(2 * PREFETCH_DISTANCE);
+            let vertices = changes.names.iter().map(|id| {
+                if let Some(Id::Number(ahead)) = coming.next() {
+                    self.ids.prefetch(ahead);
+                }
+                self.ids.intern(id)
+            });
             if loader == self.index {
                 self.common.extend(vertices)
             } else {
@@ -159,10 +165,11 @@ impl Loader {
 
     /// Places `edges`, as its reader numbers them; with none, some of those that it holds back.
     pub fn place(&mut self, mut edges: Vec<Edge>) -> Result<(Placed, Changes)> {
-        let common = &self.common[..];
-        bytemuck::cast_slice_mut(&mut edges)
-            .iter_mut()
-            .for_each(|end: &mut Vertex| *end = common[end.index()]);
+        let (common, ends) = (&self.common[..], bytemuck::cast_slice_mut::<_, Vertex>(&mut edges));
+        for index in 0..ends.len() {
+            prefetch(common, ends[(index + 8 * PREFETCH_DISTANCE).min(ends.len() - 1)].index());
+            ends[index] = common[ends[index].index()];
+        }
         if edges.is_empty() {
             self.placer.drain()?;
         }
