@@ -21,6 +21,9 @@ use timely::dataflow::{Scope, Stream};
 use crate::source::spawn;
 use crate::{Failure, Feed, Producer, Routed, Throttle, Time};
 
+/// Batches that a reader may be ahead. It then has work for the core of a loader that awaits a round.
+const QUEUED_BATCHES: usize = 48;
+
 /// The loaders that `worker` runs.
 pub fn loaders_of(worker: usize, workers: usize, loaders: usize) -> Range<usize> {
     (worker * loaders).div_ceil(workers)..((worker + 1) * loaders).div_ceil(workers)
@@ -156,6 +159,7 @@ impl<'scope> Loaders<'scope> for Scope<'scope, Time> {
             findings: share.findings,
             feeds: Some(spawn(
                 share.producer,
+                QUEUED_BATCHES,
                 self.worker().sync_activator_for(address.to_vec()),
                 failure,
             )),

@@ -61,7 +61,8 @@ impl<'scope> Source<'scope> for Scope<'scope, Time> {
             let waker = self.worker().sync_activator_for(info.address.to_vec());
             throttle.wake_source_with(self.activator_for(info.address));
             let throttle = throttle.clone();
-            let mut open = producer.map(|producer| (spawn(producer, waker, failure), capability));
+            let mut open = producer
+                .map(|producer| (spawn(producer, QUEUED_BATCHES, waker, failure), capability));
             move |output| {
                 while let Some((feeds, capability)) = open.as_ref().filter(|_| throttle.may_read())
                 {
@@ -80,8 +81,13 @@ impl<'scope> Source<'scope> for Scope<'scope, Time> {
 }
 
 /// The thread is never joined: it may be blocked on a pipe when the job fails.
-pub(crate) fn spawn(producer: Producer, waker: SyncActivator, failure: &Failure) -> Receiver<Feed> {
-    let (sender, receiver) = bounded(QUEUED_BATCHES);
+pub(crate) fn spawn(
+    producer: Producer,
+    queued: usize,
+    waker: SyncActivator,
+    failure: &Failure,
+) -> Receiver<Feed> {
+    let (sender, receiver) = bounded(queued);
     let watched = failure.clone();
     let spawned = std::thread::Builder::new().name("reader".into()).spawn(move || {
         // The error is raised before the channel closes, so it is never taken for the end.
