@@ -1,4 +1,4 @@
-//! The two codecs side by side: `cargo bench -p streamcut-operators --features abomonation`.
+//! The two codecs side by side: `cargo bench --workspace --features abomonation --bench codecs`.
 
 use std::hint::black_box;
 use std::time::Instant;
