@@ -132,6 +132,18 @@ impl Edge {
     pub fn unordered(self) -> u64 {
         u64::from(self.src.0.min(self.dst.0)) << 32 | u64::from(self.src.0.max(self.dst.0))
     }
+
+    /// The edge with this [`unordered`](Self::unordered) value, its lower end first.
+    #[inline]
+    pub fn from_unordered(value: u64) -> Self {
+        Self::new((value >> 32) as u32, value as u32)
+    }
+
+    /// The same edge the other way round.
+    #[inline]
+    pub fn reversed(self) -> Self {
+        Self { src: self.dst, dst: self.src }
+    }
 }
 
 /// What a record says besides its two ends.

@@ -17,7 +17,7 @@ pub fn mix(value: u64) -> u64 {
 
 /// The inverse of [`mix`].
 #[inline]
-pub(crate) fn unmix(hash: u64) -> u64 {
+pub fn unmix(hash: u64) -> u64 {
     let value = (hash ^ (hash >> 31) ^ (hash >> 62)).wrapping_mul(0x3196_42b2_d24d_8ec3);
     let value = (value ^ (value >> 27) ^ (value >> 54)).wrapping_mul(0x96de_1b17_3f11_9089);
     (value ^ (value >> 30) ^ (value >> 60)).wrapping_sub(GOLDEN_GAMMA)

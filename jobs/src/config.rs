@@ -4,14 +4,16 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
 
-use streamcut_graph::read::{Input, ReadOptions};
+use streamcut_graph::read::{Input, ReadOptions, Value};
 use streamcut_graph::spill::Scratch;
 use streamcut_graph::units::Every;
 use streamcut_graph::{Error, Result};
 use streamcut_operators::cluster::Topology;
-use streamcut_partitioners::{Imbalance, LoaderMode, Machines, Setup, Spec};
+use streamcut_partitioners::{Imbalance, LoaderMode, Machines, Matching, Setup, Spec};
 
-use crate::{Exports, Job};
+use crate::feeder::Cut;
+use crate::job::Plan;
+use crate::{Exports, Job, JobOptions};
 
 /// The folds, the summaries on their way and the running summary, at about two replicas a vertex.
 const SUMMARY_BYTES_PER_VERTEX: u64 = 80;
@@ -35,6 +37,8 @@ pub struct Config {
     pub seed: u64,
     /// What to compute on the parts; without one the result is the placement.
     pub job: Option<&'static Job>,
+    /// The settings of the job.
+    pub options: JobOptions,
     /// The length of a window of the folds; without it there is one window.
     pub fold_every: Option<Every>,
     /// The longest that the partitioner may hold an edge.
@@ -76,18 +80,27 @@ impl Config {
         self.holders_write_parts() && self.output.is_none() && !self.exports.needs_owners()
     }
 
-    /// The length of a window, if the input's timestamps set the windows.
-    pub(crate) fn event_time(&self) -> Option<Duration> {
-        if let (Some(Every::Time(length)), Some(_)) = (self.fold_every, &self.read.time_column) {
-            Some(length)
+    /// How to read the input for this job.
+    pub(crate) fn reading(&self) -> ReadOptions {
+        let value = if self.options.deletions {
+            Some(Value::Sign)
         } else {
-            None
+            self.job.and_then(|job| job.weights)
+        };
+        ReadOptions { value, value_column: self.options.weight_column.clone(), ..self.read.clone() }
+    }
+
+    /// The windows, if they are stretches of the input and not of what has been placed.
+    pub(crate) fn cut(&self) -> Option<Cut> {
+        match self.fold_every? {
+            Every::Time(length) => self.read.time_column.as_ref().map(|_| Cut::EventTime(length)),
+            Every::Edges(records) => self.options.deletions.then_some(Cut::Records(records)),
         }
     }
 
     /// The windows that the partition operator keeps, and the longest that it holds an edge.
     pub(crate) fn timing(&self) -> (Option<Every>, Option<Duration>) {
-        let fold_every = self.fold_every.filter(|_| self.event_time().is_none());
+        let fold_every = self.fold_every.filter(|_| self.cut().is_none());
         let implied = if let Some(Every::Time(length)) = fold_every { Some(length) } else { None };
         (
             fold_every,
@@ -101,13 +114,34 @@ impl Config {
     pub(crate) fn check(&self) -> Result<()> {
         let spec = &self.partitioner;
         spec.check(&self.setup())?;
-        if self.read.time_column.is_some() && self.event_time().is_none() {
+        let has_event_time = matches!(self.cut(), Some(Cut::EventTime(_)));
+        if self.read.time_column.is_some() && !has_event_time {
             return Err(Error::usage("--time-column needs --fold-every with a duration"));
         }
-        if (self.timing().1.is_some() || self.event_time().is_some()) && !spec.is_incremental() {
+        if (self.timing().1.is_some() || (has_event_time && self.is_live()))
+            && !spec.is_incremental()
+        {
             return Err(Error::usage(format!(
                 "{spec} needs the whole input before it places an edge, so it cannot keep to times"
             )));
+        }
+        if self.options.deletions {
+            let conflicts = [
+                (self.checkpoints.is_some(), "--checkpoint"),
+                (self.read.edges.is_some(), "--edges"),
+            ];
+            refuse("--deletions", &conflicts)?;
+        }
+        if let Some(job) = self.job {
+            self.options.check(job)?;
+            if let Plan::Rounds(_) = job.plan {
+                let conflicts = [
+                    (self.fold_every.is_some(), "--fold-every"),
+                    (self.windows.is_some(), "--windows"),
+                    (self.checkpoints.is_some(), "--checkpoint"),
+                ];
+                refuse(&format!("{} runs once the input has ended, and", job.name), &conflicts)?;
+            }
         }
         let Some((_, mode)) = self.loaders else { return Ok(()) };
         let conflicts = [
@@ -117,12 +151,10 @@ impl Config {
             (self.fold_every.is_some(), "--fold-every"),
             (self.machines.is_some(), "--machines"),
             (self.checkpoints.is_some(), "--checkpoint"),
+            (self.options.deletions, "--deletions"),
+            (self.setup().has_weights, "a job that reads weights"),
         ];
-        let conflict = conflicts.into_iter().find(|conflict| conflict.0);
-        conflict.map_or_else(
-            || mode.check(spec),
-            |(_, other)| Err(Error::usage(format!("--loaders cannot go with {other}"))),
-        )
+        refuse("--loaders", &conflicts).and_then(|()| mode.check(spec))
     }
 
     /// Every file and folder that the run writes, besides its report.
@@ -145,7 +177,12 @@ impl Config {
             (self.read.memory.unwrap_or(setup.memory), self.read.memory.is_some());
         let keeps_vertices = self.job.is_some() || self.exports.needs_owners();
         setup.job_bytes_per_vertex = if keeps_vertices { SUMMARY_BYTES_PER_VERTEX } else { 0 };
-        setup.drops_repeats = self.read.simple;
+        setup.drops_repeats = self.reading().drops_repeats();
+        setup.has_weights = self.reading().value.is_some_and(Value::is_weight);
+        setup.deletions = self.options.deletions.then(|| Matching {
+            is_directed: self.options.is_directed(),
+            is_simple: self.read.simple,
+        });
         setup.is_live = self.is_live();
         if let (true, Some(Every::Edges(edges))) = (setup.is_live, self.fold_every) {
             // Otherwise no window of the folds would close until memory was full.
@@ -160,7 +197,9 @@ impl Config {
     /// What every process of a cluster must agree on. Paths may differ from host to host.
     pub(crate) fn shared_settings(&self) -> Vec<(&'static str, String)> {
         let values = self.partitioner.settings().values().map(|(k, v)| format!(" {k}={v}"));
-        vec![
+        let options =
+            self.options.flags().map(|(flag, value)| (flag, value.unwrap_or("unset".into())));
+        let settings = [
             ("the job", self.job.map_or("partition", |job| job.name).into()),
             ("--parts", self.parts.to_string()),
             (
@@ -177,8 +216,18 @@ impl Config {
             ("--split with --loaders", self.holders_write_parts().to_string()),
             ("--split as the only output", self.only_holders_write().to_string()),
             ("--two-sided", self.read.two_sided.to_string()),
-        ]
+            ("--deletions", self.options.deletions.to_string()),
+            ("--directed", self.options.directed.to_string()),
+        ];
+        settings.into_iter().chain(options).collect()
     }
+}
+
+/// Fails if one of the `conflicts` with `subject` is there.
+fn refuse(subject: &str, conflicts: &[(bool, &str)]) -> Result<()> {
+    let conflict = conflicts.iter().find(|conflict| conflict.0);
+    conflict
+        .map_or(Ok(()), |(_, other)| Err(Error::usage(format!("{subject} cannot go with {other}"))))
 }
 
 /// A short stand-in for a value that is too long to show.

@@ -1,6 +1,7 @@
-//! Turns the input's batches into feeds: it marks windows of event time and checkpoints, and passes
+//! Turns the input's batches into feeds: it marks windows and checkpoints, and passes
 //! over what a resumed job has done already.
 
+use std::num::NonZeroU64;
 use std::time::{Duration, Instant};
 
 use streamcut_graph::ids::SharedNames;
@@ -11,10 +12,18 @@ use streamcut_operators::{Feed, Position};
 
 type Send<'a> = &'a mut dyn FnMut(Feed) -> Result<()>;
 
+/// Windows that are stretches of the input. The partitioner places all that it holds as one closes.
+#[derive(Clone, Copy)]
+pub(crate) enum Cut {
+    EventTime(Duration),
+    Records(NonZeroU64),
+}
+
 pub(crate) struct Feeder {
     names: SharedNames,
-    /// The length of a window of event time.
-    length: Option<Duration>,
+    cut: Option<Cut>,
+    /// The vertices so far, where windows are cut.
+    vertices: usize,
     window: Option<f64>,
     /// Edges whose timestamp was before the window that was open, and that were folded into it.
     pub late_edges: u64,
@@ -22,29 +31,30 @@ pub(crate) struct Feeder {
     last_checkpoint: Instant,
     resume: Option<Position>,
     edges: u64,
-    /// Of the edges, and of the ids of the first `named` vertices.
-    checksums: [u64; 2],
+    /// Of the edges, of the ids of the first `named` vertices, and of the weights.
+    checksums: [u64; 3],
     named: u32,
 }
 
 impl Feeder {
     pub fn new(
         names: SharedNames,
-        length: Option<Duration>,
+        cut: Option<Cut>,
         checkpoints: Option<Every>,
         resume: Option<Position>,
     ) -> Self {
         let last_checkpoint = Instant::now();
         Self {
             names,
-            length,
+            cut,
+            vertices: 0,
             window: None,
             late_edges: 0,
             checkpoints,
             last_checkpoint,
             resume,
             edges: 0,
-            checksums: [0; 2],
+            checksums: [0; 3],
             named: 0,
         }
     }
@@ -57,7 +67,9 @@ impl Feeder {
                 _ => u64::MAX,
             };
             let mut count = (stop - self.edges).min(batch.edges.len() as u64) as usize;
-            if let Some(length) = self.length {
+            if let Some(Cut::Records(records)) = self.cut {
+                count = (records.get() - self.edges % records).min(count as u64) as usize;
+            } else if let Some(Cut::EventTime(length)) = self.cut {
                 let window_of = |at: usize| (batch.extras[at].time / length.as_secs_f64()).floor();
                 if self.window.is_some_and(|open| open < window_of(0)) && self.resume.is_none() {
                     send(Feed::CloseWindow)?;
@@ -68,7 +80,17 @@ impl Feeder {
                 count = (0..count).take_while(|&at| window_of(at) <= open).count();
                 self.late_edges += (0..count).filter(|&at| window_of(at) < open).count() as u64;
             }
-            self.pass_on(batch.split_front(count), stop, send)?;
+            let mut front = batch.split_front(count);
+            if self.cut.is_some() {
+                // What is placed as a window closes must not depend on how far the reader was ahead.
+                let ends = front.edges.iter().map(|edge| edge.src.max(edge.dst).index() + 1);
+                self.vertices = ends.fold(self.vertices, usize::max);
+                front.vertices = self.vertices;
+            }
+            self.pass_on(front, stop, send)?;
+            if matches!(self.cut, Some(Cut::Records(records)) if self.edges % records == 0) {
+                send(Feed::CloseWindow)?;
+            }
         }
         Ok(())
     }
@@ -78,8 +100,10 @@ impl Feeder {
         if self.checkpoints.is_some() {
             self.add_to_checksums(&batch);
         }
-        let position =
-            Position { edges: self.edges, checksum: mix(self.checksums[0]) ^ self.checksums[1] };
+        let position = Position {
+            edges: self.edges,
+            checksum: mix(self.checksums[0]) ^ self.checksums[1] ^ self.checksums[2],
+        };
         match self.resume.take_if(|_| self.edges == stop) {
             Some(expected) if expected == position => return send(Feed::Resumed),
             Some(_) => {
@@ -100,13 +124,17 @@ impl Feeder {
     }
 
     fn add_to_checksums(&mut self, batch: &Batch) {
-        let (names, [of_edges, of_ids]) = (self.names.read(), &mut self.checksums);
+        let (names, [of_edges, of_ids, of_weights]) = (self.names.read(), &mut self.checksums);
         let mut vertices = self.named;
         for edge in &batch.edges {
             *of_edges = of_edges
                 .rotate_left(5)
                 .wrapping_add(mix(u64::from(edge.src.0) << 32 | u64::from(edge.dst.0)));
             vertices = vertices.max(edge.src.max(edge.dst).0 + 1);
+        }
+        // A weight of 1 is what a file without weights has.
+        for extra in batch.extras.iter().filter(|extra| extra.value != 1.0) {
+            *of_weights = mix(*of_weights ^ extra.value.to_bits());
         }
         (std::mem::replace(&mut self.named, vertices)..vertices)
             .for_each(|v| *of_ids = mix(*of_ids ^ names.fingerprint(Vertex(v))));

@@ -1,21 +1,19 @@
 //! What a job is: a dataflow on the parts, and an answer read off it at the end.
 
-use std::cell::RefCell;
-use std::collections::VecDeque;
-use std::rc::Rc;
-
-use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
-use streamcut_graph::ids::Names;
-use streamcut_graph::write::{Column, TableWriter};
-use streamcut_graph::{Error, Result};
-use streamcut_operators::{Fold, History, Reduce, Reduced, Routed, Snapshot, Summary, Time};
+use streamcut_graph::ids::{Names, SharedNames};
+use streamcut_graph::read::{self, Isolated};
+use streamcut_graph::write::{Cell, Column, TableWriter};
+use streamcut_graph::{Error, Result, Vertex};
+use streamcut_operators::{Failure, Routed, Time};
 use timely::dataflow::Stream;
-use timely::dataflow::channels::pact::Exchange;
-use timely::dataflow::operators::Operator;
 
-use crate::report::State;
+use crate::folding::Summaries;
+use crate::report::{Rounds, State};
 use crate::{Config, JOBS};
+
+/// Builds a job's part of the dataflow, on every worker, from the edges routed there.
+pub(crate) type Build = fn(Stream<'_, Time, Routed>, Context) -> Box<dyn Running>;
 
 /// A job's entry in the registry.
 #[derive(Debug)]
@@ -26,120 +24,143 @@ pub struct Job {
     pub about: &'static str,
     /// The header of its output.
     pub(crate) columns: &'static [Column],
-    /// Builds its part of the dataflow, on every worker, from the edges routed there.
-    pub(crate) build: fn(Stream<'_, Time, Routed>, &Config) -> Box<dyn Running>,
+    /// The flags of [`JobOptions`](crate::JobOptions) that it takes.
+    pub(crate) flags: &'static [&'static str],
+    /// The weights that it reads.
+    pub(crate) weights: Option<read::Value>,
+    pub(crate) plan: Plan,
+}
+
+/// How a job computes.
+#[derive(Debug)]
+pub(crate) enum Plan {
+    /// A fold in each part and a reduce, window by window.
+    Fold(Build),
+    /// The same or, second, a dataflow for a stream with deletions.
+    FoldOrChange(Build, Build),
+    /// Rounds of exchange among the replicas, once all edges are in their parts.
+    Rounds(Build),
 }
 
 impl Job {
     /// The job called `name`.
     pub fn named(name: &str) -> Result<&'static Self> {
         JOBS.iter().find(|job| job.name == name).ok_or_else(|| {
-            let names: Vec<_> = JOBS.iter().map(|job| job.name).collect();
-            Error::usage(format!("no job {name:?}; there are {}", names.join(", ")))
+            Error::usage(format!("no job {name:?}; there are {}", Self::list(|_| true)))
         })
     }
+
+    /// The names of the jobs that are `wanted`.
+    pub(crate) fn list(wanted: impl Fn(&Self) -> bool) -> String {
+        JOBS.iter().filter(|job| wanted(job)).map(|job| job.name).collect::<Vec<_>>().join(", ")
+    }
+
+    pub(crate) fn serves_deletions(&self) -> bool {
+        matches!(self.plan, Plan::FoldOrChange(..))
+    }
+
+    pub(crate) fn build(
+        &self,
+        edges: Stream<'_, Time, Routed>,
+        context: Context,
+    ) -> Box<dyn Running> {
+        match self.plan {
+            Plan::FoldOrChange(_, build) if context.config.options.deletions => {
+                build(edges, context)
+            }
+            Plan::Fold(build) | Plan::FoldOrChange(build, _) | Plan::Rounds(build) => {
+                build(edges, context)
+            }
+        }
+    }
+}
+
+/// What a job's dataflow is built with.
+pub(crate) struct Context<'a> {
+    pub config: &'a Config,
+    pub failure: &'a Failure,
+    /// On worker 0, the ids of the vertices so far.
+    pub names: SharedNames,
+    /// On worker 0, once the input has ended, the vertices that have no edge.
+    pub isolated: Box<dyn Fn() -> Isolated>,
 }
 
 /// What a job has at hand when it gives its answer.
 pub(crate) struct Ending<'a> {
-    /// The ids of the vertices that have an edge, and then of the isolated ones.
+    /// The ids of the vertices that have had an edge, and then of the isolated ones.
     pub names: &'a Names,
-    /// The number of vertices with no edge.
+    /// The number of vertices that the input declares and no edge touches.
     pub isolated: u64,
     /// Where the rows go, if the user wants them.
     pub table: Option<&'a mut TableWriter>,
 }
 
+impl Ending<'_> {
+    /// The vertices that an output lists, by rising id. One whose edges were all deleted is gone.
+    pub fn listed(&self, has_edge: impl Fn(Vertex) -> bool) -> Vec<Vertex> {
+        let mut vertices = self.names.sorted();
+        vertices.retain(|&vertex| self.isolated > 0 || has_edge(vertex));
+        vertices
+    }
+
+    /// Writes `vertex value` for each vertex, with `otherwise` for one that has no edge.
+    pub fn write_values(
+        self,
+        value: impl Fn(Vertex) -> Option<Cell<'static>>,
+        otherwise: impl Fn(Vertex) -> Cell<'static>,
+    ) -> Result<()> {
+        let listed = self.table.as_ref().map(|_| self.listed(|vertex| value(vertex).is_some()));
+        let Some((table, listed)) = self.table.zip(listed) else { return Ok(()) };
+        listed.into_iter().try_for_each(|vertex| {
+            table.row(&[
+                Cell::Id(self.names.get(vertex)),
+                value(vertex).unwrap_or_else(|| otherwise(vertex)),
+            ])
+        })
+    }
+}
+
 /// The `result` of a report.
 pub(crate) type Findings = Map<String, Value>;
 
-/// The folds and the reduce, as a checkpoint holds them.
-#[derive(Default, Serialize, Deserialize)]
-pub(crate) struct Summaries {
-    open: Snapshot,
-    running: Vec<u32>,
-    history: History,
+/// Findings with these names and values.
+pub(crate) fn findings<const N: usize>(entries: [(&str, Value); N]) -> Findings {
+    entries.into_iter().map(|(name, value)| (name.into(), value)).collect()
 }
 
-/// A job's dataflow, as worker 0 sees it.
+/// What can be said when a window closes.
+pub(crate) struct Interim {
+    /// The size of the running summary.
+    pub entries: usize,
+    pub result: Findings,
+    /// With deletions, each vertex whose value is new, and null for one that has gone.
+    pub changed: Option<Findings>,
+}
+
+/// A job's part of the report.
+pub(crate) struct Conclusion {
+    pub state: State,
+    pub rounds: Option<Rounds>,
+    pub result: Findings,
+}
+
+/// A job's dataflow, as worker 0 sees it. Only a fold has checkpoints.
 pub(crate) trait Running {
-    /// The entries and the findings after the next window that has not been asked for.
-    fn next_window(&mut self) -> Option<(usize, Findings)>;
+    /// The next closed window that has not been asked for.
+    fn next_window(&mut self) -> Option<Interim> {
+        None
+    }
 
     /// The state at a mark in `window`, once all of it has arrived.
-    fn save(&mut self, window: u64) -> Option<Summaries>;
+    fn save(&mut self, _window: u64) -> Option<Summaries> {
+        None
+    }
 
     /// Takes up a saved state, and gives what must go to the folds.
-    fn restore(&mut self, saved: Summaries) -> Vec<Routed>;
+    fn restore(&mut self, _saved: Summaries) -> Vec<Routed> {
+        Vec::new()
+    }
 
     /// The answer, once the dataflow has ended.
-    fn conclude(&mut self, ending: Ending) -> Result<(State, Findings)>;
-}
-
-/// A summary that holds a job's answer once all edges are in it.
-pub(crate) trait Answer: Summary {
-    /// What can be said at once of the edges so far.
-    fn interim(&self) -> Findings;
-
-    fn answer(&mut self, ending: Ending) -> Result<Findings>;
-}
-
-struct Folding<A> {
-    parts: usize,
-    workers: usize,
-    reduced: Rc<RefCell<Reduced<A>>>,
-    windows: Rc<RefCell<VecDeque<(usize, Findings)>>>,
-    snapshots: Rc<RefCell<Vec<Snapshot>>>,
-}
-
-/// The dataflow of a job that is a fold in each part and a reduce.
-pub(crate) fn fold_and_reduce<A: Answer>(
-    edges: Stream<'_, Time, Routed>,
-    config: &Config,
-    empty: A,
-) -> Box<dyn Running> {
-    let (parts, workers, reports_windows) =
-        (config.parts, edges.scope().peers(), config.windows.is_some());
-    let (windows, snapshots) =
-        (Rc::<RefCell<VecDeque<_>>>::default(), Rc::<RefCell<Vec<_>>>::default());
-    let (closed, received) = (Rc::clone(&windows), Rc::clone(&snapshots));
-    let (parcels, copies) = edges.fold(parts, empty.clone());
-    copies.sink(Exchange::new(|_| 0), "Snapshots", move |(input, _)| {
-        input.for_each(|_, copies| received.borrow_mut().append(copies));
-    });
-    let reduced = parcels.reduce(parts, empty, move |summary| {
-        closed.borrow_mut().extend(reports_windows.then(|| (summary.entries(), summary.interim())));
-    });
-    Box::new(Folding { parts, workers, reduced, windows, snapshots })
-}
-
-impl<A: Answer> Running for Folding<A> {
-    fn next_window(&mut self) -> Option<(usize, Findings)> {
-        self.windows.borrow_mut().pop_front()
-    }
-
-    fn save(&mut self, window: u64) -> Option<Summaries> {
-        let (mut reduced, mut snapshots) = (self.reduced.borrow_mut(), self.snapshots.borrow_mut());
-        (snapshots.len() == self.workers && reduced.next_window >= window).then(|| Summaries {
-            open: snapshots.drain(..).flatten().collect(),
-            running: reduced.summary.encode(),
-            history: reduced.history.clone(),
-        })
-    }
-
-    fn restore(&mut self, saved: Summaries) -> Vec<Routed> {
-        let mut reduced = self.reduced.borrow_mut();
-        reduced.summary.merge(&saved.running);
-        reduced.history = saved.history;
-        saved.open.into_iter().map(|(part, encoded)| Routed::Restore(part, encoded)).collect()
-    }
-
-    fn conclude(&mut self, ending: Ending) -> Result<(State, Findings)> {
-        let Reduced { summary, history, .. } = &mut *self.reduced.borrow_mut();
-        let convergence = history.convergence(summary.entries() as u64);
-        Ok((
-            State::new(history.size, history.windows, self.parts, convergence),
-            summary.answer(ending)?,
-        ))
-    }
+    fn conclude(&mut self, ending: Ending) -> Result<Conclusion>;
 }

@@ -5,8 +5,10 @@ use serde_json::{Map, Value};
 use streamcut_graph::Vertex;
 use streamcut_graph::ids::{Id, Names};
 use streamcut_graph::read::Census;
-use streamcut_operators::StateSize;
-use streamcut_partitioners::Quality;
+use streamcut_operators::History;
+use streamcut_partitioners::{Quality, Turnover};
+
+use crate::job::{Findings, findings};
 
 /// The version of the reports that this release writes.
 pub const SCHEMA: u32 = 1;
@@ -28,6 +30,9 @@ pub struct Report {
     /// The summaries that the folds handed to the reduce.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub state: Option<State>,
+    /// For a job that iterates, what the replicas exchanged.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub rounds: Option<Rounds>,
     /// The job's answer.
     #[serde(skip_serializing_if = "Map::is_empty")]
     pub result: Map<String, Value>,
@@ -62,6 +67,9 @@ pub struct Input {
     pub skipped_lines: u64,
     /// Edges whose timestamp was before the open window, and that were folded into it.
     pub late_edges: u64,
+    /// With `--deletions`, what came and went. The other counts are of what is left at the end.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub deletions: Option<Deletions>,
     /// How each file was read.
     pub read_as: Vec<String>,
 }
@@ -76,9 +84,30 @@ impl Input {
             dropped: census.dropped,
             skipped_lines: census.skipped_lines,
             late_edges: 0,
+            deletions: None,
             read_as: census.notes.clone(),
         }
     }
+
+    /// The graph that a stream with deletions left, on so many `vertices`.
+    pub(crate) fn left_by(self, turnover: Turnover, vertices: u64) -> Self {
+        let Turnover { inserted, deleted, absent, dropped, loops } = turnover;
+        let deletions = Some(Deletions { inserted, deleted, absent });
+        Self { edges: inserted - deleted, vertices, self_loops: loops, dropped, deletions, ..self }
+    }
+}
+
+/// The records of a stream with deletions.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct Deletions {
+    /// Edges inserted.
+    pub inserted: u64,
+    /// Edges deleted.
+    pub deleted: u64,
+    /// Deletes of an edge that was not there, which changed nothing.
+    pub absent: u64,
 }
 
 /// The placement and what it took.
@@ -168,8 +197,10 @@ pub struct State {
 }
 
 impl State {
-    pub(crate) fn new(size: StateSize, windows: u64, parts: usize, convergence: Vec<f64>) -> Self {
-        let windows = windows.max(1);
+    /// After these merges, which left so many `entries` in the running summary.
+    pub(crate) fn new(history: &History, entries: usize, parts: usize) -> Self {
+        let (size, windows) = (history.size, history.windows.max(1));
+        let convergence = history.convergence(entries as u64);
         Self {
             windows,
             mean_entries: size.total_entries as f64 / (windows as f64 * parts as f64),
@@ -179,6 +210,48 @@ impl State {
             convergence,
         }
     }
+}
+
+/// The rounds of `pagerank`, `sssp` or `bfs`.
+///
+/// A message is one value from a vertex's owner to one of its other replicas, or back.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct Rounds {
+    /// The number of rounds.
+    pub count: u64,
+    /// The messages in all of them.
+    pub messages: u64,
+    /// The size of those messages.
+    pub bytes: u64,
+    /// The time of all of them.
+    pub seconds: f64,
+    /// The first 10,000 rounds.
+    pub each: Vec<Round>,
+}
+
+impl Rounds {
+    pub(crate) fn add(&mut self, messages: u64, bytes: u64, seconds: f64) {
+        self.count += 1;
+        self.messages += messages;
+        self.bytes += bytes;
+        self.seconds += seconds;
+        self.each.extend((self.count <= 10_000).then_some(Round { messages, bytes, seconds }));
+    }
+}
+
+/// One round.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct Round {
+    /// Its messages.
+    pub messages: u64,
+    /// Their size.
+    pub bytes: u64,
+    /// Its time.
+    pub seconds: f64,
 }
 
 /// Wall-clock times on process 0, from when the cluster is connected.
@@ -206,4 +279,19 @@ pub struct Comparison {
 /// Ids as a JSON array of strings, since many readers round numbers above 2^53.
 pub(crate) fn id_values(vertices: &[Vertex], names: &Names) -> Value {
     vertices.iter().map(|&vertex| Id::to_string(&names.get(vertex))).collect()
+}
+
+/// The findings of `degrees`, from the number of vertices that have each degree.
+pub(crate) fn distribution(histogram: &foldhash::HashMap<u64, u64>) -> Findings {
+    let mut pairs: Vec<_> =
+        histogram.iter().map(|(&degree, &vertices)| [degree, vertices]).collect();
+    pairs.sort_unstable();
+    let (vertices, sum) = pairs
+        .iter()
+        .fold((0, 0), |sums, [degree, count]| (sums.0 + count, sums.1 + degree * count));
+    findings([
+        ("max_degree", pairs.last().map_or(0, |pair| pair[0]).into()),
+        ("mean_degree", (sum as f64 / vertices.max(1) as f64).into()),
+        ("distribution", pairs.into_iter().map(Value::from).collect()),
+    ])
 }

@@ -82,8 +82,8 @@ impl<'scope> Fold<'scope> for Stream<'scope, Time, Routed> {
                         open.entry(window_of(*time.time())).or_insert_with(|| (time, fresh()));
                     match message {
                         Routed::Edges(batch) => batch
-                            .iter()
-                            .for_each(|(edge, part)| window.summary(part, &empty).add(edge)),
+                            .records()
+                            .for_each(|record| window.summary(record.part, &empty).add(record)),
                         Routed::Restore(part, encoded) => {
                             window.summary(*part, &empty).merge(encoded)
                         }

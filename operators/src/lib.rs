@@ -3,6 +3,7 @@
 //! This crate is a part of `streamcut`, and only what that crate re-exports is a stable API.
 
 pub mod cluster;
+mod deferred;
 mod failure;
 mod fold;
 pub mod loaders;
@@ -12,8 +13,11 @@ mod route;
 mod source;
 mod stage;
 mod summary;
+mod supersteps;
+mod survivors;
 mod throttle;
 mod time;
+mod windows;
 pub mod wire;
 
 pub use failure::Failure;
@@ -24,6 +28,9 @@ pub use route::{Route, worker_of};
 pub use source::{Feed, Position, Producer, Source};
 pub use stage::{Coverage, Stage};
 pub use summary::Summary;
+pub use supersteps::{Stepper, Supersteps};
+pub use survivors::Survivors;
 pub use throttle::Throttle;
 pub use time::Time;
+pub use windows::PerWindow;
 pub use wire::Routed;

@@ -4,19 +4,17 @@
 //! result is the same on any number of workers, even for a summary whose merge does not commute.
 
 use std::cell::RefCell;
-use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use serde::{Deserialize, Serialize};
 use streamcut_graph::Part;
-use timely::container::CapacityContainerBuilder;
 use timely::dataflow::StreamVec;
 use timely::dataflow::channels::pact::{Exchange, Pipeline};
-use timely::dataflow::operators::{Capability, Operator};
+use timely::dataflow::operators::Operator;
 
 use crate::fold::Parcel;
-use crate::time::{is_closed, window_of};
-use crate::{Summary, Time, worker_of};
+use crate::time::window_of;
+use crate::{PerWindow, Summary, Time, worker_of};
 
 /// The most children of a node. A wider tree handles each entry fewer times.
 const FAN_IN: usize = 8;
@@ -62,7 +60,8 @@ pub struct History {
 }
 
 impl History {
-    fn record(&mut self, size: StateSize, entries: usize) {
+    /// Counts a merge of summaries of this `size`, after which there are so many `entries`.
+    pub fn record(&mut self, size: StateSize, entries: usize) {
         self.size.add(size);
         self.merges += 1;
         self.growth.extend(self.merges.is_multiple_of(1 << self.thinned).then_some(entries as u64));
@@ -100,7 +99,7 @@ pub trait Reduce {
         self,
         parts: usize,
         empty: S,
-        on_window: impl FnMut(&S) + 'static,
+        on_window: impl FnMut(&mut S) + 'static,
     ) -> Rc<RefCell<Reduced<S>>>;
 }
 
@@ -109,7 +108,7 @@ impl Reduce for StreamVec<'_, Time, Parcel> {
         mut self,
         parts: usize,
         empty: S,
-        mut on_window: impl FnMut(&S) + 'static,
+        mut on_window: impl FnMut(&mut S) + 'static,
     ) -> Rc<RefCell<Reduced<S>>> {
         for span in spans(parts) {
             let empty = empty.clone();
@@ -175,19 +174,10 @@ fn gather<'scope>(
 ) -> StreamVec<'scope, Time, Parcel> {
     let workers = parcels.scope().peers();
     let pact = Exchange::new(move |parcel| worker_of(node(parcel, span), parts, workers) as u64);
-    parcels.unary_frontier::<CapacityContainerBuilder<_>, _, _, _>(pact, "Reduce", |_, _| {
-        let mut open = BTreeMap::<u64, (Capability<Time>, Vec<Parcel>)>::new();
-        move |(input, frontier), output| {
-            input.for_each(|time, parcels| {
-                let Some(time) = time.retain_least(0) else { return };
-                open.entry(window_of(*time.time())).or_insert((time, Vec::new())).1.append(parcels);
-            });
-            while let Some(due) = open.first_entry().filter(|w| is_closed(*w.key(), frontier)) {
-                let (time, mut children) = due.remove();
-                children.sort_unstable_by_key(|parcel| parcel.first_part);
-                output.session(&time).give_iterator(close(children).into_iter());
-            }
-        }
+    parcels.per_window(pact, move |_, messages| {
+        let mut children: Vec<_> = messages.into_iter().flatten().collect();
+        children.sort_unstable_by_key(|parcel| parcel.first_part);
+        close(children)
     })
 }
 

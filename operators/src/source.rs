@@ -28,7 +28,7 @@ pub enum Feed {
     Edges(Batch),
     /// The stream starts again, for a partitioner that makes several passes.
     EndOfPass,
-    /// The stream's timestamps have left the present window.
+    /// The present window ends here: the timestamps have left it, or it has its records.
     CloseWindow,
     /// A checkpoint is due here.
     Checkpoint(Position),

@@ -8,6 +8,7 @@ use streamcut_graph::units::Every;
 use streamcut_graph::{BATCH_EDGES, Result};
 use streamcut_partitioners::{Placed, Placer, Stored};
 
+use crate::deferred::Deferred;
 use crate::time::{start_of, window_of};
 use crate::{Feed, Position, Routed, Throttle, Time};
 
@@ -20,6 +21,8 @@ pub struct Coverage {
     pub edges: u64,
     /// The edges that had been read by then and were still held back.
     pub held: u64,
+    /// With deletions, those so far whose edge was not there.
+    pub absent: Option<u64>,
 }
 
 #[derive(Default, Serialize, Deserialize)]
@@ -50,6 +53,7 @@ pub struct Stage {
     pub restoring: Vec<Routed>,
     fold_every: Option<Every>,
     max_delay: Option<Duration>,
+    deferred: Option<Deferred>,
     clock: Clock,
     pub(crate) waiting: VecDeque<Feed>,
     control: VecDeque<Routed>,
@@ -73,6 +77,7 @@ impl Stage {
             restoring: Vec::new(),
             fold_every,
             max_delay,
+            deferred: None,
             clock: Clock::default(),
             waiting: VecDeque::new(),
             control: VecDeque::new(),
@@ -84,6 +89,11 @@ impl Stage {
             has_ended: false,
             waker: None,
         }
+    }
+
+    /// Keeps every edge until the input ends, and then sends them in the windows that it marked.
+    pub fn defer_windows(&mut self) {
+        self.deferred = Some(Deferred::default());
     }
 
     /// Its whole state while it is paused, if the partitioner can be resumed.
@@ -120,12 +130,20 @@ impl Stage {
             _ if self.paused.is_some() || self.has_ended => return Ok(false),
             Some((why, true)) => self.flush = Some((why, self.placer.drain()?)),
             Some((why, false)) => {
-                (self.flush, self.delay_due, self.has_ended) = (None, None, why == Flush::End);
                 if why != Flush::Delay {
                     self.close_window();
                 }
+                if let Some(window) = self.deferred.as_mut().and_then(Deferred::next_window) {
+                    (self.outgoing, self.sent) = (window, 0);
+                    return Ok(true);
+                }
+                (self.flush, self.delay_due, self.has_ended) = (None, None, why == Flush::End);
             }
             None if is_due(self.delay_due) => self.flush = Some((Flush::Delay, true)),
+            // A delete must not be in an earlier window than an insert that came before it.
+            None if is_due(self.window_due) && self.placer.turnover().is_some() => {
+                self.flush = Some((Flush::Window, true))
+            }
             None if is_due(self.window_due) => self.close_window(),
             None => match self.waiting.pop_front().inspect(|_| throttle.taken()) {
                 Some(feed) => self.take(feed)?,
@@ -134,6 +152,9 @@ impl Stage {
             },
         }
         (self.outgoing, self.sent) = (self.placer.take(), 0);
+        if let Some(deferred) = &mut self.deferred {
+            deferred.keep(std::mem::take(&mut self.outgoing));
+        }
         if let Some(delay) = self
             .max_delay
             .filter(|_| self.clock.read > self.clock.placed + self.outgoing.len() as u64)
@@ -148,13 +169,18 @@ impl Stage {
         match feed {
             Feed::Edges(batch) => {
                 self.clock.read += batch.edges.len() as u64;
+                self.deferred.iter_mut().for_each(|deferred| deferred.read(&batch.edges));
                 self.placer.push(&batch)?;
             }
             Feed::EndOfPass => {
                 self.clock.read = 0;
+                self.deferred.iter_mut().for_each(Deferred::end_pass);
                 self.placer.end_pass()?;
             }
-            Feed::CloseWindow => self.flush = Some((Flush::Window, true)),
+            Feed::CloseWindow => match &mut self.deferred {
+                Some(deferred) => deferred.close_window(),
+                None => self.flush = Some((Flush::Window, true)),
+            },
             Feed::Checkpoint(position) => {
                 self.paused = Some(position);
                 self.control.push_back(Routed::Mark);
@@ -172,6 +198,7 @@ impl Stage {
                 window: self.window(),
                 edges: placed,
                 held: read.saturating_sub(placed),
+                absent: self.placer.turnover().map(|turnover| turnover.absent),
             };
             self.closed.iter_mut().for_each(|closed| closed.push_back(coverage));
             (self.clock.now, self.clock.edges_in_window) = (start_of(coverage.window + 1), 0);
@@ -196,17 +223,18 @@ impl Stage {
             }
             None => {}
         }
-        let count =
-            (self.outgoing.len() - self.sent).min(room.min(2 * BATCH_EDGES as u64) as usize);
-        self.clock.edges_in_window += count as u64;
-        self.clock.placed += count as u64;
-        if count as u64 == room {
+        let start = self.sent;
+        let end = self.outgoing.end_of(start, room.min(2 * BATCH_EDGES as u64) as usize);
+        let count = self.outgoing.originals(start..end) as u64;
+        self.clock.edges_in_window += count;
+        self.clock.placed += count;
+        if count == room {
             self.close_window();
         }
-        if count == self.outgoing.len() {
+        if end - start == self.outgoing.len() {
             return Routed::Edges(std::mem::take(&mut self.outgoing));
         }
-        self.sent += count;
-        Routed::Edges(self.outgoing.slice(self.sent - count..self.sent))
+        self.sent = end;
+        Routed::Edges(self.outgoing.pick(start..end))
     }
 }

@@ -1,11 +1,11 @@
 //! What a fold keeps of its edges.
 
-use streamcut_graph::Edge;
+use streamcut_partitioners::Record;
 
 /// The aggregate state of a job: built from edges in each part, then merged.
 pub trait Summary: Clone + 'static {
-    /// Folds in one edge.
-    fn add(&mut self, edge: Edge);
+    /// Folds in one edge. A summary that counts must pass over [copies](streamcut_partitioners::Role::Copy).
+    fn add(&mut self, record: Record);
 
     /// The number of vertices that it has an entry for.
     fn entries(&self) -> usize;

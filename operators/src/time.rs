@@ -10,6 +10,11 @@ pub(crate) fn start_of(window: u64) -> Time {
     Time::from(window) << 64
 }
 
+/// The last time of `window`.
+pub(crate) fn end_of(window: u64) -> Time {
+    start_of(window + 1) - 1
+}
+
 /// The window that `time` is in.
 pub(crate) fn window_of(time: Time) -> u64 {
     (time >> 64) as u64

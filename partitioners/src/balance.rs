@@ -82,6 +82,12 @@ impl RunningCap {
         self.cap
     }
 
+    /// Notes that an edge has been deleted.
+    pub fn forget(&mut self) {
+        self.read -= 1;
+        self.holds_until = self.read;
+    }
+
     /// Reads up to `available` edges that can share a cap; gives their number and the cap.
     pub fn admit(&mut self, available: usize) -> (usize, u64) {
         if self.read == self.holds_until {

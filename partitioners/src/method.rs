@@ -6,7 +6,7 @@ use streamcut_graph::ids::SharedNames;
 use streamcut_graph::read::{DEFAULT_MEMORY, Demand, Sizes};
 use streamcut_graph::spec::{Parameter, Settings};
 use streamcut_graph::spill::Scratch;
-use streamcut_graph::{Edge, Part, Result};
+use streamcut_graph::{Edge, Error, MAX_PARTS, Part, Result};
 
 use crate::{Imbalance, Ledger, Machines, Stored};
 
@@ -29,6 +29,11 @@ pub trait Partitioner: Send {
     fn drain(&mut self, _ledger: &mut Ledger) -> Result<bool> {
         Ok(false)
     }
+
+    /// Notes that a placed edge has been deleted, and has left the ledger.
+    ///
+    /// It is called only if the method's plan says that it serves deletions.
+    fn forget(&mut self, _edge: Edge) {}
 
     /// The most edges that it has had in memory at once.
     fn max_held(&self) -> u64 {
@@ -87,6 +92,19 @@ pub struct Setup {
     pub job_bytes_per_vertex: u64,
     /// The threads that it may use, which never change a result.
     pub threads: usize,
+    /// Whether the records have weights, to be handed on with the edges.
+    pub has_weights: bool,
+    /// If the records have signs, how a delete finds its edge.
+    pub deletions: Option<Matching>,
+}
+
+/// Which records of a stream with deletions are the same edge.
+#[derive(Clone, Copy, Debug)]
+pub struct Matching {
+    /// Whether an edge and its reverse differ.
+    pub is_directed: bool,
+    /// Whether a loop, or an insert of an edge that is present, is dropped.
+    pub is_simple: bool,
 }
 
 impl Setup {
@@ -109,7 +127,17 @@ impl Setup {
             drops_repeats: false,
             job_bytes_per_vertex: 0,
             threads: 1,
+            has_weights: false,
+            deletions: None,
         }
+    }
+
+    /// Refuses a number of parts that no method can serve.
+    pub fn check(&self) -> Result<()> {
+        if !(1..=MAX_PARTS).contains(&self.parts) {
+            return Err(Error::usage(format!("the number of parts must be from 1 to {MAX_PARTS}")));
+        }
+        Ok(())
     }
 
     /// The most that a part may have of so many `items`, if there is a cap.
@@ -168,6 +196,8 @@ pub(crate) struct Plan {
     /// Whether it asks the ledger where a vertex is.
     pub reads_replicas: bool,
     pub places_vertices: bool,
+    /// Whether it copes with loads that fall and replicas that go.
+    pub serves_deletions: bool,
     /// Refuses a number of parts that it cannot serve.
     pub check_parts: fn(usize) -> Result<()>,
     pub build: Build,
@@ -183,6 +213,7 @@ impl Plan {
             passes: 1,
             reads_replicas: true,
             places_vertices: false,
+            serves_deletions: false,
             check_parts: |_| Ok(()),
             build: Box::new(move |setup| Ok(Box::new(build(setup)?))),
         })
@@ -194,6 +225,10 @@ impl Plan {
 
     pub fn without_replicas(self) -> Self {
         Self { reads_replicas: false, ..self }
+    }
+
+    pub fn serving_deletions(self) -> Self {
+        Self { serves_deletions: true, ..self }
     }
 
     pub fn placing_vertices(self) -> Self {

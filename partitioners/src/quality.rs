@@ -11,6 +11,8 @@ use crate::{Ledger, Machines, TotalCost};
 pub struct Quality {
     /// The edges in each part.
     pub loads: Vec<u64>,
+    /// The vertices that are in some part.
+    pub vertices: u64,
     /// The copies of vertices, over all parts.
     pub replicas: u64,
     /// The mean number of parts that a vertex is in; 0 if there is no vertex.
@@ -36,6 +38,7 @@ impl Quality {
         let (members, vertices) = ledger.count_members();
         let replicas = members.iter().sum();
         Self {
+            vertices,
             replicas,
             replication_factor: replicas as f64 / vertices.max(1) as f64,
             edge_balance: balance(&loads),

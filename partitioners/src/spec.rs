@@ -4,7 +4,7 @@ use std::{fmt, str::FromStr, sync::Arc};
 
 use streamcut_graph::read::Demand;
 use streamcut_graph::spec::{self, Settings};
-use streamcut_graph::{Error, MAX_PARTS, Result};
+use streamcut_graph::{Error, Result};
 
 use crate::method::Plan;
 use crate::{Kind, METHODS, Method, Setup};
@@ -32,6 +32,7 @@ impl Spec {
     /// What the input must provide for this `setup`.
     pub fn demand(&self, setup: &Setup) -> Demand {
         match self.plan.demand {
+            _ if setup.deletions.is_some() => Demand::Nothing,
             Demand::Edges if setup.is_live => Demand::EdgesIfKnowable,
             demand if setup.machines.is_some() => demand.max(Demand::EdgesIfKnowable),
             Demand::EdgesIfKnowable if !self.is_capped(setup) => Demand::Nothing,
@@ -55,6 +56,11 @@ impl Spec {
         self.plan.places_vertices
     }
 
+    /// Whether it can place a stream that also deletes edges.
+    pub fn serves_deletions(&self) -> bool {
+        self.plan.serves_deletions && self.is_incremental()
+    }
+
     /// Whether the cap applies: to a part's edges or, if it places vertices, to those.
     pub fn is_capped(&self, setup: &Setup) -> bool {
         self.method.kind != Kind::Hashing && setup.cap(0).is_some()
@@ -63,8 +69,14 @@ impl Spec {
     /// Refuses a `setup` that it cannot serve, whatever the input.
     pub fn check(&self, setup: &Setup) -> Result<()> {
         let parts = setup.parts;
-        if !(1..=MAX_PARTS).contains(&parts) {
-            return Err(Error::usage(format!("the number of parts must be from 1 to {MAX_PARTS}")));
+        setup.check()?;
+        if setup.deletions.is_some() && !self.serves_deletions() {
+            let serves = |name: &&str| name.parse().is_ok_and(|spec: Self| spec.serves_deletions());
+            let names: Vec<_> = METHODS.iter().map(|method| method.name).filter(serves).collect();
+            return Err(Error::usage(format!(
+                "{self} cannot serve --deletions; {} can",
+                names.join(", ")
+            )));
         }
         match setup.machines.as_ref().map(|machines| machines.parts()) {
             Some(count) if count != parts => Err(Error::usage(format!(

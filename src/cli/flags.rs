@@ -10,7 +10,7 @@ use streamcut_graph::read::{Format, Header, ReadOptions, small_text};
 use streamcut_graph::spill::Scratch;
 use streamcut_graph::units::Every;
 use streamcut_graph::{MAX_PARTS, Result, units};
-use streamcut_jobs::{Config, JOBS, Job};
+use streamcut_jobs::{Config, JOBS, Job, JobOptions};
 use streamcut_partitioners::{Imbalance, METHODS, Machines, Spec};
 
 use super::cluster_flags::ClusterFlags;
@@ -149,6 +149,14 @@ pub struct PipelineFlags {
     #[arg(long, value_name = "COLUMN", requires = "fold_every")]
     time_column: Option<String>,
 
+    /// Each record starts with + to insert its edge or - to delete it
+    #[arg(long, help_heading = "Input")]
+    deletions: bool,
+
+    /// An edge leads only from its first id to its second: for bfs, sssp, pagerank and --deletions
+    #[arg(long, help_heading = "Input")]
+    directed: bool,
+
     /// Write the JSON report; - is standard output, in place of the summary
     #[arg(long, value_name = "FILE")]
     pub report: Option<PathBuf>,
@@ -169,6 +177,11 @@ impl PipelineFlags {
             spill_dir: self.input.spill_dir.clone(),
             imbalance: self.imbalance,
             seed: self.seed,
+            options: JobOptions {
+                deletions: self.deletions,
+                directed: self.directed,
+                ..JobOptions::default()
+            },
             fold_every: self.fold_every,
             ..Config::default()
         };

@@ -3,6 +3,7 @@
 mod cluster_flags;
 mod commands;
 mod flags;
+mod job_flags;
 mod launch;
 mod progress;
 mod publish;

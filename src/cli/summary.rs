@@ -29,6 +29,14 @@ pub fn input(input: &Input) -> String {
     for (count, name) in rare.into_iter().filter(|&(count, _)| count > 0) {
         counts += &format!(", {} {name}", grouped(count));
     }
+    if let Some(changes) = &input.deletions {
+        let [inserted, deleted, absent] =
+            [changes.inserted, changes.deleted, changes.absent].map(grouped);
+        text += &line(
+            "changes",
+            format!("{inserted} inserts, {deleted} deletes, {absent} deletes of absent edges"),
+        );
+    }
     text + &line("graph", counts)
 }
 
@@ -68,22 +76,35 @@ pub fn report(report: &Report) -> String {
         text +=
             &line("state", format!("entries: mean {mean}, largest {max}, total {total}; {sent}"));
     }
+    if let Some(rounds) = &report.rounds {
+        let (count, each) = (grouped(rounds.count), rounds.count.max(1));
+        let (messages, sent) = (grouped(rounds.messages / each), bytes(rounds.bytes / each));
+        let time = 1e3 * rounds.seconds / each as f64;
+        text += &line(
+            "rounds",
+            format!("{count}, with a mean of {messages} messages, {sent} and {time:.2} ms"),
+        );
+    }
     for (name, value) in &report.result {
-        text += &line(&name.replace('_', " "), finding(value));
+        text += &line(&name.replace('_', " "), finding(value, false));
     }
     text.extend(report.recovery.iter().map(|note| line("recovery", note)));
     let memory = bytes(report.peak_memory_bytes);
     text + &line("took", format!("{:.2} s, {memory}", report.seconds.total))
 }
 
-fn finding(value: &Value) -> String {
+fn finding(value: &Value, is_nested: bool) -> String {
     match value {
         Value::Bool(answer) => if *answer { "yes" } else { "no" }.into(),
         Value::String(text) => text.escape_debug().to_string(),
+        Value::Array(pair) if pair.len() == 2 && is_nested => {
+            format!("{}: {}", finding(&pair[0], true), finding(&pair[1], true))
+        }
         Value::Array(items) => {
-            let shown: Vec<_> = items.iter().take(LISTED).map(finding).collect();
+            let shown: Vec<_> = items.iter().take(LISTED).map(|item| finding(item, true)).collect();
             let rest = (items.len() > LISTED).then(|| format!(", ... ({} in all)", items.len()));
-            shown.join(", ") + &rest.unwrap_or_default()
+            shown.join(if items.first().is_some_and(Value::is_array) { "; " } else { ", " })
+                + &rest.unwrap_or_default()
         }
         other => other.as_u64().map_or(other.to_string(), grouped),
     }
@@ -119,6 +140,16 @@ pub fn comparison(comparison: &Comparison) -> String {
     {
         let cells = std::iter::once("total cost".into())
             .chain(costs.iter().map(|cost| format!("{cost:.0}")));
+        rows.iter_mut().zip(cells).for_each(|(row, cell)| row.push(cell));
+    }
+    if let Some(rounds) = comparison
+        .runs
+        .iter()
+        .map(|run| run.rounds.as_ref().map(|r| r.messages / r.count.max(1)))
+        .collect::<Option<Vec<_>>>()
+    {
+        let cells =
+            std::iter::once("messages a round".into()).chain(rounds.into_iter().map(grouped));
         rows.iter_mut().zip(cells).for_each(|(row, cell)| row.push(cell));
     }
     let graph = comparison.runs.first().map(|run| input(&run.input)).unwrap_or_default();

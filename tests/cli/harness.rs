@@ -1,10 +1,12 @@
 //! Runs the program in a folder of its own.
 
+use std::collections::BTreeMap;
 use std::fs;
 use std::io::{Read, Write};
 use std::net::TcpListener;
 use std::path::PathBuf;
 use std::process::{Child, Command, Output, Stdio};
+use std::str::FromStr;
 use std::time::{Duration, Instant};
 
 use serde_json::Value;
@@ -198,4 +200,29 @@ pub fn lines(edges: &str) -> String {
 pub fn table(header: &str, rows: &str) -> String {
     let rows = std::iter::once(header).chain(rows.split_whitespace());
     rows.map(|row| row.replace(':', "\t") + "\n").collect()
+}
+
+/// Placements on which every job must give its answer: `rbsep` moves edges, and `fennel` copies them.
+pub const PLACEMENTS: [&str; 5] = [
+    "-k 1 -p hash",
+    "-k 3 -p rbsep -w 2",
+    "-k 4 -p fennel -w 3",
+    "-k 70 -p lookahead -w 2",
+    "-k 5 -p 2ps-hdrf",
+];
+
+/// The two columns of a table, below its header.
+pub fn pairs<K: FromStr + Ord, V: FromStr>(table: &str) -> BTreeMap<K, V> {
+    let parse = |row: &str| {
+        let (key, value) = row.split_once(['\t', ' '])?;
+        key.parse().ok().zip(value.parse().ok())
+    };
+    let rows =
+        table.strip_prefix("vertex\t").map_or(table, |rest| rest.split_once('\n').unwrap().1);
+    rows.lines().map(|row| parse(row).unwrap_or_else(|| panic!("{row:?}"))).collect()
+}
+
+/// Each line of `text`, as JSON.
+pub fn json_lines(text: &str) -> Vec<Value> {
+    text.lines().map(|line| serde_json::from_str(line).unwrap()).collect()
 }

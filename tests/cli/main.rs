@@ -3,11 +3,13 @@
 mod cluster;
 mod compare;
 mod convert;
+mod deletions;
 mod errors;
 mod evaluate;
 mod exports;
 mod folds;
 mod harness;
+mod jobs;
 mod launch;
 mod live;
 mod loaders;
@@ -17,3 +19,4 @@ mod partition;
 mod plain;
 mod real_graphs;
 mod recovery;
+mod rounds;

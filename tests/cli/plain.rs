@@ -110,3 +110,41 @@ pub fn assert_placement(table: &str, edges: &[(u64, u64)], report: &Value) {
         assert!(largest <= ((1.0 + imbalance) * edges.len() as f64 / parts as f64).ceil());
     }
 }
+
+/// Each vertex's edges that count, given whether one does at its source and at its target.
+pub fn degrees(edges: &[(u64, u64)], counts: [u64; 2]) -> BTreeMap<u64, u64> {
+    let mut degrees = BTreeMap::new();
+    for &(src, dst) in edges {
+        *degrees.entry(src).or_default() += counts[0];
+        *degrees.entry(dst).or_default() += counts[1];
+    }
+    degrees
+}
+
+/// Each degree with its number of vertices.
+pub fn distribution(degrees: &BTreeMap<u64, u64>) -> Value {
+    let distinct: BTreeSet<_> = degrees.values().collect();
+    let count = |degree| degrees.values().filter(|&other| other == degree).count();
+    distinct.into_iter().map(|degree| serde_json::json!([degree, count(degree)])).collect()
+}
+
+/// The triangles at each vertex.
+pub fn triangles(edges: &[(u64, u64)]) -> BTreeMap<u64, u64> {
+    let others = |(vertex, list): (u64, Vec<u64>)| {
+        (vertex, list.into_iter().filter(|&end| end != vertex).collect())
+    };
+    let sets: BTreeMap<u64, BTreeSet<u64>> = neighbours(edges).into_iter().map(others).collect();
+    let at = |set: &BTreeSet<u64>| {
+        set.iter().map(|next| sets[next].intersection(set).count() as u64).sum::<u64>() / 2
+    };
+    sets.iter().map(|(&vertex, set)| (vertex, at(set))).collect()
+}
+
+/// Edges with weights, and them as the lines of a file.
+pub fn weighted(edges: &[(u64, u64)], seed: u64) -> (Vec<(u64, u64, f64)>, String) {
+    let mut random = Random::new(seed);
+    let edges: Vec<_> =
+        edges.iter().map(|&(src, dst)| (src, dst, random.fraction().powi(3) * 100.0)).collect();
+    let text = edges.iter().map(|(src, dst, weight)| format!("{src} {dst} {weight}\n")).collect();
+    (edges, text)
+}

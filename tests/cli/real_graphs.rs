@@ -4,8 +4,9 @@ use std::path::{Path, PathBuf};
 
 use streamcut_graph::random::Random;
 
-use crate::harness::{PROGRAM, Sandbox, assert_mentions, failure, success};
+use crate::harness::*;
 use crate::plain;
+use crate::rounds::assert_close;
 
 pub fn data(path: &str) -> PathBuf {
     let folder = std::env::var_os("STREAMCUT_DATA").expect("STREAMCUT_DATA names the data folder");
@@ -127,4 +128,65 @@ fn published_files_of_every_format_give_their_counts() {
     }
     let refusal = failure(1, run("components", "mtx/Lederberg_pubyear.mtx"));
     assert_mentions(&refusal, &["Lederberg_pubyear.mtx", "not a graph"]);
+}
+
+#[test]
+#[ignore = "needs STREAMCUT_DATA"]
+fn triangles_match_when_edges_move_and_when_they_are_copied() {
+    for row in expected("graphs") {
+        let sandbox = Sandbox::new();
+        std::os::unix::fs::symlink(
+            data(&format!("graphs/{}.txt.xz", row[0])),
+            sandbox.path("in.txt.xz"),
+        )
+        .unwrap();
+        // The largest graph would take a minute with all three.
+        let specs = &["fennel", "rbsep", "hdrf"][..if row[2].len() > 7 { 1 } else { 3 }];
+        for spec in specs {
+            let report = sandbox.report(&format!("run triangles in.txt.xz -k 8 -p {spec} -w 2"));
+            assert_eq!(report["result"]["triangles"].to_string(), row[5], "{} {spec}", row[0]);
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs STREAMCUT_DATA"]
+fn the_answers_of_graphalytics() {
+    let sandbox = Sandbox::new();
+    std::os::unix::fs::symlink(data("formats/graphalytics"), sandbox.path("g")).unwrap();
+    let mut cases = vec![
+        ("sssp/dir-input.e --directed".to_owned(), "sssp", "sssp/dir-output".to_owned()),
+        ("sssp/undir-input.e".into(), "sssp", "sssp/undir-output".into()),
+    ];
+    for (graph, flag) in
+        [("example/example-directed", "--directed"), ("example/example-undirected", "")]
+    {
+        for (job, answer) in [
+            ("components", "WCC"),
+            ("bfs", "BFS"),
+            ("sssp", "SSSP"),
+            ("pagerank --iterations 2", "PR"),
+        ] {
+            cases.push((format!("{graph}.e {flag}"), job, format!("{graph}-{answer}")));
+        }
+    }
+    for (input, job, answer) in cases {
+        let expected = pairs(&sandbox.read(&format!("g/{answer}")));
+        for placement in PLACEMENTS {
+            let run = format!("run {job} g/{input} {placement} -o -");
+            assert_close(&sandbox.ok(&run), &expected, &run);
+            assert_close(&sandbox.cluster(2, &run), &expected, &run);
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs STREAMCUT_DATA"]
+fn lookahead_saves_pagerank_nine_messages_in_ten_on_com_dblp() {
+    let run = "compare in.txt -k 32 -p lookahead --job pagerank --iterations 2 --report -";
+    let report: serde_json::Value =
+        serde_json::from_str(&unpack("com-dblp", false).0.cluster(2, run)).unwrap();
+    let [hashed, ours] =
+        [0, 1].map(|run| report["runs"][run]["rounds"]["messages"].as_u64().unwrap());
+    assert!(ours > 0 && hashed >= 10 * ours, "{hashed} against {ours}");
 }

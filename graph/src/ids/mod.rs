@@ -4,6 +4,8 @@ mod names;
 mod numbers;
 mod table;
 
+use std::cmp::Ordering;
+
 pub use names::{Names, SharedNames};
 pub use table::IdTable;
 
@@ -77,6 +79,36 @@ impl<'a> Id<'a> {
         }
     }
 
+    /// The id that the user means by `text`, in which `left:` or `right:` may name a side.
+    pub fn typed(text: &'a str, is_two_sided: bool, scratch: &'a mut Vec<u8>) -> Self {
+        let (side, bare) = match text.split_once(':').filter(|_| is_two_sided) {
+            Some(("left", bare)) => (Some(Side::Left), bare),
+            Some(("right", bare)) => (Some(Side::Right), bare),
+            _ => (is_two_sided.then_some(Side::Left), text),
+        };
+        Self::parse(bare.as_bytes()).on(side, scratch)
+    }
+
+    /// Whether it spells an integer of any size.
+    pub fn is_integer(self) -> bool {
+        !matches!(self.sided().1, Self::Text(bare) if !is_integer(bare))
+    }
+
+    /// Orders two ids `by_bytes` or, if both are integers, by value. The left side comes first.
+    pub fn compare(self, other: Self, by_bytes: bool) -> Ordering {
+        let ((left_side, left), (right_side, right)) = (self.sided(), other.sided());
+        if left_side != right_side {
+            return left_side.cmp(&right_side);
+        }
+        if let (Id::Number(left), Id::Number(right), false) = (left, right, by_bytes) {
+            return left.cmp(&right);
+        }
+        let scratch = (&mut itoa::Buffer::new(), &mut itoa::Buffer::new());
+        let (left, right) = (left.bytes(scratch.0), right.bytes(scratch.1));
+        let by_value = if by_bytes { Ordering::Equal } else { by_value(left, right) };
+        by_value.then_with(|| left.cmp(right))
+    }
+
     /// The value, if printing it as a signed 64-bit integer gives the id back.
     pub fn as_signed(self) -> Option<i64> {
         match self {
@@ -106,6 +138,20 @@ impl std::fmt::Display for Id<'_> {
         let (side, id) = self.sided();
         out.write_str(side.map_or("", |side| if side == Side::Left { "left:" } else { "right:" }))?;
         out.write_str(&String::from_utf8_lossy(id.bytes(&mut itoa::Buffer::new())))
+    }
+}
+
+/// Compares two integers of any length.
+fn by_value(left: &[u8], right: &[u8]) -> Ordering {
+    fn parts(integer: &[u8]) -> (bool, (usize, &[u8])) {
+        let padding = integer.iter().take_while(|byte| b"+-0".contains(byte)).count();
+        let magnitude = &integer[padding..];
+        (integer[0] == b'-' && !magnitude.is_empty(), (magnitude.len(), magnitude))
+    }
+    match (parts(left), parts(right)) {
+        ((false, left), (false, right)) => left.cmp(&right),
+        ((true, left), (true, right)) => right.cmp(&left),
+        ((left_negative, _), (right_negative, _)) => right_negative.cmp(&left_negative),
     }
 }
 

@@ -1,11 +1,10 @@
 //! From a vertex back to the user's id.
 
-use std::cmp::Ordering;
 use std::sync::{Arc, PoisonError, RwLock, RwLockReadGuard};
 
 use serde::{Deserialize, Serialize};
 
-use super::{Id, is_integer};
+use super::Id;
 use crate::{Vertex, random};
 
 /// The id of every vertex: 8 bytes each, and the text of those that are not numbers.
@@ -57,7 +56,7 @@ impl Names {
                 self.is_text.push(true);
                 self.values.push((self.texts.len() as u64) << 16 | text.len() as u64);
                 self.texts.extend_from_slice(text);
-                self.has_non_integer |= matches!(id.sided().1, Id::Text(bare) if !is_integer(bare));
+                self.has_non_integer |= !id.is_integer();
             }
         }
     }
@@ -93,22 +92,16 @@ impl Names {
         }
     }
 
-    /// Orders two ids: by value if all ids are integers, else by bytes. The left side comes first.
-    pub fn compare(&self, left: Id, right: Id) -> Ordering {
-        let ((left_side, left), (right_side, right)) = (left.sided(), right.sided());
-        if left_side != right_side {
-            return left_side.cmp(&right_side);
-        }
-        if let (Id::Number(left), Id::Number(right), false) = (left, right, self.has_non_integer) {
-            return left.cmp(&right);
-        }
-        let scratch = (&mut itoa::Buffer::new(), &mut itoa::Buffer::new());
-        let (left, right) = (left.bytes(scratch.0), right.bytes(scratch.1));
-        let by_value = if self.has_non_integer { Ordering::Equal } else { by_value(left, right) };
-        by_value.then_with(|| left.cmp(right))
+    /// The vertex with the smallest id.
+    pub fn smallest(&self) -> Option<Vertex> {
+        (0..self.len() as u32).map(Vertex).min_by(|&left, &right| self.order(left, right))
     }
 
-    /// All vertices, from the smallest id to the largest.
+    fn order(&self, left: Vertex, right: Vertex) -> std::cmp::Ordering {
+        self.get(left).compare(self.get(right), self.has_non_integer)
+    }
+
+    /// All vertices, from the smallest id to the largest: by value if all are integers, else by bytes.
     pub fn sorted(&self) -> Vec<Vertex> {
         let vertices = (0..self.len() as u32).map(Vertex);
         let largest = self.values.iter().copied().max().unwrap_or(0);
@@ -122,23 +115,9 @@ impl Names {
         if self.is_text.is_empty() {
             order.sort_unstable_by_key(|vertex| self.values[vertex.index()]);
         } else {
-            order.sort_unstable_by(|&left, &right| self.compare(self.get(left), self.get(right)));
+            order.sort_unstable_by(|&left, &right| self.order(left, right));
         }
         order
-    }
-}
-
-/// Compares two integers of any length.
-fn by_value(left: &[u8], right: &[u8]) -> Ordering {
-    fn parts(integer: &[u8]) -> (bool, (usize, &[u8])) {
-        let padding = integer.iter().take_while(|byte| b"+-0".contains(byte)).count();
-        let magnitude = &integer[padding..];
-        (integer[0] == b'-' && !magnitude.is_empty(), (magnitude.len(), magnitude))
-    }
-    match (parts(left), parts(right)) {
-        ((false, left), (false, right)) => left.cmp(&right),
-        ((true, left), (true, right)) => right.cmp(&left),
-        ((left_negative, _), (right_negative, _)) => right_negative.cmp(&left_negative),
     }
 }
 

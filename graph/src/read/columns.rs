@@ -2,7 +2,7 @@
 
 use crate::error::excerpt;
 use crate::ids::is_integer;
-use crate::read::{ReadOptions, Value};
+use crate::read::{Header, ReadOptions, Value};
 
 /// Names of the two ends that are unlikely to be a vertex's, in order of preference.
 const PAIRS: &[[&str; 2]] = &[
@@ -80,6 +80,21 @@ pub(super) fn is_unmistakable(row: &[Vec<u8>], options: &ReadOptions) -> bool {
     }
 }
 
+/// If `row` is the header of a file with signs, its names, one for the sign among them.
+pub(super) fn signed_header(row: &[Vec<u8>], options: &ReadOptions) -> Option<Vec<Vec<u8>>> {
+    let pair = find_pair(row, PAIRS).or_else(|| find_pair(row, AMBIGUOUS_PAIRS));
+    let is_header = match options.header {
+        Header::Auto => {
+            Value::Sign.parse(row.first()?).is_none()
+                && (pair.is_some() || is_unmistakable(row, options))
+        }
+        stated => stated == Header::Yes,
+    };
+    let lacks_sign = row.len() == 2 || pair.is_some_and(|pair| pair.contains(&0));
+    is_header
+        .then(|| lacks_sign.then(|| b"sign".to_vec()).into_iter().chain(row.to_vec()).collect())
+}
+
 /// Whether `first` is a header, given the rows after it.
 pub(super) fn is_header(first: &[Vec<u8>], later: &[Vec<Vec<u8>>], options: &ReadOptions) -> bool {
     let choices = options.columns.iter().flatten();
@@ -144,7 +159,9 @@ pub(super) struct Columns {
 impl Columns {
     /// For a table with these column `names`, if it has any.
     pub fn find(names: Option<&[Vec<u8>]>, options: &ReadOptions) -> Result<Self, String> {
-        let ends = ends(names, options)?;
+        let after_sign = usize::from(options.has_signs() && options.columns.is_none());
+        let rest = names.map(|names| names.get(after_sign..).unwrap_or_default());
+        let ends = ends(rest, options)?.map(|end| end + after_sign);
         let named =
             |wanted: &[&str]| names?.iter().position(|name| wanted.contains(&stem(name).as_str()));
         let third = Some(2)
@@ -152,14 +169,18 @@ impl Columns {
         let time = options.time_column.as_ref().map(|choice| choose(names, choice)).transpose()?;
         let value = match (options.value, &options.value_column) {
             (None, _) => None,
+            (Some(Value::Sign), _) if ends.contains(&0) => {
+                return Err("column 1 is the sign, and cannot be an end".into());
+            }
+            (Some(Value::Sign), _) => Some(0),
             (Some(_), Some(choice)) => Some(choose(names, choice)?),
             (Some(Value::Part), None) => {
                 Some(named(&["part", "partition", "block"]).or(third).ok_or("no column of parts")?)
             }
-            (Some(Value::Weight), None) if names.is_some() => {
+            (Some(_), None) if names.is_some() => {
                 named(&["weight", "w", "value", "length", "distance", "cost"])
             }
-            (Some(Value::Weight), None) => third.filter(|_| third != time),
+            (Some(_), None) => third.filter(|_| third != time),
         };
         Ok(Self { ends, value: options.value.zip(value), time })
     }

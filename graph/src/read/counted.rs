@@ -3,8 +3,8 @@
 use super::lines::Lines;
 use super::sink::Sink;
 use super::words::Words;
+use crate::Result;
 use crate::ids::Id;
-use crate::{Extra, Result};
 
 /// Two ends and a weight.
 pub(super) type Record = (u64, u64, f64);
@@ -23,10 +23,8 @@ pub(super) fn read(
         if found > expected {
             return Err(lines.error(format!("more entries than the header's {expected}")));
         }
-        match record {
-            Ok((src, dst, value)) => {
-                sink.edge(Id::Number(src), Id::Number(dst), Extra::weighing(value))?
-            }
+        match record.and_then(|(src, dst, value)| Ok((src, dst, sink.weight(value)?))) {
+            Ok((src, dst, extra)) => sink.edge(Id::Number(src), Id::Number(dst), extra)?,
             Err(cause) => sink.bad_line(lines.error(cause))?,
         }
     }

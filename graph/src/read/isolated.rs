@@ -53,6 +53,12 @@ impl Isolated {
             + self.ranges.iter().map(|range| range.last - range.known).sum::<u64>()
     }
 
+    /// Whether `id`, which has no edge, is one of them.
+    pub fn has(&self, id: Id) -> bool {
+        self.listed.iter().any(|listed| listed == id)
+            || self.ranges.iter().any(|range| range.covers(id) == Some(true))
+    }
+
     /// Adds them to `names`, which has the vertices with an edge, for an output that lists them.
     pub fn name(&self, names: &SharedNames) -> Result<()> {
         let unseen = self.count() - self.listed.len() as u64;

@@ -7,9 +7,9 @@ use super::lines::Lines;
 use super::reader::{Count, Reader};
 use super::sink::Sink;
 use super::words::Words;
+use crate::Result;
 use crate::ids::Id;
 use crate::random::mix;
-use crate::{Extra, Result};
 
 /// A hub's line may be long.
 pub(super) const MAX_LINE_BYTES: usize = 1 << 28;
@@ -148,7 +148,8 @@ impl Reader for Metis {
             }
             self.pair_up(vertex, &mut found)?;
             for &(neighbour, value) in &found {
-                sink.edge(Id::Number(neighbour), Id::Number(vertex), Extra::weighing(value))?;
+                let extra = sink.weight(value).map_err(|cause| self.lines.error(cause))?;
+                sink.edge(Id::Number(neighbour), Id::Number(vertex), extra)?;
             }
         }
         // An empty last line cannot be told from a missing final line ending.

@@ -97,6 +97,7 @@ impl Opening<'_> {
         if let Some(format) =
             options.format.or(Format::by_name(&inner)).filter(|format| format.is_raw())
         {
+            self.check_signs(format)?;
             let length = file.and_then(|file| file.metadata().ok()).map(|found| found.len());
             return Ok(Box::new(Raw::new(source, length, format, self.name())?));
         }
@@ -115,7 +116,18 @@ impl Opening<'_> {
         let mut lines = Lines::new(text, &self.name());
         lines.live = self.live.clone();
         let format = options.format.map_or_else(|| Format::detect(&inner, &mut lines), Ok)?;
-        format.open(lines, options)
+        self.check_signs(format).and_then(|()| format.open(lines, options))
+    }
+
+    fn check_signs(&self, format: Format) -> Result<()> {
+        if self.options.has_signs() && !matches!(format, Format::Edges | Format::Csv | Format::Tsv)
+        {
+            let name = self.name();
+            return Err(Error::failed(format!(
+                "{name}: only an edge list or Parquet can hold --deletions"
+            )));
+        }
+        Ok(())
     }
 
     /// Formats whose index is at the end are copied to a spill file if they come through a pipe.

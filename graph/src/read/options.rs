@@ -43,16 +43,44 @@ pub enum Value {
     Part,
     /// The edge's weight, which is 1 in a file that has none.
     Weight,
+    /// A weight that is not negative.
+    Length,
+    /// The `+` or `-` that starts the record, as 1 or −1.
+    Sign,
 }
 
 impl Value {
+    /// The value that `text` spells, whether or not it is admitted.
+    pub(super) fn parse(self, text: &[u8]) -> Option<f64> {
+        match (self, text) {
+            (Self::Sign, b"+") => Some(1.0),
+            (Self::Sign, b"-") => Some(-1.0),
+            (Self::Sign, _) => None,
+            _ => super::words::number(text),
+        }
+    }
+
     pub(super) fn admits(self, value: f64) -> bool {
-        self == Self::Weight
-            || (value.fract() == 0.0 && (0.0..crate::MAX_PARTS as f64).contains(&value))
+        match self {
+            Self::Part => value.fract() == 0.0 && (0.0..crate::MAX_PARTS as f64).contains(&value),
+            Self::Weight => true,
+            Self::Length => value >= 0.0,
+            Self::Sign => value.abs() == 1.0,
+        }
     }
 
     pub(super) fn expectation(self) -> &'static str {
-        if self == Self::Part { "expected a part from 0 to 65535" } else { "expected a weight" }
+        match self {
+            Self::Part => "expected a part from 0 to 65535",
+            Self::Weight => "expected a weight",
+            Self::Length => "expected a weight of 0 or more",
+            Self::Sign => "expected + or -",
+        }
+    }
+
+    /// Whether it is a weight, which a file may leave out.
+    pub fn is_weight(self) -> bool {
+        matches!(self, Self::Weight | Self::Length)
     }
 }
 
@@ -95,6 +123,16 @@ pub struct ReadOptions {
 }
 
 impl ReadOptions {
+    /// Whether each record starts with `+` or `-`.
+    pub fn has_signs(&self) -> bool {
+        self.value == Some(Value::Sign)
+    }
+
+    /// Whether the reader drops loops and repeats. With signs, what is a repeat shows only later.
+    pub fn drops_repeats(&self) -> bool {
+        self.simple && !self.has_signs()
+    }
+
     /// Whether batches carry an [`Extra`](crate::Extra) for each edge.
     pub(super) fn has_extras(&self) -> bool {
         self.value.is_some() || self.time_column.is_some()

@@ -8,9 +8,9 @@ use super::metis;
 use super::reader::Reader;
 use super::sink::Sink;
 use super::words::Words;
+use crate::Result;
 use crate::error::excerpt;
 use crate::ids::Id;
-use crate::{Extra, Result};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Section {
@@ -141,7 +141,8 @@ impl Reader for Pajek {
                 }
             }
             for (src, dst, value) in found.drain(..) {
-                sink.edge(Id::Number(src), Id::Number(dst), Extra::weighing(value))?;
+                let extra = sink.weight(value).map_err(|cause| lines.error(cause))?;
+                sink.edge(Id::Number(src), Id::Number(dst), extra)?;
             }
         }
         state.end_section().map_err(|cause| lines.error(cause))?;

@@ -13,7 +13,6 @@ use super::ReadOptions;
 use super::columns::Columns;
 use super::reader::{Count, Reader};
 use super::sink::Sink;
-use super::words::number;
 use crate::ids::Id;
 use crate::{Error, Extra, Result};
 
@@ -74,7 +73,7 @@ impl Parquet {
         let [src, dst] = texts.each_mut().map(|text| id(cells.next(), text));
         let mut extra = Extra::default();
         if let Some((kind, _)) = self.columns.value {
-            extra.value = amount(cells.next(), number)
+            extra.value = amount(cells.next(), |text| kind.parse(text))
                 .filter(|&value| kind.admits(value))
                 .ok_or(kind.expectation())?;
         }
@@ -118,7 +117,7 @@ fn id<'a>(cell: Option<&'a Cell>, text: &'a mut String) -> Result<Id<'a>, String
     }))
 }
 
-fn amount(cell: Option<&Cell>, parse: fn(&[u8]) -> Option<f64>) -> Option<f64> {
+fn amount(cell: Option<&Cell>, parse: impl Fn(&[u8]) -> Option<f64>) -> Option<f64> {
     match cell? {
         Cell::Integer(value) => Some(*value as f64),
         Cell::Float(value) => Some(*value).filter(|value| value.is_finite()),

@@ -60,7 +60,9 @@ impl<'a> Sink<'a> {
             edges: Vec::with_capacity(BATCH_EDGES),
             extras: options.has_extras().then(Vec::new),
             deliver,
-            repeats: options.simple.then(|| Repeats::new(options.memory_for_repeats(), scratch)),
+            repeats: options
+                .drops_repeats()
+                .then(|| Repeats::new(options.memory_for_repeats(), scratch)),
             deferred: 0,
             declared: IdTable::default(),
             ranges: Vec::new(),
@@ -119,6 +121,17 @@ impl<'a> Sink<'a> {
             }
         }
         Ok(())
+    }
+
+    /// `weight`, if the job can take it.
+    #[inline]
+    pub fn weight(&self, weight: f64) -> Result<Extra, String> {
+        match self.options.value {
+            Some(kind) if !kind.admits(weight) => {
+                Err(format!("{}, found {weight}", kind.expectation()))
+            }
+            _ => Ok(Extra::weighing(weight)),
+        }
     }
 
     /// Stops at a bad line, unless the user asked to pass over them.

@@ -47,6 +47,8 @@ impl TextWriter {
                 Cell::Id(Id::Number(value)) | Cell::Count(value) => {
                     self.buffer.extend_from_slice(itoa::Buffer::new().format(value).as_bytes());
                 }
+                // The spelling that Java and JavaScript read too.
+                Cell::Number(f64::INFINITY) => self.buffer.extend(b"Infinity"),
                 Cell::Number(number) => self.buffer.extend(number.to_string().as_bytes()),
                 Cell::Id(id) if id.sided().0.is_some() => self.text(id.to_string().as_bytes()),
                 Cell::Id(Id::Text(text)) => self.text(text),

@@ -12,7 +12,7 @@ use streamcut_graph::write::OutputFile;
 use streamcut_graph::{Error, Result};
 use streamcut_operators::Position;
 
-use crate::job::Summaries;
+use crate::folding::Summaries;
 
 const MAGIC: &[u8] = b"streamcut checkpoint ";
 const VERSION: &[u8] = b"1\n";

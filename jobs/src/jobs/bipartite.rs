@@ -10,17 +10,31 @@ use foldhash::HashMap;
 use streamcut_graph::write::{Cell, Column};
 use streamcut_graph::{Edge, Result, Vertex};
 use streamcut_operators::Summary;
+use streamcut_partitioners::Record;
 
 use crate::Job;
+use crate::changes::{Sheets, connectivity};
+use crate::folding::{Answer, fold_and_reduce};
 use crate::forest::{Forest, Link};
-use crate::job::{Answer, Ending, Findings, fold_and_reduce};
+use crate::job::{Ending, Findings, Plan, findings};
 use crate::report::id_values;
 
 pub(super) const JOB: Job = Job {
     name: "bipartite",
     about: "the two sides of the graph, or an odd cycle",
     columns: &[Column::Id("vertex"), Column::Count("side")],
-    build: |edges, config| fold_and_reduce(edges, config, Bipartite::default()),
+    flags: &[],
+    weights: None,
+    plan: Plan::FoldOrChange(
+        |edges, context| fold_and_reduce(edges, context.config, Bipartite::default()),
+        |edges, context| {
+            connectivity(edges, context, Sheets::Two, |edges, ending| {
+                let mut summary = Bipartite::default();
+                summary.merge(bytemuck::cast_slice(edges));
+                summary.answer(ending)
+            })
+        },
+    ),
 };
 
 #[derive(Clone, Default)]
@@ -32,9 +46,9 @@ struct Bipartite {
     odd: Option<usize>,
 }
 
-impl Summary for Bipartite {
+impl Bipartite {
     #[inline]
-    fn add(&mut self, edge: Edge) {
+    fn link(&mut self, edge: Edge) {
         let vertices = self.forest.vertices();
         match self.forest.link(edge) {
             Link::Joined => {}
@@ -43,6 +57,13 @@ impl Summary for Bipartite {
             Link::OddCycle | Link::EvenCycle => return,
         }
         self.kept.push(edge);
+    }
+}
+
+impl Summary for Bipartite {
+    #[inline]
+    fn add(&mut self, record: Record) {
+        self.link(record.edge);
     }
 
     fn entries(&self) -> usize {
@@ -54,22 +75,22 @@ impl Summary for Bipartite {
     }
 
     fn merge(&mut self, encoded: &[u32]) {
-        bytemuck::cast_slice(encoded).iter().for_each(|&edge| self.add(edge));
+        bytemuck::cast_slice(encoded).iter().for_each(|&edge| self.link(edge));
     }
 }
 
 impl Answer for Bipartite {
-    fn interim(&self) -> Findings {
-        Findings::from_iter([("bipartite".into(), self.odd.is_none().into())])
+    fn interim(&mut self) -> Findings {
+        findings([("bipartite", self.odd.is_none().into())])
     }
 
-    fn answer(&mut self, Ending { names, table, .. }: Ending) -> Result<Findings> {
-        let mut findings = self.interim();
+    fn answer(&mut self, mut ending: Ending) -> Result<Findings> {
+        let (mut findings, names) = (self.interim(), ending.names);
         if let Some(odd) = self.odd {
             let cycle = path(&self.kept[..odd], self.kept[odd]);
             findings.insert("odd_cycle".into(), id_values(&cycle, names));
-        } else if let Some(table) = table {
-            for (vertex, _, side) in self.forest.label(names) {
+        } else if let Some(table) = ending.table.take() {
+            for (vertex, _, side) in self.forest.label(&ending) {
                 table.row(&[Cell::Id(names.get(vertex)), Cell::Count(side.into())])?;
             }
         }

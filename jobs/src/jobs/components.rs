@@ -2,19 +2,33 @@
 //!
 //! A summary is a union-find forest, sent as each vertex and its root: 8 bytes an entry.
 
+use streamcut_graph::Result;
 use streamcut_graph::write::{Cell, Column};
-use streamcut_graph::{Edge, Result};
 use streamcut_operators::Summary;
+use streamcut_partitioners::Record;
 
 use crate::Job;
+use crate::changes::{Sheets, connectivity};
+use crate::folding::{Answer, fold_and_reduce};
 use crate::forest::Forest;
-use crate::job::{Answer, Ending, Findings, fold_and_reduce};
+use crate::job::{Ending, Findings, Plan, findings};
 
 pub(super) const JOB: Job = Job {
     name: "components",
     about: "connected components, each named after its smallest id",
     columns: &[Column::Id("vertex"), Column::Id("component")],
-    build: |edges, config| fold_and_reduce(edges, config, Components::default()),
+    flags: &[],
+    weights: None,
+    plan: Plan::FoldOrChange(
+        |edges, context| fold_and_reduce(edges, context.config, Components::default()),
+        |edges, context| {
+            connectivity(edges, context, Sheets::One, |edges, ending| {
+                let mut summary = Components::default();
+                summary.merge(bytemuck::cast_slice(edges));
+                summary.answer(ending)
+            })
+        },
+    ),
 };
 
 #[derive(Clone, Default)]
@@ -22,8 +36,8 @@ struct Components(Forest);
 
 impl Summary for Components {
     #[inline]
-    fn add(&mut self, edge: Edge) {
-        self.0.link(edge);
+    fn add(&mut self, record: Record) {
+        self.0.link(record.edge);
     }
 
     fn entries(&self) -> usize {
@@ -35,22 +49,22 @@ impl Summary for Components {
     }
 
     fn merge(&mut self, encoded: &[u32]) {
-        bytemuck::cast_slice(encoded).iter().for_each(|&link| self.add(link));
+        bytemuck::cast_slice(encoded).iter().for_each(|&link| _ = self.0.link(link));
     }
 }
 
 impl Answer for Components {
-    fn interim(&self) -> Findings {
-        Findings::from_iter([("components".into(), self.0.trees().into())])
+    fn interim(&mut self) -> Findings {
+        findings([("components", self.0.trees().into())])
     }
 
-    fn answer(&mut self, Ending { names, isolated, table }: Ending) -> Result<Findings> {
-        let count = self.0.trees() as u64 + isolated;
-        if let Some(table) = table {
-            for (vertex, smallest, _) in self.0.label(names) {
+    fn answer(&mut self, mut ending: Ending) -> Result<Findings> {
+        let (count, names) = (self.0.trees() as u64 + ending.isolated, ending.names);
+        if let Some(table) = ending.table.take() {
+            for (vertex, smallest, _) in self.0.label(&ending) {
                 table.row(&[Cell::Id(names.get(vertex)), Cell::Id(names.get(smallest))])?;
             }
         }
-        Ok(Findings::from_iter([("components".into(), count.into())]))
+        Ok(findings([("components", count.into())]))
     }
 }

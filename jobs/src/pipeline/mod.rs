@@ -15,10 +15,11 @@ use streamcut_graph::Result;
 use streamcut_graph::read::{EdgeStream, Progress};
 use streamcut_graph::write::Finished;
 use streamcut_operators::cluster::execute;
-use streamcut_operators::{Failure, Partition, Route, Source, Throttle, Time};
+use streamcut_operators::{Failure, Partition, Route, Source, Survivors, Throttle, Time};
 use timely::worker::Worker;
 
 use crate::Config;
+use crate::job::Context;
 use crate::report::Report;
 
 /// A finished run.
@@ -66,7 +67,8 @@ fn work(
     let mut single = reads.then(|| Single::open(config, &setup, progress, kept)).transpose()?;
     let names = single.as_ref().map_or(setup.names.clone(), Single::names);
     let journal = single.as_ref().map(|single| single.journal(config)).transpose()?.flatten();
-    let orders = results.as_mut().and_then(|results| results.start(journal, names, failure));
+    let orders =
+        results.as_mut().and_then(|results| results.start(journal, names.clone(), failure));
 
     let holder = Holder::open(config, &setup)?;
 
@@ -90,7 +92,13 @@ fn work(
         let routed =
             placed.route(config.job.map_or(1, |_| config.parts), parallel.is_some(), &throttle);
         match config.job {
-            Some(job) => results::Flow::Job((job.build)(routed, config)),
+            Some(job) => {
+                let isolated = single.as_ref().map(Single::isolated);
+                let isolated =
+                    Box::new(move || isolated.as_ref().map(|find| find()).unwrap_or_default());
+                results::Flow::Job(job.build(routed, Context { config, failure, names, isolated }))
+            }
+            None if config.options.deletions => results::write(routed.survivors(), orders),
             None => results::write(routed, orders),
         }
     });

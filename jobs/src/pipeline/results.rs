@@ -19,7 +19,7 @@ use timely::dataflow::operators::Operator;
 
 use super::Outcome;
 use crate::checkpoint::journal::{Journal, Mark};
-use crate::job::{Ending, Running};
+use crate::job::{Conclusion, Ending, Running};
 use crate::placement::{Order, Outputs};
 use crate::report::{self, Report};
 use crate::{Config, memory};
@@ -128,10 +128,10 @@ impl Results {
         };
         let (names, mut files) = (&self.names.read(), Vec::new());
         if let Flow::Job(mut running) = flow {
-            let (state, result) =
+            let Conclusion { state, rounds, result } =
                 running.conclude(Ending { names, isolated, table: self.table.as_mut() })?;
-            (report.job, report.state, report.result) =
-                (config.job.map(|job| job.name.into()), Some(state), result);
+            (report.job, report.state, report.rounds, report.result) =
+                (config.job.map(|job| job.name.into()), Some(state), rounds, result);
             files.extend(self.table.map(TableWriter::finish).transpose()?);
         } else if let Some(outputs) = outputs {
             let owners = placement.owners.filter(|_| outputs.lists_vertices()).map(|owners| {

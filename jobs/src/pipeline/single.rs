@@ -7,7 +7,7 @@ use std::rc::Rc;
 use std::sync::{Arc, OnceLock};
 
 use streamcut_graph::ids::SharedNames;
-use streamcut_graph::read::{Census, Demand, EdgeStream, Input, Progress};
+use streamcut_graph::read::{Census, Demand, EdgeStream, Input, Isolated, Progress};
 use streamcut_graph::write::is_standard;
 use streamcut_graph::{Error, Part, Result};
 use streamcut_operators::{Feed, Producer, Routed, Stage};
@@ -18,6 +18,7 @@ use super::results::{Flow, Placement};
 use crate::checkpoint::journal::Journal;
 use crate::checkpoint::{Checkpoint, Identity, Store};
 use crate::feeder::Feeder;
+use crate::job::Interim;
 use crate::{Config, report};
 
 pub(super) struct Single {
@@ -39,7 +40,7 @@ impl Single {
         progress: &Progress,
         kept: Option<&Kept>,
     ) -> Result<Self> {
-        let input = Input::new(&config.inputs, config.read.clone(), &setup.scratch)?;
+        let input = Input::new(&config.inputs, config.reading(), &setup.scratch)?;
         if let Some(path) = config.output.as_ref().filter(|path| input.includes(path)) {
             return Err(Error::usage(format!("{} is both input and output", path.display())));
         }
@@ -54,12 +55,17 @@ impl Single {
         let mut setup = setup.clone();
         (setup.sizes, setup.names, setup.is_adjacency) =
             (stream.sizes(), stream.names().clone(), stream.is_adjacency());
-        // Windows of event time close as the stream passes, so the partitioner must keep up with it.
-        setup.is_live |= config.event_time().is_some();
+        // Such windows close as the stream passes, so the partitioner must keep up with it if it can.
+        let (is_cut, keeps_up) = (config.cut().is_some(), config.partitioner.is_incremental());
+        setup.is_live |= (is_cut || config.options.deletions) && keeps_up;
+        setup.sizes.edges.take_if(|_| config.options.deletions);
         setup.is_repeatable = stream.is_repeatable();
         let (fold_every, max_delay) = config.timing();
         let mut stage =
             Stage::new(Placer::new(&config.partitioner, &setup)?, fold_every, max_delay);
+        if is_cut && !keeps_up {
+            stage.defer_windows();
+        }
         stage.closed = config.windows.as_ref().map(|_| Default::default());
         let windows = config.windows.as_ref().map(|path| match is_standard(path) {
             true => Ok((Box::new(std::io::stdout()) as Box<dyn Write>, "standard output".into())),
@@ -116,6 +122,12 @@ impl Single {
         self.stream.names().clone()
     }
 
+    /// Gives the vertices that have no edge, once the input has ended.
+    pub fn isolated(&self) -> impl Fn() -> Isolated + use<> {
+        let census = Arc::clone(&self.census);
+        move || census.get().map(|found| found.0.isolated.clone()).unwrap_or_default()
+    }
+
     /// The journal of a placement that has checkpoints.
     pub fn journal(&self, config: &Config) -> Result<Option<Journal>> {
         let end = self.resumed.as_ref().map(|checkpoint| checkpoint.journal).unwrap_or_default();
@@ -132,7 +144,7 @@ impl Single {
         let every = self.store.as_ref().and(config.checkpoints.as_ref()).map(|(_, every)| *every);
         let mut feeder = Feeder::new(
             self.names(),
-            config.event_time(),
+            config.cut(),
             every,
             self.resumed.as_ref().map(|found| found.position),
         );
@@ -163,12 +175,15 @@ impl Single {
         if let (Flow::Job(running), Some((out, name)), Some(closed)) =
             (&mut *flow, &mut self.windows, &mut stage.closed)
         {
-            while let Some(((entries, result), covered)) =
+            while let Some((Interim { entries, result, changed }, covered)) =
                 running.next_window().and_then(|found| Some((found, closed.pop_front()?)))
             {
-                let line = serde_json::json!({
+                let mut line = serde_json::json!({
                     "window": covered.window, "edges": covered.edges, "held_edges": covered.held, "entries": entries, "result": result
                 });
+                if let Some((absent, changed)) = covered.absent.zip(changed) {
+                    (line["absent_deletes"], line["changed"]) = (absent.into(), changed.into());
+                }
                 out.write_all(format!("{line}\n").as_bytes())
                     .map_err(|cause| Error::io(&name, &cause))?;
             }
@@ -198,10 +213,15 @@ impl Single {
     pub fn finish(self) -> Placement {
         let (census, late_edges) = self.census.get().expect("the reader ended without an error");
         let placer = &self.stage.borrow().placer;
+        let quality = placer.quality(census.isolated.count());
+        let input = report::Input { late_edges: *late_edges, ..report::Input::new(census) };
         Placement {
-            input: report::Input { late_edges: *late_edges, ..report::Input::new(census) },
+            input: placer
+                .turnover()
+                .into_iter()
+                .fold(input, |input, turnover| input.left_by(turnover, quality.vertices)),
             isolated: census.isolated.clone(),
-            quality: placer.quality(census.isolated.count()),
+            quality,
             owners: placer.owners(0).map(Iterator::collect),
             passes: self.stream.passes(),
             sized_by: self.stream.sized_by(),

@@ -43,6 +43,7 @@ pub fn decode(bytes: &[u8]) -> Option<Placed> {
     let mut placed = Placed {
         edges: Vec::with_capacity(count + EDGES),
         parts: Vec::with_capacity(count + EDGES),
+        ..Placed::default()
     };
     let mut rest = bytemuck::cast_slice_mut(&mut aligned);
     while !rest.is_empty() {

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use bytemuck::Pod;
+use bytemuck::{NoUninit, Pod};
 use streamcut_partitioners::Placed;
 
 /// The codec's name, which the processes of a job must agree on.
@@ -20,7 +20,7 @@ pub fn encode(placed: &Placed, writer: &mut impl Write) -> io::Result<()> {
 
 /// Reads a batch, unless a length is wrong.
 pub fn decode(mut bytes: &[u8]) -> Option<Placed> {
-    let placed = Placed { edges: read(&mut bytes)?, parts: read(&mut bytes)? };
+    let placed = Placed { edges: read(&mut bytes)?, parts: read(&mut bytes)?, ..Placed::default() };
     (bytes.is_empty() && placed.edges.len() == placed.parts.len()).then_some(placed)
 }
 
@@ -28,7 +28,7 @@ pub(super) fn length_of<T>(column: &[T]) -> usize {
     8 + size_of_val(column).next_multiple_of(8)
 }
 
-pub(super) fn write<T: Pod>(column: &[T], writer: &mut impl Write) -> io::Result<()> {
+pub(super) fn write<T: NoUninit>(column: &[T], writer: &mut impl Write) -> io::Result<()> {
     let bytes: &[u8] = bytemuck::cast_slice(column);
     let padding = &[0; 8][..bytes.len().next_multiple_of(8) - bytes.len()];
     [&(bytes.len() as u64).to_le_bytes(), bytes, padding]

@@ -37,7 +37,7 @@ impl Default for Routed {
 
 impl Accountable for Routed {
     fn record_count(&self) -> i64 {
-        if let Self::Edges(placed) = self { placed.len() as i64 } else { 1 }
+        self.edges().map_or(1, |placed| placed.len() as i64)
     }
 }
 
@@ -47,10 +47,24 @@ const MARK: u64 = 1;
 const RESTORE: u64 = 2;
 
 impl Routed {
+    /// The edges, if that is what it is.
+    pub fn edges(&self) -> Option<&Placed> {
+        if let Self::Edges(placed) = self { Some(placed) } else { None }
+    }
+
     fn decode(bytes: &[u8]) -> Option<Self> {
         let (kind, mut rest) = bytes.split_first_chunk()?;
         match u64::from_le_bytes(*kind) {
-            EDGES => codec::decode(rest).map(Self::Edges),
+            EDGES => {
+                let roles = bytemuck::checked::try_cast_slice::<u8, _>(&columns::read(&mut rest)?)
+                    .ok()?
+                    .to_vec();
+                let weights = columns::read(&mut rest)?;
+                let placed = Placed { roles, weights, ..codec::decode(rest)? };
+                let fits = |length| length == 0 || length == placed.len();
+                (fits(placed.roles.len()) && fits(placed.weights.len()))
+                    .then_some(Self::Edges(placed))
+            }
             MARK => Some(Self::Mark),
             kind if kind & 0xff == RESTORE => {
                 Some(Self::Restore(Part((kind >> 8) as u16), columns::read(&mut rest)?))
@@ -68,7 +82,11 @@ impl ContainerBytes for Routed {
 
     fn length_in_bytes(&self) -> usize {
         8 + match self {
-            Self::Edges(placed) => codec::length(placed),
+            Self::Edges(placed) => {
+                columns::length_of(&placed.roles)
+                    + columns::length_of(&placed.weights)
+                    + codec::length(placed)
+            }
             Self::Mark => 0,
             Self::Restore(_, words) => columns::length_of(words),
         }
@@ -77,7 +95,10 @@ impl ContainerBytes for Routed {
     fn into_bytes<W: Write>(&self, writer: &mut W) {
         let mut start = |kind: u64| writer.write_all(&kind.to_le_bytes());
         let written = match self {
-            Self::Edges(placed) => start(EDGES).and_then(|()| codec::encode(placed, writer)),
+            Self::Edges(placed) => start(EDGES)
+                .and_then(|()| columns::write(&placed.roles, writer))
+                .and_then(|()| columns::write(&placed.weights, writer))
+                .and_then(|()| codec::encode(placed, writer)),
             Self::Mark => start(MARK),
             Self::Restore(part, words) => {
                 start(RESTORE | u64::from(part.0) << 8).and_then(|()| columns::write(words, writer))
@@ -90,6 +111,7 @@ impl ContainerBytes for Routed {
 #[cfg(test)]
 mod tests {
     use streamcut_graph::Edge;
+    use streamcut_partitioners::Role;
 
     use super::*;
 
@@ -98,6 +120,12 @@ mod tests {
         let batches = (0..40).map(|count| {
             let mut batch = Placed::default();
             (0..count).for_each(|index| batch.push(Edge::new(index, !index), Part(index as u16)));
+            if count % 2 == 1 {
+                batch.roles = (0..count)
+                    .map(|index| [Role::Copy, Role::Delete][index as usize % 2])
+                    .collect();
+                batch.weights = (0..count).map(f64::from).collect();
+            }
             Routed::Edges(batch)
         });
         for message in batches.chain([Routed::Mark, Routed::Restore(Part(65_535), vec![1, 2, 3])]) {

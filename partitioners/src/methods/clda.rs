@@ -28,6 +28,7 @@ pub(super) const METHOD: Method = Method {
         Plan::new(Demand::EdgesIfKnowable, move |_| {
             Ok(Clda { threshold, rule, degrees: Degrees::default() })
         })
+        .map(Plan::serving_deletions)
     },
 };
 
@@ -52,6 +53,11 @@ impl Partitioner for Clda {
             }
         }
         Ok(())
+    }
+
+    fn forget(&mut self, edge: Edge) {
+        self.degrees.remove(edge);
+        self.rule.loads_fell();
     }
 
     fn state(&mut self) -> Option<Vec<&mut dyn Stored>> {

@@ -62,7 +62,10 @@ fn plan<L: Layout>() -> Result<Plan> {
         let layout = L::new(L::check(setup.parts)?, setup.parts);
         Ok(Constrained { layout, names: setup.names.clone(), seed: setup.seed })
     });
-    Ok(Plan { check_parts: |parts| L::check(parts).map(drop), ..plan?.without_replicas() })
+    Ok(Plan {
+        check_parts: |parts| L::check(parts).map(drop),
+        ..plan?.without_replicas().serving_deletions()
+    })
 }
 
 struct Constrained<L> {

@@ -29,7 +29,10 @@ pub(super) const METHOD: Method = Method {
                 seed: setup.seed,
             })
         });
-        Ok(plan?.with_passes(if pass == Pass::Count { 2 } else { 1 }).without_replicas())
+        Ok(plan?
+            .with_passes(if pass == Pass::Count { 2 } else { 1 })
+            .without_replicas()
+            .serving_deletions())
     },
 };
 
@@ -70,6 +73,10 @@ impl Partitioner for Dbh {
     fn end_pass(&mut self, _: &mut Ledger) -> Result<()> {
         self.pass = Pass::Place;
         Ok(())
+    }
+
+    fn forget(&mut self, edge: Edge) {
+        self.degrees.remove(edge);
     }
 
     fn state(&mut self) -> Option<Vec<&mut dyn Stored>> {

@@ -16,7 +16,7 @@ pub(super) const METHOD: Method = Method {
     kind: Kind::Streaming,
     about: "PowerGraph's rule: the lightest part that needs the fewest new replicas",
     parameters: &[],
-    plan: |_| Plan::new(Demand::EdgesIfKnowable, |_| Ok(Greedy)),
+    plan: |_| Plan::new(Demand::EdgesIfKnowable, |_| Ok(Greedy)).map(Plan::serving_deletions),
 };
 
 struct Greedy;

@@ -42,7 +42,7 @@ pub(super) fn home(fingerprint: u64, seed: u64, parts: usize) -> Part {
 fn plan(rule: impl Fn(u64, u64, u64) -> u64 + Copy + Send + Sync + 'static) -> Result<Plan> {
     let build =
         move |setup: &crate::Setup| Ok(Hash { rule, names: setup.names.clone(), seed: setup.seed });
-    Plan::new(Demand::Nothing, build).map(Plan::without_replicas)
+    Plan::new(Demand::Nothing, build).map(|plan| plan.without_replicas().serving_deletions())
 }
 
 struct Hash<R> {

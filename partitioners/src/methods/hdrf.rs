@@ -32,6 +32,7 @@ pub(super) const METHOD: Method = Method {
     plan: |settings| {
         let rule = Rule::from_settings(settings)?;
         Plan::new(Demand::EdgesIfKnowable, move |_| Ok(Hdrf { rule, degrees: Degrees::default() }))
+            .map(Plan::serving_deletions)
     },
 };
 
@@ -49,6 +50,11 @@ impl Partitioner for Hdrf {
             self.rule.place(edge, self.degrees.add(edge), ledger);
         }
         Ok(())
+    }
+
+    fn forget(&mut self, edge: Edge) {
+        self.degrees.remove(edge);
+        self.rule.loads_fell();
     }
 
     fn state(&mut self) -> Option<Vec<&mut dyn Stored>> {
@@ -72,6 +78,11 @@ impl Rule {
     /// The best part for `edge`, in a ledger whose loads may also have fallen.
     pub fn choose(&mut self, edge: Edge, degrees: [u32; 2], ledger: &mut Ledger) -> Part {
         self.choose_given(ledger.lightest_common(edge), edge, degrees, ledger)
+    }
+
+    /// Gives up the short cut of [`place`](Self::place), which rests on loads that only rise.
+    pub fn loads_fell(&mut self) {
+        self.safe_load = 0;
     }
 
     /// Places `edge`, whose ends have these `degrees`.

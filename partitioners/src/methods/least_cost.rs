@@ -21,7 +21,10 @@ pub(super) const PLAIN: Method = Method {
     kind: Kind::Streaming,
     about: "any part that needs the fewest new replicas, whatever its load",
     parameters: &[],
-    plan: |_| Plan::new(Demand::EdgesIfKnowable, |setup| Ok(LeastCost(Random::new(setup.seed)))),
+    plan: |_| {
+        Plan::new(Demand::EdgesIfKnowable, |setup| Ok(LeastCost(Random::new(setup.seed))))
+            .map(Plan::serving_deletions)
+    },
 };
 
 pub(super) const ADVANCED: Method = Method {

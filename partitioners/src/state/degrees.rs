@@ -25,6 +25,13 @@ impl Degrees {
         self.of(edge)
     }
 
+    /// Takes back the count of `edge`.
+    pub fn remove(&mut self, edge: Edge) {
+        for end in edge.ends() {
+            self.0[end.index()] = self.0[end.index()].saturating_sub(1);
+        }
+    }
+
     #[inline]
     pub fn get(&self, vertex: Vertex) -> u32 {
         self.0[vertex.index()]

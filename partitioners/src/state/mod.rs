@@ -19,7 +19,7 @@ pub use ledger::Ledger;
 pub(crate) use loads::Loads;
 pub(crate) use min_tree::MinTree;
 pub use part_set::PartSet;
-pub use placed::Placed;
+pub use placed::{Placed, Record, Role};
 pub(crate) use queues::Queues;
 pub(crate) use replicas::Replicas;
 pub(crate) use votes::Votes;

@@ -2,34 +2,76 @@
 
 use std::ops::Range;
 
+use bytemuck::{CheckedBitPattern, NoUninit};
 use serde::{Deserialize, Serialize};
 use streamcut_graph::{Edge, Part};
 
+/// What a record means to its part.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, NoUninit, CheckedBitPattern)]
+#[repr(u8)]
+pub enum Role {
+    /// The part gains the edge.
+    #[default]
+    Insert,
+    /// The edge of the record before is cut, and this is the part of its other end.
+    Copy,
+    /// The part loses the edge.
+    Delete,
+    /// A record that changes nothing, such as a delete of an absent edge. It counts in a window.
+    Void,
+}
+
+/// One row of a [`Placed`].
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Record {
+    /// The edge.
+    pub edge: Edge,
+    /// Its part.
+    pub part: Part,
+    /// What it means there.
+    pub role: Role,
+    /// Its weight, which is 1 unless the job reads weights.
+    pub weight: f64,
+}
+
 /// Edges and their parts, in the order in which they were placed.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Placed {
     /// The edges.
     pub edges: Vec<Edge>,
     /// The part of each.
     pub parts: Vec<Part>,
+    /// The role of each; empty if all are inserts.
+    #[serde(skip)]
+    pub roles: Vec<Role>,
+    /// The weight of each; empty if all are 1.
+    #[serde(skip)]
+    pub weights: Vec<f64>,
 }
 
 impl Placed {
-    /// The number of edges.
+    /// The number of records.
     pub fn len(&self) -> usize {
         self.edges.len()
     }
 
-    /// Whether there is no edge.
+    /// Whether there is no record.
     pub fn is_empty(&self) -> bool {
         self.edges.is_empty()
     }
 
-    /// Adds an edge.
+    /// Adds an edge, to a batch that has no roles.
     #[inline]
     pub fn push(&mut self, edge: Edge, part: Part) {
         self.edges.push(edge);
         self.parts.push(part);
+    }
+
+    /// Adds an edge, to a batch that has roles.
+    #[inline]
+    pub fn push_as(&mut self, role: Role, edge: Edge, part: Part) {
+        self.push(edge, part);
+        self.roles.push(role);
     }
 
     /// Each edge with its part.
@@ -38,24 +80,68 @@ impl Placed {
         self.edges.iter().copied().zip(self.parts.iter().copied())
     }
 
-    /// A copy of the edges in `range`.
-    pub fn slice(&self, range: Range<usize>) -> Self {
-        Self { edges: self.edges[range.clone()].to_vec(), parts: self.parts[range].to_vec() }
+    /// Each row in full.
+    #[inline]
+    pub fn records(&self) -> impl Iterator<Item = Record> {
+        self.iter().enumerate().map(|(at, (edge, part))| Record {
+            edge,
+            part,
+            role: self.roles.get(at).copied().unwrap_or_default(),
+            weight: self.weights.get(at).copied().unwrap_or(1.0),
+        })
     }
 
-    /// Deals the edges into `count` shares by their part, keeping their order.
+    /// The records in `range` that are not copies.
+    pub fn originals(&self, range: Range<usize>) -> usize {
+        let roles = self.roles.get(range.clone()).unwrap_or_default();
+        range.len() - roles.iter().filter(|&&role| role == Role::Copy).count()
+    }
+
+    /// The end of the longest run from `start` that has at most so many `originals`.
+    pub fn end_of(&self, start: usize, originals: usize) -> usize {
+        if self.roles.is_empty() {
+            return self.len().min(start + originals);
+        }
+        (start..self.len())
+            .filter(|&at| self.roles[at] != Role::Copy)
+            .nth(originals)
+            .unwrap_or(self.len())
+    }
+
+    /// Adds the records of `other`, which has the same columns unless either is empty.
+    pub fn append(&mut self, other: Self) {
+        self.edges.extend(other.edges);
+        self.parts.extend(other.parts);
+        self.roles.extend(other.roles);
+        self.weights.extend(other.weights);
+    }
+
+    /// A copy of the records at `positions`.
+    pub fn pick(&self, positions: impl Iterator<Item = usize> + Clone) -> Self {
+        fn pick<T: Copy>(column: &[T], positions: impl Iterator<Item = usize>) -> Vec<T> {
+            if column.is_empty() { Vec::new() } else { positions.map(|at| column[at]).collect() }
+        }
+        Self {
+            edges: pick(&self.edges, positions.clone()),
+            parts: pick(&self.parts, positions.clone()),
+            roles: pick(&self.roles, positions.clone()),
+            weights: pick(&self.weights, positions),
+        }
+    }
+
+    /// Deals the records into `count` shares by their part, keeping their order.
     pub fn split(&self, count: usize, share_of: impl Fn(Part) -> usize) -> Vec<Self> {
         let expected = self.len() / count * 5 / 4;
         let mut positions: Vec<_> = (0..count).map(|_| Vec::with_capacity(expected)).collect();
         (0u32..).zip(&self.parts).for_each(|(at, &part)| positions[share_of(part)].push(at));
-        let gather = |positions: Vec<u32>| Self {
-            edges: positions.iter().map(|&at| self.edges[at as usize]).collect(),
-            parts: positions.iter().map(|&at| self.parts[at as usize]).collect(),
-        };
-        positions.into_iter().map(gather).collect()
+        positions.iter().map(|share| self.pick(share.iter().map(|&at| at as usize))).collect()
     }
 
     pub(super) fn with_capacity(edges: usize) -> Self {
-        Self { edges: Vec::with_capacity(edges), parts: Vec::with_capacity(edges) }
+        Self {
+            edges: Vec::with_capacity(edges),
+            parts: Vec::with_capacity(edges),
+            ..Self::default()
+        }
     }
 }

@@ -3,6 +3,7 @@ use streamcut_jobs::{Config, Job};
 use streamcut_partitioners::Spec;
 
 use crate::cli::flags::{self, PipelineFlags};
+use crate::cli::job_flags::JobFlags;
 use crate::cli::publish::Publisher;
 use crate::cli::{progress, summary};
 
@@ -26,11 +27,15 @@ pub struct Args {
 
     #[command(flatten)]
     flags: PipelineFlags,
+
+    #[command(flatten)]
+    options: JobFlags,
 }
 
 impl Args {
     pub fn run(self) -> Result<()> {
-        let config = Config { job: Some(self.job), ..self.flags.config(|_| Ok(()))? };
+        let mut config = Config { job: Some(self.job), ..self.flags.config(|_| Ok(()))? };
+        config.options = self.options.add_to(config.options);
         let parts = if self.parts.is_empty() { vec![config.parts] } else { self.parts };
         let leads = config.topology.process == 0;
         let report = self.flags.report.as_deref().filter(|_| leads);

@@ -38,5 +38,9 @@ fn describe(method: &Method) -> Result<String> {
         vec![format!("    {}={}", parameter.name, parameter.default), parameter.about.into()]
     });
     let parameters = table(&rows.collect::<Vec<_>>(), &[0, 1]);
-    Ok(format!("{}: {}\n    {kind}; needs {needs}\n{parameters}", method.name, method.about))
+    let deletions = if spec.serves_deletions() { "; serves --deletions" } else { "" };
+    Ok(format!(
+        "{}: {}\n    {kind}; needs {needs}{deletions}\n{parameters}",
+        method.name, method.about
+    ))
 }

@@ -5,6 +5,7 @@ use streamcut_graph::write::is_standard;
 use streamcut_jobs::{Config, Job};
 
 use crate::cli::flags::{self, RunFlags};
+use crate::cli::job_flags::JobFlags;
 use crate::cli::publish::Publisher;
 use crate::cli::{progress, summary};
 
@@ -21,17 +22,21 @@ pub struct Args {
     #[command(flatten)]
     flags: RunFlags,
 
-    /// Write a JSON line as each window closes [default: standard output for a live job, if it is free]
+    /// Write a JSON line as each window closes [default: standard output for a live job or --deletions, if it is free]
     #[arg(long, value_name = "FILE", help_heading = "Live streams")]
     windows: Option<PathBuf>,
+
+    #[command(flatten)]
+    options: JobFlags,
 }
 
 impl Args {
     pub fn run(self) -> Result<()> {
         let mut config =
             Config { job: Some(self.job), windows: self.windows, ..self.flags.config()? };
+        config.options = self.options.add_to(config.options);
         let report = self.flags.pipeline.report.as_deref();
-        if config.is_live()
+        if (config.is_live() || config.options.deletions)
             && config.fold_every.is_some()
             && !config.outputs().into_iter().chain(report).any(is_standard)
         {

@@ -49,10 +49,13 @@ struct Row<'a> {
 }
 
 impl Row<'_> {
-    fn cut(&self, separator: Separator) -> Vec<Vec<u8>> {
+    fn cut(&self, separator: Separator, options: &ReadOptions) -> Vec<Vec<u8>> {
         let mut fields = Fields::default();
         // An open quote is reported when the line is read; here the fields before it will do.
         let _ = fields.split(self.text, separator);
+        if options.has_signs() {
+            fields.part_sign();
+        }
         fields.iter().map(<[u8]>::to_vec).collect()
     }
 }
@@ -63,27 +66,39 @@ impl Dialect {
         let sample = lines.preview(SAMPLE_ROWS, |line| comments.is_row(line))?.to_vec();
         let rows = (1..).zip(lines::split(&sample)).filter(|(_, text)| comments.is_row(text));
         let rows: Vec<_> = rows.map(|(number, text)| Row { number, text }).collect();
-        let separator_of = |row: &Row| separator(row.text, format);
+        let separator_of = |row: &Row| match row.text.trim_ascii_start() {
+            [b'+' | b'-', rest @ ..] if options.has_signs() => separator(rest, format),
+            _ => separator(row.text, format),
+        };
 
         let title = title_rows(&rows, options, separator_of);
         let separator = rows.get(title).map_or(Separator::Blank, separator_of);
-        let table: Vec<_> = rows[title..].iter().map(|row| row.cut(separator)).collect();
-        let is_header = table.split_first().is_some_and(|(first, later)| match options.header {
-            Header::Auto => title > 0 || columns::is_header(first, later, options),
-            stated => stated == Header::Yes,
+        let table: Vec<_> = rows[title..].iter().map(|row| row.cut(separator, options)).collect();
+        let header = table.split_first().and_then(|(first, later)| match options.header {
+            _ if options.has_signs() => columns::signed_header(first, options),
+            Header::Auto => {
+                (title > 0 || columns::is_header(first, later, options)).then(|| first.clone())
+            }
+            stated => (stated == Header::Yes).then(|| first.clone()),
         });
-        let (header, number) = (
-            table.first().filter(|_| is_header).cloned(),
-            rows.get(title).map_or(0, |row| row.number),
-        );
+        let (is_header, number) = (header.is_some(), rows.get(title).map_or(0, |row| row.number));
         // A file with no rows has no column to miss.
         let (plain, has_third) = (ReadOptions::default(), table.iter().any(|row| row.len() > 2));
         let found =
             Columns::find(header.as_deref(), if table.is_empty() { &plain } else { options });
         let mut columns = found.map_err(|cause| lines.error_at(number, cause))?;
-        columns.value.take_if(|value| {
-            value.0 == Value::Weight && options.value_column.is_none() && !has_third
-        });
+        columns
+            .value
+            .take_if(|value| value.0.is_weight() && options.value_column.is_none() && !has_third);
+        let is_signed = |row: &Vec<Vec<u8>>| row.len() > 2 && Value::Sign.parse(&row[0]).is_some();
+        let first = table.get(usize::from(is_header)).zip(rows.get(title + usize::from(is_header)));
+        if let Some((_, row)) = first
+            .filter(|first| is_signed(first.0) && options.columns.is_none() && !options.has_signs())
+        {
+            let cause =
+                "the record starts with a sign; pass --deletions, or --columns if that is an id";
+            return Err(lines.error_at(row.number, cause));
+        }
         Ok(Self {
             separator,
             comments,
@@ -108,10 +123,10 @@ impl Dialect {
 
 /// The number of rows above a header that names its ends, if none of them looks like an edge.
 fn title_rows(rows: &[Row], options: &ReadOptions, separator: impl Fn(&Row) -> Separator) -> usize {
-    if options.header == Header::No {
+    if options.header == Header::No || options.has_signs() {
         return 0;
     }
-    let cut = |row: &Row| row.cut(separator(row));
+    let cut = |row: &Row| row.cut(separator(row), options);
     let is_edge =
         |row| cut(row).first_chunk::<2>().is_some_and(|e| e.iter().all(|id| is_integer(id)));
     let mut candidates = rows.iter().take(TITLE_ROWS + 1).take_while(|row| !is_edge(row));

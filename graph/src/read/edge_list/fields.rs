@@ -83,6 +83,15 @@ impl Fields {
         }
     }
 
+    /// Makes a leading `+` or `-` a field of its own, if it is not one.
+    pub fn part_sign(&mut self) {
+        if let Some([b'+' | b'-', rest @ ..]) = self.get(0).filter(|first| first.len() > 1) {
+            let Range { start, end } = self.ranges[0];
+            let rest = end - trim_start(rest, Separator::Blank).len()..end;
+            self.ranges.splice(..1, [start..start + 1, rest]);
+        }
+    }
+
     fn is_comment(&self, rest: &[u8]) -> bool {
         let follows_integer = || self.iter().last().is_some_and(crate::ids::is_integer);
         match rest {

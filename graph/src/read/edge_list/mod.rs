@@ -12,7 +12,7 @@ use integers::Shape;
 use super::lines::{Lines, MAX_LINE_BYTES};
 use super::reader::{Count, Reader};
 use super::sink::Sink;
-use super::{Format, ReadOptions, words};
+use super::{Format, ReadOptions, Value, words};
 use crate::error::excerpt;
 use crate::ids::{Id, MAX_ID_BYTES, is_integer};
 use crate::{Error, Extra, Result};
@@ -28,6 +28,7 @@ pub(super) struct EdgeList {
     pairs: [[u64; 2]; 128],
     comments: u64,
     comments_are_stated: bool,
+    has_signs: bool,
 }
 
 impl EdgeList {
@@ -46,6 +47,7 @@ impl EdgeList {
             pairs: [[0; 2]; 128],
             comments: 0,
             comments_are_stated: options.comments.is_some(),
+            has_signs: options.has_signs(),
         })
     }
 }
@@ -180,6 +182,12 @@ impl EdgeList {
         if self.fields.len() == 1 && self.dialect.header.is_none() {
             self.try_other_separator();
         }
+        if self.has_signs {
+            self.fields.part_sign();
+            if self.fields.get(0).and_then(|text| Value::Sign.parse(text)).is_none() {
+                return Ok(Some(Err(self.error("expected + or - at the start"))));
+            }
+        }
         Ok(Some(Ok(())))
     }
 
@@ -250,7 +258,7 @@ impl EdgeList {
         if let Some((kind, column)) = self.dialect.columns.value {
             extra.value = read(
                 column,
-                &|text| words::number(text).filter(|&value| kind.admits(value)),
+                &|text| kind.parse(text).filter(|&value| kind.admits(value)),
                 kind.expectation(),
             )?;
         }

@@ -15,6 +15,8 @@ mod targets;
 mod whole;
 mod window;
 
+use std::sync::Arc;
+
 use bounded::Bounded;
 use budget::Budget;
 use effort::Effort;
@@ -57,31 +59,32 @@ fn plan(settings: &Settings) -> Result<Plan> {
         _ if may_spill == Some(false) => Demand::EdgesIfKnowable,
         _ => Demand::Nothing,
     };
-    Plan::new(demand, move |setup| {
+    let plan = Plan::new(demand, move |setup| {
         let threads = rayon::ThreadPoolBuilder::new().num_threads(setup.threads).build();
+        let threads =
+            threads.map_err(|cause| Error::failed(format!("starting threads: {cause}")))?;
         Ok(Lookahead {
-            threads: threads
-                .map_err(|cause| Error::failed(format!("starting threads: {cause}")))?,
-            work: Work {
-                context: Context { setup: setup.clone(), effort },
-                asked: window
-                    .or(setup.preferred_window.map(Window::Edges))
-                    .map(|window| window.edges(setup).min(MAX_EDGES as u64) as usize),
-                may_spill: may_spill.unwrap_or(setup.is_repeatable) && !setup.is_live,
-                stream: OnePass::default(),
-                limit: Limit::default(),
-                phase: Phase::Reading(None),
-                solved: Default::default(),
-                max_held: 0,
-                passes: 0,
-            },
+            context: Context { setup: setup.clone(), effort, threads: Arc::new(threads) },
+            asked: window
+                .or(setup.preferred_window.map(Window::Edges))
+                .map(|window| window.edges(setup).min(MAX_EDGES as u64) as usize),
+            may_spill: may_spill.unwrap_or(setup.is_repeatable) && !setup.is_live,
+            stream: OnePass::default(),
+            limit: Limit::default(),
+            phase: Phase::Reading(None),
+            solved: Default::default(),
+            max_held: 0,
+            passes: 0,
         })
-    })
+    })?;
+    // With deletions there is no total to take a share of.
+    Ok(if demand == Demand::Edges { plan } else { plan.serving_deletions() })
 }
 
 struct Context {
     setup: Setup,
     effort: Effort,
+    threads: Arc<rayon::ThreadPool>,
 }
 
 /// The window, as it stands for the vertices so far.
@@ -105,11 +108,6 @@ enum Phase {
 }
 
 struct Lookahead {
-    threads: rayon::ThreadPool,
-    work: Work,
-}
-
-struct Work {
     context: Context,
     asked: Option<usize>,
     may_spill: bool,
@@ -123,49 +121,6 @@ struct Work {
 }
 
 impl Partitioner for Lookahead {
-    fn push(&mut self, edges: &[Edge], ledger: &mut Ledger) -> Result<()> {
-        self.threads.install(|| self.work.push(edges, ledger))
-    }
-
-    fn drain(&mut self, ledger: &mut Ledger) -> Result<bool> {
-        self.threads.install(|| self.work.drain(ledger))
-    }
-
-    fn max_held(&self) -> u64 {
-        self.work.max_held as u64
-    }
-
-    fn own_passes(&self) -> u32 {
-        self.work.passes
-    }
-
-    fn state(&mut self) -> Option<Vec<&mut dyn Stored>> {
-        let Work { stream, limit, max_held, may_spill, .. } = &mut self.work;
-        (!*may_spill).then_some(vec![stream, limit, max_held])
-    }
-}
-
-impl Work {
-    fn budget(&self) -> Budget {
-        Budget::new(&self.context.setup, self.limit.vertices, self.limit.id_bytes)
-    }
-
-    /// Sizes the window anew. It goes by the vertex numbers alone, so batches cannot change it.
-    #[cold]
-    fn make_way_for(&mut self, vertex: Vertex) {
-        let (limit, names) = (&mut self.limit, self.context.setup.names.read());
-        let fresh = limit.named..names.len().min(vertex.index() + 1);
-        limit.id_bytes += names.footprint(fresh.clone());
-        limit.named = limit.named.max(fresh.end);
-        limit.vertices = vertex.index() + 1 + vertex.index() / 64;
-        drop(names);
-        let allowed = self.budget().window();
-        self.limit.edges = match self.asked {
-            Some(asked) if !self.context.setup.is_memory_stated => Some(asked),
-            asked => allowed.map(|allowed| allowed.min(asked.unwrap_or(allowed))),
-        };
-    }
-
     fn push(&mut self, edges: &[Edge], ledger: &mut Ledger) -> Result<()> {
         self.stream.degrees.grow(ledger.vertices());
         for (edge, ahead) in with_ahead(edges) {
@@ -191,6 +146,49 @@ impl Work {
         Ok(())
     }
 
+    fn drain(&mut self, ledger: &mut Ledger) -> Result<bool> {
+        Arc::clone(&self.context.threads).install(|| self.place_held(ledger))
+    }
+
+    fn forget(&mut self, edge: Edge) {
+        self.stream.degrees.remove(edge);
+        self.stream.read -= 1;
+    }
+
+    fn max_held(&self) -> u64 {
+        self.max_held as u64
+    }
+
+    fn own_passes(&self) -> u32 {
+        self.passes
+    }
+
+    fn state(&mut self) -> Option<Vec<&mut dyn Stored>> {
+        (!self.may_spill).then_some(vec![&mut self.stream, &mut self.limit, &mut self.max_held])
+    }
+}
+
+impl Lookahead {
+    fn budget(&self) -> Budget {
+        Budget::new(&self.context.setup, self.limit.vertices, self.limit.id_bytes)
+    }
+
+    /// Sizes the window anew. It goes by the vertex numbers alone, so batches cannot change it.
+    #[cold]
+    fn make_way_for(&mut self, vertex: Vertex) {
+        let (limit, names) = (&mut self.limit, self.context.setup.names.read());
+        let fresh = limit.named..names.len().min(vertex.index() + 1);
+        limit.id_bytes += names.footprint(fresh.clone());
+        limit.named = limit.named.max(fresh.end);
+        limit.vertices = vertex.index() + 1 + vertex.index() / 64;
+        drop(names);
+        let allowed = self.budget().window();
+        self.limit.edges = match self.asked {
+            Some(asked) if !self.context.setup.is_memory_stated => Some(asked),
+            asked => allowed.map(|allowed| allowed.min(asked.unwrap_or(allowed))),
+        };
+    }
+
     /// Holds an edge, in memory while the window has room and from then on on disk.
     #[inline]
     fn keep(&mut self, edge: Edge, window: usize) -> Result<()> {
@@ -208,7 +206,7 @@ impl Work {
         Ok(())
     }
 
-    fn drain(&mut self, ledger: &mut Ledger) -> Result<bool> {
+    fn place_held(&mut self, ledger: &mut Ledger) -> Result<bool> {
         let (edges, parts, done) = &mut self.solved;
         if *done < edges.len() {
             let next = *done..edges.len().min(*done + BATCH_EDGES);

@@ -39,7 +39,7 @@ impl OnePass {
             None => self.held.push(edge),
         }
         if self.held.len() >= window.max(1) {
-            self.place(false, ledger, context);
+            context.threads.install(|| self.place(false, ledger, context));
         }
     }
 

@@ -3,6 +3,7 @@
 use streamcut_graph::{Edge, PREFETCH_DISTANCE, Part, Result, Vertex};
 
 use super::Ledger;
+use crate::Role;
 
 impl Ledger {
     /// Puts `edge` in `part` or, if that is full, in the cheapest open part. Gives the part used.
@@ -43,10 +44,12 @@ impl Ledger {
     /// For a vertex placement: sends `edge` to the parts of both its ends, which is once or twice.
     pub fn place_at_ends(&mut self, edge: Edge, src: Part, dst: Part) {
         self.cut_edges += u64::from(src != dst);
-        for part in [src, dst].into_iter().take(1 + usize::from(src != dst)) {
+        for (role, part) in
+            [(Role::Insert, src), (Role::Copy, dst)].into_iter().take(1 + usize::from(src != dst))
+        {
             self.is_overdrawn |= self.machines.is_some() && !self.fits(edge, part);
             self.enter(edge, part);
-            self.placed.push(edge, part);
+            self.placed.push_as(role, edge, part);
         }
     }
 

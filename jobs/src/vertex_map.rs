@@ -1,14 +1,15 @@
 //! A word for each vertex of one summary, in memory that follows its entries.
 
 use foldhash::HashMap;
-use streamcut_graph::Vertex;
+use serde::{Deserialize, Serialize};
+use streamcut_graph::{Edge, Vertex};
 
 /// An array pays once it would have at most this many slots an entry.
 const SLOTS_PER_ENTRY: usize = 8;
 const ABSENT: u32 = u32::MAX;
 
 /// A map from vertices to values below `u32::MAX`: an array as far as that is dense enough.
-#[derive(Clone, Default)]
+#[derive(Clone, Default, Serialize, Deserialize)]
 pub(crate) struct VertexMap {
     /// The keys, in the order that they came, which makes iteration repeatable.
     vertices: Vec<Vertex>,
@@ -27,6 +28,26 @@ impl VertexMap {
             Some(&value) => (value != ABSENT).then_some(value),
             None => self.sparse.get(&vertex).copied(),
         }
+    }
+
+    /// In a map that holds nothing else, the place of `vertex` in the order that they came.
+    #[inline(always)]
+    pub fn number(&mut self, vertex: Vertex) -> u32 {
+        self.get(vertex).unwrap_or_else(|| {
+            let next = self.vertices.len() as u32;
+            self.push(vertex, next);
+            next
+        })
+    }
+
+    /// `edge` between the [`number`](Self::number)s of its ends.
+    #[inline(always)]
+    pub fn renumber(&mut self, edge: Edge) -> Edge {
+        Edge::new(self.number(edge.src), self.number(edge.dst))
+    }
+
+    pub fn len(&self) -> usize {
+        self.vertices.len()
     }
 
     /// Changes the value of a vertex that has one.

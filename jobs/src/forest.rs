@@ -1,10 +1,9 @@
 //! Union-find that also knows the parity of the path from each vertex to its root.
 
-mod vertex_map;
-
-use streamcut_graph::ids::Names;
 use streamcut_graph::{Edge, Vertex};
-pub(crate) use vertex_map::VertexMap;
+
+use crate::job::Ending;
+use crate::vertex_map::VertexMap;
 
 /// What an edge did to a forest.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -30,7 +29,7 @@ pub(crate) struct Forest {
 
 impl Forest {
     pub fn vertices(&self) -> usize {
-        self.parents.vertices().len()
+        self.parents.len()
     }
 
     pub fn trees(&self) -> usize {
@@ -89,10 +88,13 @@ impl Forest {
         })
     }
 
-    /// Each vertex of `names` by rising id, with the smallest of its tree and its side from there.
-    pub fn label(&mut self, names: &Names) -> impl Iterator<Item = (Vertex, Vertex, bool)> {
-        let mut smallest = vec![None; names.len()];
-        names.sorted().into_iter().map(move |vertex| {
+    /// Each vertex of the output, with the smallest of its tree and its side from there.
+    pub fn label(
+        &mut self,
+        ending: &Ending,
+    ) -> impl Iterator<Item = (Vertex, Vertex, bool)> + use<'_> {
+        let mut smallest = vec![None; ending.names.len()];
+        ending.listed(|vertex| self.parents.get(vertex).is_some()).into_iter().map(move |vertex| {
             let root = self.find(vertex);
             let first = smallest[target(root).index()].get_or_insert((vertex, root));
             (vertex, first.0, first.1 != root)

@@ -1,0 +1,215 @@
+//! Components and bipartiteness under deletions.
+//!
+//! Propagating labels takes as many rounds as the longest path, so connectivity is kept by
+//! sparsification instead (Eppstein et al., 1997): each part keeps a spanning forest of its distinct
+//! edges, and worker 0 keeps one of the distinct edges of those forests. Most changes touch no forest
+//! and stop in their part.
+
+use std::collections::BTreeMap;
+
+use differential_dataflow::operators::ThresholdTotal;
+use differential_dataflow::operators::arrange::arrangement::arrange_core;
+use differential_dataflow::trace::implementations::{KeyBatcher, KeySpine};
+use serde_json::Value;
+use streamcut_graph::ids::SharedNames;
+use streamcut_graph::{Edge, Part, Result, Vertex};
+use streamcut_operators::{PerWindow, Routed, StateSize, Time, worker_of};
+use timely::dataflow::channels::pact::{Exchange, Pipeline};
+use timely::dataflow::operators::Concat;
+use timely::dataflow::operators::core::OkErr;
+use timely::dataflow::operators::vec::Map;
+use timely::dataflow::{Stream, StreamVec};
+
+use super::labels::Labels;
+use super::spanning::Spanning;
+use super::{Current, Diff, InPart, Note, keep, signed, updates};
+use crate::job::{Context, Ending, Findings, Running, findings};
+use crate::vertex_map::VertexMap;
+
+/// The graph whose connectivity is kept.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Sheets {
+    /// The input.
+    One,
+    /// Its double cover, in which every edge changes sheet. A vertex's two nodes are connected
+    /// exactly if its component has an odd cycle.
+    Two,
+}
+
+impl Sheets {
+    fn vertex(self, node: Vertex) -> Vertex {
+        Vertex(node.0 >> self as u8)
+    }
+
+    /// The edges that stand for `edge`, each with its lower end first.
+    fn cover(self, Edge { src, dst }: Edge) -> impl Iterator<Item = Edge> {
+        let shift = self as u32;
+        let on =
+            move |sheet: u32| Edge::new(src.0 << shift | sheet, dst.0 << shift | (sheet ^ shift));
+        (0..=shift).map(move |sheet| Edge::from_unordered(on(sheet).unordered()))
+    }
+}
+
+/// Gives the final answer from edges that have the graph's connectivity and parity.
+type Conclude = fn(&[Edge], Ending) -> Result<Findings>;
+/// An update for an arrangement; a window's other news goes round it.
+type Item = Result<((InPart<Edge>, ()), Time, Diff), Note<Edge>>;
+
+/// The dataflow of `components` or `bipartite`.
+pub(crate) fn connectivity(
+    edges: Stream<'_, Time, Routed>,
+    context: Context,
+    sheets: Sheets,
+    conclude: Conclude,
+) -> Box<dyn Running> {
+    let parts = context.config.parts;
+    let (edges, windows) = distinct(
+        parts,
+        edges.per_window(Pipeline, move |time, messages| {
+            let updates = signed(&messages).flat_map(|(record, diff)| {
+                sheets
+                    .cover(record.edge)
+                    .map(move |edge| Ok((((record.part, edge), ()), time, diff)))
+            });
+            updates.chain([Err(Note::Size(StateSize::default()))]).collect()
+        }),
+    );
+
+    let mut forests = BTreeMap::<Part, Spanning>::new();
+    let (branches, sizes) = distinct(
+        parts,
+        edges.per_window(Pipeline, move |time, messages| {
+            let (mut changes, mut items, mut size) =
+                (messages.concat(), Vec::new(), StateSize::default());
+            changes.sort_unstable();
+            for changes in changes.chunk_by(|left, right| left.0.0 == right.0.0) {
+                let forest = forests.entry(changes[0].0.0).or_default();
+                let news = forest.apply(changes.iter().map(|&((_, edge), diff)| (edge, diff)));
+                forest.tidy();
+                let mut vertices = VertexMap::default();
+                news.iter()
+                    .flat_map(|(edge, _)| edge.ends())
+                    .for_each(|end| _ = vertices.number(sheets.vertex(end)));
+                size.add(StateSize::of(vertices.len(), size_of_val(&news[..])));
+                items.extend(
+                    news.into_iter().map(|(edge, diff)| Ok((((Part(0), edge), ()), time, diff))),
+                );
+            }
+            items.push(Err(Note::Size(size)));
+            items
+        }),
+    );
+
+    let notes =
+        branches.map(|((_, edge), diff)| Note::Change(edge, diff)).concat(windows).concat(sizes);
+    let root = Root {
+        sheets,
+        conclude,
+        names: context.names,
+        forest: Spanning::default(),
+        labels: Labels::default(),
+        values: Vec::new(),
+        odd: 0,
+    };
+    keep(notes, context.config, root)
+}
+
+/// On the worker of each part, the edges that come to be there or cease to; and the other news.
+fn distinct(
+    parts: usize,
+    items: StreamVec<'_, Time, Item>,
+) -> (StreamVec<'_, Time, (InPart<Edge>, Diff)>, StreamVec<'_, Time, Note<Edge>>) {
+    let workers = items.scope().peers();
+    let (edges, notes) = items.ok_err::<Vec<_>, _, Vec<_>, _, _>(|item| item);
+    let pact = Exchange::new(move |update: &((InPart<Edge>, ()), Time, Diff)| {
+        worker_of(update.0.0.0, parts, workers) as u64
+    });
+    let arranged = arrange_core::<_, _, KeyBatcher<_, _, _>, KeySpine<_, _, _>>(
+        edges,
+        pact,
+        "Edges",
+        KeyBatcher::new,
+    );
+    (updates(arranged.distinct_total_core()), notes)
+}
+
+/// What is reported of a vertex.
+#[derive(Clone, Copy, Default, PartialEq)]
+enum Standing {
+    #[default]
+    Gone,
+    Component(Vertex),
+    Side(u8),
+    /// Its component has an odd cycle.
+    Odd,
+}
+
+struct Root {
+    sheets: Sheets,
+    conclude: Conclude,
+    names: SharedNames,
+    forest: Spanning,
+    labels: Labels,
+    /// As last reported, and how many of them are odd.
+    values: Vec<Standing>,
+    odd: usize,
+}
+
+impl Root {
+    fn standing(&self, vertex: Vertex) -> Standing {
+        let label = |node| self.labels.of(&self.forest, Vertex(node));
+        match self.sheets {
+            Sheets::One => label(vertex.0).map_or(Standing::Gone, Standing::Component),
+            Sheets::Two => match (label(vertex.0 << 1), label(vertex.0 << 1 | 1)) {
+                (Some(first), Some(second)) if first != second => Standing::Side(first.0 as u8 & 1),
+                (Some(_), _) => Standing::Odd,
+                _ => Standing::Gone,
+            },
+        }
+    }
+}
+
+impl Current for Root {
+    type Change = Edge;
+
+    fn apply(&mut self, changes: Vec<(Edge, Diff)>) {
+        self.forest.apply(changes.into_iter());
+    }
+
+    fn entries(&self) -> usize {
+        self.forest.present() >> self.sheets as u8
+    }
+
+    fn interim(&mut self) -> (Findings, Findings) {
+        let (names, sheets, mut changed) = (self.names.read(), self.sheets, Findings::new());
+        for node in self.labels.update(&self.forest, |node| names.get(sheets.vertex(node))) {
+            let (vertex, now) = (sheets.vertex(node), self.standing(sheets.vertex(node)));
+            self.values.resize(self.values.len().max(vertex.index() + 1), Standing::Gone);
+            let before = std::mem::replace(&mut self.values[vertex.index()], now);
+            if before != now {
+                self.odd = self.odd + usize::from(now == Standing::Odd)
+                    - usize::from(before == Standing::Odd);
+                let value = match now {
+                    Standing::Gone => Value::Null,
+                    Standing::Component(smallest) => names.get(smallest).to_string().into(),
+                    Standing::Side(side) => side.into(),
+                    Standing::Odd => "odd".into(),
+                };
+                changed.insert(names.get(vertex).to_string(), value);
+            }
+        }
+        let result = match sheets {
+            Sheets::One => ("components", self.forest.trees().into()),
+            Sheets::Two => ("bipartite", (self.odd == 0).into()),
+        };
+        (findings([result]), changed)
+    }
+
+    fn answer(&mut self, ending: Ending) -> Result<Findings> {
+        let real = |edge: Edge| Edge {
+            src: self.sheets.vertex(edge.src),
+            dst: self.sheets.vertex(edge.dst),
+        };
+        (self.conclude)(&self.forest.skeleton().map(real).collect::<Vec<_>>(), ending)
+    }
+}
