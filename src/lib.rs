@@ -1,12 +1,34 @@
 //! Splits a stream of graph edges among workers so that few vertices are copied.
 //!
-//! The reports that the `streamcut` program writes can be read back with these types:
+//! A [`Partitioning`] names a method and a number of parts. It runs on any iterator of edges:
 //!
 //! ```
-//! let text = r#"{"schema": 1, "partition": {"replication_factor": 1.5}}"#;
-//! let report: streamcut::report::Report = serde_json::from_str(text)?;
-//! assert_eq!(report.partition.replication_factor, 1.5);
-//! # Ok::<(), serde_json::Error>(())
+//! let edges = [("ann", "bo"), ("bo", "cy"), ("di", "ed"), ("ed", "flo")];
+//! for placed in streamcut::Partitioning::new("lookahead", 2)?.partition(edges) {
+//!     let placed = placed?;
+//!     println!("{} {} {}", placed.edge.src, placed.edge.dst, placed.part.index());
+//! }
+//! # Ok::<(), streamcut::Error>(())
 //! ```
+//!
+//! | To | Use |
+//! |---|---|
+//! | Partition and fold in a [`timely`] dataflow | [`PartitionEdges`], [`FoldParts`], [`MergeParts`] |
+//! | Write a summary | [`Summary`] |
+//! | Write a partitioner | [`Partitioner`] |
+//! | Transform a stream of edges, count it, or fold neighbourhoods | [`EdgeOperations`] |
+//! | Read the program's JSON reports | [`report`] |
+//!
+//! `timely` and `serde` are re-exported, so this crate is the only dependency that is needed.
 
-pub use streamcut_jobs::report;
+mod library;
+
+pub use library::custom::{Ledger, Partitioner, Unplaced};
+pub use library::edge::{Edge, Placed, VertexId};
+pub use library::fold::{FoldParts, MergeParts, Summary};
+pub use library::operations::EdgeOperations;
+pub use library::partition_edges::PartitionEdges;
+pub use library::partitioning::Partitioning;
+pub use streamcut_graph::{Error, ErrorKind, Part, Result, Vertex};
+pub use streamcut_jobs::{Direction, report};
+pub use {serde, timely};

@@ -1,0 +1,10 @@
+//! The public API: the engine's parts, on the user's own types.
+
+mod by_time;
+pub mod custom;
+pub mod edge;
+pub mod fold;
+pub mod operations;
+pub mod partition_edges;
+pub mod partitioning;
+mod splitter;

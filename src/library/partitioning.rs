@@ -1,0 +1,164 @@
+//! The settings of a partition, and running it on an iterator.
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+
+use streamcut_graph::{BATCH_EDGES, Error, Result};
+use streamcut_partitioners::{Placer, Setup, Spec};
+
+use super::custom::Adapter;
+use super::splitter::Splitter;
+use crate::{Edge, Partitioner, Placed, VertexId};
+
+#[derive(Clone)]
+enum Method {
+    Registered(Spec),
+    Custom(Arc<dyn Fn() -> Box<dyn Partitioner> + Send + Sync>),
+}
+
+/// A method, a number of parts, and the settings that the program has flags for.
+///
+/// No part gets more than ⌈(1 + imbalance)·m/k⌉ edges, unless the method is a hashing one; m is the
+/// number of edges if that is known, and otherwise those so far.
+#[derive(Clone)]
+pub struct Partitioning {
+    method: Method,
+    setup: Setup,
+}
+
+impl std::fmt::Debug for Partitioning {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        out.debug_struct("Partitioning")
+            .field("spec", &self.spec())
+            .field("parts", &self.setup.parts)
+            .finish_non_exhaustive()
+    }
+}
+
+impl Partitioning {
+    /// One of the program's methods, such as `lookahead` or `hdrf:lambda=2`.
+    ///
+    /// # Errors
+    ///
+    /// If there is no such method or setting, or it cannot make so many parts.
+    pub fn new(spec: &str, parts: usize) -> Result<Self> {
+        let (spec, setup): (Spec, _) = (spec.parse()?, Setup::new(parts));
+        spec.check(&setup).map(|()| Self { method: Method::Registered(spec), setup })
+    }
+
+    /// A method of your own, which `make` gives afresh for each stream.
+    ///
+    /// # Errors
+    ///
+    /// If `parts` is not from 1 to 65,536.
+    pub fn custom<P: Partitioner>(
+        parts: usize,
+        make: impl Fn() -> P + Send + Sync + 'static,
+    ) -> Result<Self> {
+        let setup = Setup::new(parts);
+        setup
+            .check()
+            .map(|()| Self { method: Method::Custom(Arc::new(move || Box::new(make()))), setup })
+    }
+
+    /// How far above the mean a part's load may go: 0.03 unless set, and `None` for no cap.
+    ///
+    /// # Errors
+    ///
+    /// If it is not from 0 to a million.
+    pub fn imbalance(mut self, imbalance: Option<f64>) -> Result<Self> {
+        let text = imbalance.map_or("off".into(), |imbalance| imbalance.to_string());
+        self.setup.imbalance =
+            text.parse().map_err(|_| Error::usage(format!("the imbalance cannot be {text}")))?;
+        Ok(self)
+    }
+
+    /// The seed of hashing and random choices: 0 unless set.
+    #[must_use]
+    pub fn seed(mut self, seed: u64) -> Self {
+        self.setup.seed = seed;
+        self
+    }
+
+    /// The exact number of edges. More than that, or fewer, is an error.
+    #[must_use]
+    pub fn edges(mut self, edges: u64) -> Self {
+        self.setup.sizes.edges = Some(edges);
+        self
+    }
+
+    /// The number of vertices, which `freighte` and `degree-based` need beforehand.
+    #[must_use]
+    pub fn vertices(mut self, vertices: u64) -> Self {
+        self.setup.sizes.vertices = Some(vertices);
+        self
+    }
+
+    /// The bytes that size `lookahead`'s window: 4 billion unless set. The edges' values are extra.
+    #[must_use]
+    pub fn memory(mut self, bytes: u64) -> Self {
+        (self.setup.memory, self.setup.is_memory_stated) = (bytes, true);
+        self
+    }
+
+    /// The threads of `lookahead`, which never change a result: 1 unless set.
+    #[must_use]
+    pub fn threads(mut self, threads: usize) -> Self {
+        self.setup.threads = threads.max(1);
+        self
+    }
+
+    /// Each of `edges` with its part, in the order that they are placed. An error is the last item.
+    ///
+    /// Edges are read as they are needed. A method that needs a size that it has not been told, or
+    /// several passes, holds them all first. An iterator that knows its length tells it.
+    pub fn partition<V, W, I>(
+        &self,
+        edges: I,
+    ) -> impl Iterator<Item = Result<Placed<V, W>>> + use<V, W, I>
+    where
+        V: VertexId,
+        W: Clone,
+        I: IntoIterator<Item: Into<Edge<V, W>>>,
+    {
+        let (mut edges, mut sized) = (edges.into_iter().map(Into::into), self.clone());
+        let (least, most) = edges.size_hint();
+        sized.setup.sizes.edges =
+            sized.setup.sizes.edges.or(most.filter(|&most| most == least).map(|most| most as u64));
+        let (mut splitter, mut ready, mut is_read) =
+            (Some(Splitter::new(sized)), VecDeque::new(), false);
+        std::iter::from_fn(move || {
+            while let (true, Some(working)) = (ready.is_empty(), &mut splitter) {
+                let batch: Vec<_> =
+                    edges.by_ref().take(if is_read { 0 } else { BATCH_EDGES }).collect();
+                is_read = batch.len() < BATCH_EDGES;
+                let goes_on = if batch.is_empty() {
+                    working.finish(&mut ready)
+                } else {
+                    working.push(batch, &mut ready).map(|()| true)
+                };
+                splitter.take_if(|_| !matches!(goes_on, Ok(true)));
+                if let Err(error) = goes_on {
+                    ready.clear();
+                    return Some(Err(error));
+                }
+            }
+            ready.pop_front().map(Ok)
+        })
+    }
+
+    pub(super) fn spec(&self) -> Option<&Spec> {
+        if let Method::Registered(spec) = &self.method { Some(spec) } else { None }
+    }
+
+    pub(super) fn setup(&self) -> &Setup {
+        &self.setup
+    }
+
+    pub(super) fn placer(&self, setup: &Setup) -> Result<Placer> {
+        match &self.method {
+            Method::Registered(spec) => Placer::new(spec, setup),
+            Method::Custom(make) => Ok(Placer::unregistered(Box::new(Adapter(make())), setup)),
+        }
+    }
+}
