@@ -30,7 +30,7 @@ struct Window<S> {
 }
 
 impl<S: Summary> Window<S> {
-    #[inline]
+    #[inline(always)]
     fn summary(&mut self, part: Part, empty: &S) -> &mut S {
         let slot = &mut self.slots[part.index()];
         if *slot == 0 {

@@ -37,8 +37,9 @@ pub(super) struct Engine<P> {
     /// The value of each owner, and what each replica has gathered.
     values: Vec<u64>,
     gathered: Vec<u64>,
-    /// The replicas with an offer for this round.
+    /// The owners with an offer for this round, and in a dense job the offer of every replica.
     active: Vec<(u32, u64)>,
+    offers: Vec<u64>,
     /// In a sparse job, the replicas that have gathered something new.
     touched: Vec<u32>,
     is_touched: Vec<bool>,
@@ -70,6 +71,7 @@ impl<P: Program> Engine<P> {
             values: Vec::new(),
             gathered: Vec::new(),
             active: Vec::new(),
+            offers: Vec::new(),
             touched: Vec::new(),
             is_touched: Vec::new(),
             published: Tally::default(),
@@ -83,6 +85,7 @@ impl<P: Program> Engine<P> {
         self.values = self.layout.vertices.iter().map(initial).collect();
         self.gathered =
             if P::IS_DENSE { vec![P::NOTHING; self.values.len()] } else { self.values.clone() };
+        self.offers = if P::IS_DENSE { self.gathered.clone() } else { Vec::new() };
         self.is_touched = vec![false; self.values.len()];
         self.outcome.lone = P::initial(&self.graph, None);
         let owners = self
@@ -137,12 +140,15 @@ impl<P: Program> Engine<P> {
 
     /// Carries the offers along the edges, and sends what the mirrors gathered to their owners.
     fn scatter(&mut self, inbox: &[Packet], outbox: &mut [Packet]) {
-        let Self { layout, gathered, touched, is_touched, active, .. } = self;
-        if !P::IS_DENSE {
-            // A mirror need not tell its owner what that one knows better.
-            messages(inbox).for_each(|(mirror, offer)| gathered[mirror as usize] = offer);
-        }
-        for (replica, offer) in active.drain(..).chain(messages(inbox)) {
+        let Self { layout, gathered, touched, is_touched, active, offers, .. } = self;
+        // A mirror need not tell its owner what that one knows better.
+        let known = if P::IS_DENSE { &mut *offers } else { &mut *gathered };
+        active
+            .iter()
+            .copied()
+            .chain(messages(inbox))
+            .for_each(|(replica, offer)| known[replica as usize] = offer);
+        let spread = |(replica, offer): (u32, u64)| {
             let targets = layout.targets.of(Vertex(replica));
             let mut carry = |target: &Vertex, weight| {
                 Self::gather(gathered, touched, is_touched, target.0, P::along(offer, weight))
@@ -154,14 +160,18 @@ impl<P: Program> Engine<P> {
                     .for_each(|(target, &weight)| carry(target, weight)),
                 None => targets.iter().for_each(|target| carry(target, 1.0)),
             }
-        }
+        };
         if P::IS_DENSE {
+            // In order, so that one part at a time is in the cache.
+            (0..).zip(offers.iter().copied()).for_each(spread);
+            active.clear();
             for (owner, gathered) in layout.owners.iter().zip(gathered) {
                 if let Some((worker, owner)) = owner.filter(|_| *gathered != P::NOTHING) {
                     outbox[worker as usize].push(owner, std::mem::replace(gathered, P::NOTHING));
                 }
             }
         } else {
+            active.drain(..).chain(messages(inbox)).for_each(spread);
             touched.retain(|&replica| {
                 let Some((worker, owner)) = layout.owners[replica as usize] else { return true };
                 outbox[worker as usize].push(owner, gathered[replica as usize]);

@@ -41,7 +41,13 @@ impl Layout {
             (Vec::<Vertex>::new(), Vec::new(), StateSize::default());
         let (mut edges, mut weights) = (Vec::new(), Vec::new());
         for (part, held) in Part::all(parts.len()).zip(parts) {
-            let (mut numbers, first) = (VertexMap::default(), vertices.len() as u32);
+            let (mut found, mut numbers, first) =
+                (VertexMap::default(), VertexMap::default(), vertices.len() as u32);
+            held.0.iter().for_each(|&edge| _ = found.renumber(edge));
+            // With every part in the same order, messages pass through memory in runs.
+            let mut sorted = found.vertices().to_vec();
+            sorted.sort_unstable();
+            sorted.into_iter().for_each(|vertex| _ = numbers.number(vertex));
             let local = held.0.into_iter().map(|edge| numbers.renumber(edge));
             edges.extend(local.map(|edge| Edge::new(first + edge.src.0, first + edge.dst.0)));
             weights.extend(held.1);
