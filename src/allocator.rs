@@ -22,6 +22,15 @@ pub fn configure() {
     }
 }
 
+/// Gives back all that is free, so that what one run has left does not count as the next one's.
+pub fn trim() {
+    #[cfg(target_env = "gnu")]
+    // SAFETY: it touches only blocks that are free.
+    unsafe {
+        libc::malloc_trim(0);
+    }
+}
+
 fn advise(block: *mut u8, size: usize) -> *mut u8 {
     if size >= HUGE_PAGE && !block.is_null() {
         let padding = block.addr() % 4096;

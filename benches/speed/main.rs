@@ -1,9 +1,10 @@
 //! Times streamcut beside other programs, as whole processes taking turns in one run.
 //!
-//! `cargo bench --bench speed -- FOLDER [--peer NAME=PATH]... [--growth] [--only TEXT]`
+//! `cargo bench --bench speed -- FOLDER [--peer NAME=PATH]... [--growth] [--jobs] [--only TEXT]`
 
 mod contests;
 mod growth;
+mod jobs;
 mod peers;
 mod plain;
 
@@ -28,6 +29,9 @@ struct Args {
     /// Time every method on generated graphs of two sizes
     #[arg(long)]
     growth: bool,
+    /// Time batches of changes and the rounds of PageRank, in place of the contests
+    #[arg(long)]
+    jobs: bool,
     /// A peer's binary, as NAME=PATH; contests against absent peers are left out
     #[arg(long)]
     peer: Vec<String>,
@@ -56,6 +60,10 @@ fn main() -> Result<ExitCode> {
     let mut all_met = true;
     println!("graph\tcontest\tours_seconds\trival_seconds\tratio\tat_most\tverdict");
     for graph in args.graphs.as_deref().map(graphs).transpose()?.unwrap_or_default() {
+        if args.jobs {
+            all_met &= jobs::run(&graph, args.runs)?;
+            continue;
+        }
         for contest in CONTESTS.iter().filter(|contest| contest.to_string().contains(&args.only)) {
             if !matches!(contest.rival, Rival::Peer(name, _) if !peers.contains_key(name)) {
                 let times = median_of(args.runs, || race(contest, &graph, &peers))?;
@@ -83,7 +91,7 @@ fn graphs(path: &Path) -> Result<Vec<PathBuf>> {
 fn print_row(graph: &str, contest: &str, [ours, theirs]: [f64; 2], at_most: f64) -> bool {
     let ratio = ours / theirs;
     let verdict = if ratio <= at_most { "met" } else { "MISSED" };
-    println!("{graph}\t{contest}\t{ours:.2}\t{theirs:.2}\t{ratio:.2}\t{at_most:.2}\t{verdict}");
+    println!("{graph}\t{contest}\t{ours:.3}\t{theirs:.3}\t{ratio:.2}\t{at_most:.2}\t{verdict}");
     ratio <= at_most
 }
 

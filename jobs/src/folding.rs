@@ -12,7 +12,8 @@ use timely::dataflow::channels::pact::Exchange;
 use timely::dataflow::operators::Operator;
 
 use crate::Config;
-use crate::job::{Conclusion, Ending, Findings, Interim, Running};
+use crate::findings::Findings;
+use crate::job::{Conclusion, Ending, Interim, Running};
 use crate::report::State;
 
 /// The folds and the reduce, as a checkpoint holds them.

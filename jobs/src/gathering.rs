@@ -9,8 +9,9 @@ use streamcut_graph::{Edge, Result};
 use streamcut_operators::Summary;
 use streamcut_partitioners::{Record, Role, Stored};
 
+use crate::findings::Findings;
 use crate::folding::Answer;
-use crate::job::{Ending, Findings};
+use crate::job::Ending;
 use crate::vertex_map::VertexMap;
 
 /// What takes the windows. Its fields are part of the checkpoint format.

@@ -1,6 +1,5 @@
 //! What a job is: a dataflow on the parts, and an answer read off it at the end.
 
-use serde_json::{Map, Value};
 use streamcut_graph::ids::{Names, SharedNames};
 use streamcut_graph::read::{self, Isolated};
 use streamcut_graph::write::{Cell, Column, TableWriter};
@@ -8,6 +7,7 @@ use streamcut_graph::{Error, Result, Vertex};
 use streamcut_operators::{Failure, Routed, Time};
 use timely::dataflow::Stream;
 
+use crate::findings::Findings;
 use crate::folding::Summaries;
 use crate::report::{Rounds, State};
 use crate::{Config, JOBS};
@@ -118,14 +118,6 @@ impl Ending<'_> {
             ])
         })
     }
-}
-
-/// The `result` of a report.
-pub(crate) type Findings = Map<String, Value>;
-
-/// Findings with these names and values.
-pub(crate) fn findings<const N: usize>(entries: [(&str, Value); N]) -> Findings {
-    entries.into_iter().map(|(name, value)| (name.into(), value)).collect()
 }
 
 /// What can be said when a window closes.

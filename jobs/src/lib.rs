@@ -8,6 +8,7 @@ mod compare;
 mod config;
 mod evaluate;
 mod feeder;
+mod findings;
 mod folding;
 mod forest;
 mod gathering;
@@ -21,7 +22,7 @@ pub mod report;
 mod rounds;
 mod vertex_map;
 
-pub use compare::compare;
+pub use compare::{Sweep, compare};
 pub use config::Config;
 pub use evaluate::{Evaluation, describe_input, evaluate};
 pub use job::Job;

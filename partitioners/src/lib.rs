@@ -31,3 +31,4 @@ pub use spec::Spec;
 pub use state::{Ledger, PartSet, Placed, Record, Role};
 pub use stored::Stored;
 pub use waiting::Waiting;
+pub use window::Window;

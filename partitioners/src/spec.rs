@@ -7,7 +7,7 @@ use streamcut_graph::spec::{self, Settings};
 use streamcut_graph::{Error, Result};
 
 use crate::method::Plan;
-use crate::{Kind, METHODS, Method, Setup};
+use crate::{Kind, METHODS, Method, Setup, Window};
 
 /// A partitioner and its settings, such as `hdrf:lambda=1.1`.
 #[derive(Clone)]
@@ -27,6 +27,29 @@ impl Spec {
     /// The settings, defaults included.
     pub fn settings(&self) -> &Settings {
         &self.settings
+    }
+
+    /// The spec as it was written, less its window.
+    pub fn without_window(&self) -> String {
+        let (name, settings) = spec::split(&self.text);
+        let others: Vec<_> = settings
+            .split(',')
+            .filter(|one| !one.is_empty() && !one.starts_with("window="))
+            .collect();
+        if others.is_empty() { name.into() } else { format!("{name}:{}", others.join(",")) }
+    }
+
+    /// The spec with this `window`, if it takes one and has not been given one.
+    pub fn with_window(&self, window: &Window) -> Option<Result<Self>> {
+        let takes = self.method.parameters.iter().any(|parameter| parameter.name == "window");
+        let joint = if self.text.contains(':') { ',' } else { ':' };
+        (takes && !self.text.contains("window="))
+            .then(|| format!("{}{joint}window={window}", self.text).parse())
+    }
+
+    /// Its window, as given or by default, if that does not follow from the memory.
+    pub fn window(&self) -> Option<Window> {
+        self.settings.values().find(|(key, _)| *key == "window")?.1.parse().ok()
     }
 
     /// What the input must provide for this `setup`.

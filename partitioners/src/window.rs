@@ -6,25 +6,42 @@ use streamcut_graph::read::Demand;
 
 use crate::Setup;
 
+/// The most edges that a method may hold back.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Window {
+pub enum Window {
+    /// So many.
     Edges(u64),
+    /// So many in a hundred.
     Percent(f64),
 }
 
 impl Window {
     /// What must be known of the input to turn the window into edges.
-    pub fn demand(self) -> Demand {
+    pub(crate) fn demand(self) -> Demand {
         match self {
             Self::Edges(_) => Demand::EdgesIfKnowable,
             Self::Percent(_) => Demand::Edges,
         }
     }
 
-    pub fn edges(self, setup: &Setup) -> u64 {
+    pub(crate) fn edges(self, setup: &Setup) -> u64 {
+        self.of(setup.edges())
+    }
+
+    /// Its edges in a graph that has so many.
+    pub fn of(self, total: u64) -> u64 {
         match self {
             Self::Edges(edges) => edges,
-            Self::Percent(percent) => (setup.edges() as f64 * percent / 100.0).ceil() as u64,
+            Self::Percent(percent) => (total as f64 * percent / 100.0).ceil() as u64,
+        }
+    }
+}
+
+impl std::fmt::Display for Window {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Self::Edges(edges) => write!(out, "{edges}"),
+            Self::Percent(percent) => write!(out, "{percent}%"),
         }
     }
 }

@@ -2,6 +2,7 @@
 
 mod cluster_flags;
 mod commands;
+mod comparison;
 mod flags;
 mod job_flags;
 mod launch;
@@ -11,7 +12,9 @@ mod summary;
 mod units;
 
 use clap::{Parser, Subcommand};
-use commands::{compare, convert, evaluate, generate, machine, partition, partitioners, run};
+use commands::{
+    compare, completions, convert, evaluate, generate, machine, man, partition, partitioners, run,
+};
 use streamcut_graph::Result;
 
 /// Splits a stream of graph edges among workers so that few vertices are copied, and analyses the
@@ -34,6 +37,8 @@ enum Command {
     Launch(commands::launch::Args),
     Partitioners(partitioners::Args),
     Machine(machine::Args),
+    Completions(completions::Args),
+    Man(man::Args),
 }
 
 impl Cli {
@@ -48,6 +53,8 @@ impl Cli {
             Command::Launch(args) => args.run(),
             Command::Partitioners(args) => args.run(),
             Command::Machine(args) => args.run(),
+            Command::Completions(args) => args.run(),
+            Command::Man(args) => args.run(),
         }
     }
 }

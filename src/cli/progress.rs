@@ -8,8 +8,8 @@ use indicatif::{ProgressBar, ProgressStyle};
 use streamcut_graph::read::Progress;
 
 const TICK: Duration = Duration::from_millis(100);
-const WITH_TOTAL: &str = "{msg:12} {wide_bar} {human_pos}/{human_len} edges {elapsed}";
-const WITHOUT_TOTAL: &str = "{msg:12} {spinner} {human_pos} edges {elapsed}";
+const WITH_TOTAL: &str = "{prefix}{msg:12} {wide_bar} {human_pos}/{human_len} edges {elapsed}";
+const WITHOUT_TOTAL: &str = "{prefix}{msg:12} {spinner} {human_pos} edges {elapsed}";
 
 /// Runs `work`, showing its progress unless its results are going to the same terminal.
 pub fn show<T>(writes_to_stdout: bool, work: impl FnOnce(&Progress) -> T) -> T {
@@ -29,6 +29,8 @@ pub fn show<T>(writes_to_stdout: bool, work: impl FnOnce(&Progress) -> T) -> T {
                 bar.set_length(total.unwrap_or(0));
                 bar.set_position(edges);
                 bar.set_message(phase);
+                let title = watched.title();
+                bar.set_prefix(if title.is_empty() { title } else { title + ": " });
             }
             bar.finish_and_clear();
         });

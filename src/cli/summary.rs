@@ -1,7 +1,7 @@
 //! Reports as text for a person.
 
 use serde_json::Value;
-use streamcut_jobs::report::{Comparison, Input, Report};
+use streamcut_jobs::report::{Input, Report};
 
 use super::units::{bytes, grouped};
 
@@ -108,52 +108,6 @@ fn finding(value: &Value, is_nested: bool) -> String {
         }
         other => other.as_u64().map_or(other.to_string(), grouped),
     }
-}
-
-pub fn comparison(comparison: &Comparison) -> String {
-    let header = [
-        "k",
-        "partitioner",
-        "replication",
-        "balance",
-        "mean state",
-        "state reduction",
-        "sent",
-        "seconds",
-    ];
-    let mut rows = vec![header.map(String::from).to_vec()];
-    for run in &comparison.runs {
-        let state = run.state.clone().unwrap_or_default();
-        rows.push(vec![
-            run.partition.parts.to_string(),
-            run.partition.spec.clone(),
-            format!("{:.3}", run.partition.replication_factor),
-            format!("{:.3}", run.partition.edge_balance),
-            grouped(state.mean_entries.round() as u64),
-            format!("{:.1}%", run.state_reduction_percent.unwrap_or_default()),
-            bytes(state.bytes_sent),
-            format!("{:.2}", run.seconds.total),
-        ]);
-    }
-    if let Some(costs) =
-        comparison.runs.iter().map(|run| run.partition.total_cost).collect::<Option<Vec<_>>>()
-    {
-        let cells = std::iter::once("total cost".into())
-            .chain(costs.iter().map(|cost| format!("{cost:.0}")));
-        rows.iter_mut().zip(cells).for_each(|(row, cell)| row.push(cell));
-    }
-    if let Some(rounds) = comparison
-        .runs
-        .iter()
-        .map(|run| run.rounds.as_ref().map(|r| r.messages / r.count.max(1)))
-        .collect::<Option<Vec<_>>>()
-    {
-        let cells =
-            std::iter::once("messages a round".into()).chain(rounds.into_iter().map(grouped));
-        rows.iter_mut().zip(cells).for_each(|(row, cell)| row.push(cell));
-    }
-    let graph = comparison.runs.first().map(|run| input(&run.input)).unwrap_or_default();
-    graph + "\n" + &table(&rows, &[1])
 }
 
 /// Lines up `rows`, with the columns in `text` to the left and numbers to the right.

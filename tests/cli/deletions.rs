@@ -16,7 +16,7 @@ fn random_changes(seed: u64, vertices: usize, count: usize) -> Vec<Change> {
     let (mut random, mut present) = (Random::new(seed), Vec::new());
     let changes =
         plain::random_graph(seed, vertices, count).into_iter().enumerate().map(|(at, edge)| {
-            match random.below(20) + if at * 4 / count % 2 == 0 { 0 } else { 10 } {
+            match random.below(20) + if (at * 4 / count).is_multiple_of(2) { 0 } else { 10 } {
                 0 => (false, edge),
                 draw if draw < 17 || present.is_empty() => {
                     present.push(edge);

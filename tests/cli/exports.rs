@@ -130,9 +130,5 @@ fn bad_lines_are_skipped_only_on_request_and_weights_and_times_are_kept() {
 #[test]
 #[ignore = "needs Python with duckdb and pyarrow"]
 fn duckdb_and_pyarrow_read_our_parquet_and_we_read_theirs() {
-    let python = std::env::var("STREAMCUT_PYTHON").unwrap_or("python3".into());
-    let script = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/interop.py");
-    let sandbox = Sandbox::new();
-    let output = sandbox.program(&python).args([script, crate::harness::PROGRAM]).output();
-    assert_eq!(success(output.unwrap()), "agreed\n");
+    assert_eq!(Sandbox::new().python("interop.py", &[crate::harness::PROGRAM]), "agreed\n");
 }

@@ -93,6 +93,13 @@ impl Sandbox {
         failure(status, self.run(arguments))
     }
 
+    /// Runs a script of the tests' folder, which must succeed.
+    pub fn python(&self, script: &str, arguments: &[&str]) -> String {
+        let python = std::env::var("STREAMCUT_PYTHON").unwrap_or("python3".into());
+        let script = format!("{}/tests/{script}", env!("CARGO_MANIFEST_DIR"));
+        success(self.program(&python).arg(script).args(arguments).output().unwrap())
+    }
+
     /// Writes `hosts` with free loopback ports, and gives the addresses.
     pub fn hosts(&self, processes: usize) -> Vec<String> {
         let addresses = free_addresses(processes);

@@ -25,19 +25,8 @@ fn several_processes_write_what_one_does() {
 }
 
 #[test]
-fn the_example_configs_work() {
+fn a_dry_run_shows_the_commands_for_ssh() {
     let sandbox = Sandbox::new();
-    sandbox.write("one.toml", include_str!("../../configs/one-process.toml"));
-    sandbox.ok("launch one.toml");
-    assert!(sandbox.read("components.tsv").starts_with("vertex\tcomponent\n"));
-
-    let (free, local) = (free_addresses(2), include_str!("../../configs/local-processes.toml"));
-    sandbox.write(
-        "two.toml",
-        local.replace("127.0.0.1:7701", &free[0]).replace("127.0.0.1:7702", &free[1]),
-    );
-    assert_mentions(&sandbox.ok("launch two.toml"), &["bipartite"]);
-
     sandbox.write("far.toml", include_str!("../../configs/several-hosts.toml"));
     let commands = sandbox.ok("launch far.toml --dry-run");
     assert_eq!(commands.lines().filter(|line| line.starts_with("ssh ")).count(), 3);

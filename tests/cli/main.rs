@@ -2,6 +2,7 @@
 
 mod cluster;
 mod compare;
+mod configs;
 mod convert;
 mod deletions;
 mod errors;
@@ -9,6 +10,7 @@ mod evaluate;
 mod exports;
 mod folds;
 mod harness;
+mod help;
 mod jobs;
 mod launch;
 mod live;

@@ -11,6 +11,7 @@ pub struct Progress(Arc<Shared>);
 struct Shared {
     phase: Mutex<(&'static str, Option<u64>)>,
     edges: AtomicU64,
+    title: Mutex<String>,
 }
 
 impl Progress {
@@ -18,6 +19,16 @@ impl Progress {
     pub fn begin(&self, phase: &'static str, total: Option<u64>) {
         *self.0.phase.lock().unwrap_or_else(PoisonError::into_inner) = (phase, total);
         self.0.edges.store(0, Ordering::Relaxed);
+    }
+
+    /// Says which of several runs the phases belong to.
+    pub fn set_title(&self, title: String) {
+        *self.0.title.lock().unwrap_or_else(PoisonError::into_inner) = title;
+    }
+
+    /// What was last said of that.
+    pub fn title(&self) -> String {
+        self.0.title.lock().unwrap_or_else(PoisonError::into_inner).clone()
     }
 
     /// Counts edges that the phase has handled.

@@ -1,7 +1,8 @@
 //! An input made ready for a partitioner: sized, and repeatable if it has to be.
 
 use super::{Census, Input, Progress};
-use crate::ids::SharedNames;
+use crate::ids::{IdTable, SharedNames};
+use crate::order::Order;
 use crate::spill::Spill;
 use crate::{BATCH_EDGES, Batch, Edge, Error, Extra, Result};
 
@@ -56,7 +57,6 @@ impl EdgeStream {
             input,
             names,
             progress,
-
             sizes,
             sized_by,
             passes: 0,
@@ -181,6 +181,34 @@ impl EdgeStream {
             Ok(())
         })?;
         Ok((all, census))
+    }
+
+    /// The same graph in another `order`, on disk, just as if it had been read in that order.
+    pub fn arranged(&self, order: Order, seed: u64) -> Result<Self> {
+        let ((all, census), scratch) = (self.collect()?, &self.input.scratch);
+        let (mut edges, mut extras) = (scratch.spill()?, scratch.spill()?);
+        let (names, mut ids) = (self.names.read(), IdTable::default());
+        for positions in order.arrange(&all.edges, all.vertices, seed).chunks(BATCH_EDGES) {
+            let renumber = |&at: &usize| {
+                let [src, dst] = all.edges[at].ends().map(|end| ids.intern(names.get(end)));
+                Edge { src, dst }
+            };
+            edges.append(&positions.iter().map(renumber).collect::<Vec<_>>())?;
+            extras.append(
+                &positions.iter().filter_map(|&at| all.extras.get(at).copied()).collect::<Vec<_>>(),
+            )?;
+        }
+        ids.publish();
+        Ok(Self {
+            input: self.input.clone(),
+            names: ids.names().clone(),
+            progress: self.progress.clone(),
+            sizes: Sizes { edges: Some(census.edges), vertices: Some(census.vertices) },
+            sized_by: Some("spill"),
+            passes: 1,
+            is_adjacency: false,
+            spilled: Some((edges, extras, census)),
+        })
     }
 
     /// The cap on a part's load rests on the count, so a wrong one cannot be let through.

@@ -59,6 +59,11 @@ impl TableWriter {
         Self(Writer::Text(TextWriter::new(file, Style::Plain, &[])))
     }
 
+    /// CSV, whatever the file's name.
+    pub fn csv(file: OutputFile, columns: &[Column]) -> Self {
+        Self(Writer::Text(TextWriter::new(file, Style::Csv, columns)))
+    }
+
     fn with_default(
         default: Style,
         path: &Path,

@@ -22,8 +22,9 @@ use timely::dataflow::{Stream, StreamVec};
 
 use super::labels::Labels;
 use super::spanning::Spanning;
-use super::{Current, Diff, InPart, Note, keep, signed, updates};
-use crate::job::{Context, Ending, Findings, Running, findings};
+use super::{Current, Diff, Note, keep, signed, updates};
+use crate::findings::{Findings, findings};
+use crate::job::{Context, Ending, Running};
 use crate::vertex_map::VertexMap;
 
 /// The graph whose connectivity is kept.
@@ -52,8 +53,12 @@ impl Sheets {
 
 /// Gives the final answer from edges that have the graph's connectivity and parity.
 type Conclude = fn(&[Edge], Ending) -> Result<Findings>;
-/// An update for an arrangement; a window's other news goes round it.
-type Item = Result<((InPart<Edge>, ()), Time, Diff), Note<Edge>>;
+/// An edge of a part, which has come or gone.
+type Change = ((Part, Edge), Diff);
+/// An update for an arrangement, which has keys and no values.
+type Update = (((Part, Edge), ()), Time, Diff);
+/// An update, or else a window's other news, which goes round the arrangement.
+type Item = Result<Update, Note<Edge>>;
 
 /// The dataflow of `components` or `bipartite`.
 pub(crate) fn connectivity(
@@ -118,12 +123,10 @@ pub(crate) fn connectivity(
 fn distinct(
     parts: usize,
     items: StreamVec<'_, Time, Item>,
-) -> (StreamVec<'_, Time, (InPart<Edge>, Diff)>, StreamVec<'_, Time, Note<Edge>>) {
+) -> (StreamVec<'_, Time, Change>, StreamVec<'_, Time, Note<Edge>>) {
     let workers = items.scope().peers();
     let (edges, notes) = items.ok_err::<Vec<_>, _, Vec<_>, _, _>(|item| item);
-    let pact = Exchange::new(move |update: &((InPart<Edge>, ()), Time, Diff)| {
-        worker_of(update.0.0.0, parts, workers) as u64
-    });
+    let pact = Exchange::new(move |update: &Update| worker_of(update.0.0.0, parts, workers) as u64);
     let arranged = arrange_core::<_, _, KeyBatcher<_, _, _>, KeySpine<_, _, _>>(
         edges,
         pact,

@@ -17,8 +17,8 @@ use timely::dataflow::operators::core::OkErr;
 use timely::dataflow::operators::vec::Map;
 
 use super::{Current, Diff, Note, keep, signed, updates};
-use crate::job::{Context, Ending, Findings, Running};
-use crate::report::distribution;
+use crate::findings::{Findings, distribution};
+use crate::job::{Context, Ending, Running};
 
 /// A vertex's edges that count, and all of them, which says whether it is still there.
 type Counts = (Diff, Diff);

@@ -16,7 +16,7 @@ pub(crate) use connectivity::{Sheets, connectivity};
 pub(crate) use degrees::degrees;
 use differential_dataflow::VecCollection;
 use serde::{Deserialize, Serialize};
-use streamcut_graph::{Part, Result};
+use streamcut_graph::Result;
 use streamcut_operators::{History, PerWindow, Routed, StateSize, Time};
 use streamcut_partitioners::{Record, Role};
 use timely::container::CapacityContainerBuilder;
@@ -25,7 +25,8 @@ use timely::dataflow::channels::pact::{Exchange, Pipeline};
 use timely::dataflow::operators::Operator;
 
 use crate::Config;
-use crate::job::{Conclusion, Ending, Findings, Interim, Running};
+use crate::findings::Findings;
+use crate::job::{Conclusion, Ending, Interim, Running};
 use crate::report::State;
 
 /// By how much a record's count changes.
@@ -64,9 +65,6 @@ fn signed(messages: &[Routed]) -> impl Iterator<Item = (Record, Diff)> {
         Role::Copy | Role::Void => None,
     })
 }
-
-/// A record that belongs to a part.
-type InPart<D> = (Part, D);
 
 /// The updates of `collection`, each sent at its own time, where a message may have had several.
 fn updates<'scope, D: Clone + 'static>(

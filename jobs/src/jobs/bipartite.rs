@@ -14,10 +14,10 @@ use streamcut_partitioners::Record;
 
 use crate::Job;
 use crate::changes::{Sheets, connectivity};
+use crate::findings::{Findings, findings, id_values};
 use crate::folding::{Answer, fold_and_reduce};
 use crate::forest::{Forest, Link};
-use crate::job::{Ending, Findings, Plan, findings};
-use crate::report::id_values;
+use crate::job::{Ending, Plan};
 
 pub(super) const JOB: Job = Job {
     name: "bipartite",

@@ -9,9 +9,10 @@ use streamcut_partitioners::Record;
 
 use crate::Job;
 use crate::changes::{Sheets, connectivity};
+use crate::findings::{Findings, findings};
 use crate::folding::{Answer, fold_and_reduce};
 use crate::forest::Forest;
-use crate::job::{Ending, Findings, Plan, findings};
+use crate::job::{Ending, Plan};
 
 pub(super) const JOB: Job = Job {
     name: "components",

@@ -8,9 +8,9 @@ use streamcut_graph::{Result, Vertex};
 use streamcut_operators::Summary;
 use streamcut_partitioners::{Record, Role};
 
+use crate::findings::{Findings, distribution};
 use crate::folding::{Answer, fold_and_reduce};
-use crate::job::{Ending, Findings, Plan};
-use crate::report::distribution;
+use crate::job::{Ending, Plan};
 use crate::vertex_map::VertexMap;
 use crate::{Direction, Job, changes};
 

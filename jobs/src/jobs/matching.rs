@@ -11,9 +11,10 @@ use streamcut_graph::write::{Cell, Column};
 use streamcut_graph::{Edge, Result};
 
 use crate::Job;
+use crate::findings::{Findings, findings};
 use crate::folding::fold_and_reduce;
 use crate::gathering::{Consumer, Gathering};
-use crate::job::{Ending, Findings, Plan, findings};
+use crate::job::{Ending, Plan};
 
 pub(super) const JOB: Job = Job {
     name: "matching",

@@ -8,8 +8,8 @@ use streamcut_graph::ids::Names;
 use streamcut_graph::write::{Cell, Column};
 
 use crate::Job;
-use crate::job::{Findings, Plan, findings};
-use crate::report::id_values;
+use crate::findings::{Findings, findings, id_values};
+use crate::job::Plan;
 use crate::rounds::{Graph, Outcome, Program, iterate};
 
 const ONE: u64 = 1 << 62;

@@ -11,7 +11,8 @@ use streamcut_operators::{Routed, Time};
 use timely::dataflow::Stream;
 
 use crate::Job;
-use crate::job::{Context, Findings, Plan, Running, findings};
+use crate::findings::{Findings, findings};
+use crate::job::{Context, Plan, Running};
 use crate::rounds::{Graph, Outcome, Program, iterate};
 
 pub(super) const SSSP: Job = Job {

@@ -11,8 +11,9 @@ use streamcut_operators::Summary;
 use streamcut_partitioners::Record;
 
 use crate::Job;
+use crate::findings::{Findings, findings};
 use crate::folding::{Answer, fold_and_reduce};
-use crate::job::{Ending, Findings, Plan, findings};
+use crate::job::{Ending, Plan};
 use crate::vertex_map::VertexMap;
 
 const DEFAULT_STRETCH: u32 = 3;

@@ -1,18 +1,18 @@
 //! The one pipeline: read, partition, route, and the job's own dataflow.
 
 mod holder;
+mod kept;
 mod parallel;
 mod results;
 mod single;
 
-use std::sync::{Arc, OnceLock};
-
 use holder::Holder;
+pub(crate) use kept::Kept;
 use parallel::Parallel;
 use results::Results;
 use single::Single;
 use streamcut_graph::Result;
-use streamcut_graph::read::{EdgeStream, Progress};
+use streamcut_graph::read::Progress;
 use streamcut_graph::write::Finished;
 use streamcut_operators::cluster::execute;
 use streamcut_operators::{Failure, Partition, Route, Source, Survivors, Throttle, Time};
@@ -35,9 +35,6 @@ pub struct Outcome {
 pub fn run(config: &Config, progress: &Progress) -> Result<Option<Outcome>> {
     run_keeping(config, progress, None)
 }
-
-/// A pipe's edges, kept on disk for the later runs of a comparison.
-pub(crate) type Kept = Arc<OnceLock<Arc<EdgeStream>>>;
 
 pub(crate) fn run_keeping(
     config: &Config,

@@ -7,7 +7,7 @@ use std::rc::Rc;
 use std::sync::{Arc, OnceLock};
 
 use streamcut_graph::ids::SharedNames;
-use streamcut_graph::read::{Census, Demand, EdgeStream, Input, Isolated, Progress};
+use streamcut_graph::read::{Census, EdgeStream, Input, Isolated, Progress};
 use streamcut_graph::write::is_standard;
 use streamcut_graph::{Error, Part, Result};
 use streamcut_operators::{Feed, Producer, Routed, Stage};
@@ -44,13 +44,11 @@ impl Single {
         if let Some(path) = config.output.as_ref().filter(|path| input.includes(path)) {
             return Err(Error::usage(format!("{} is both input and output", path.display())));
         }
-        let (sizes, kept) = (input.file_sizes(), kept.filter(|_| !input.is_repeatable()));
-        let demand = kept.map_or(config.partitioner.demand(setup), |_| Demand::Replay);
-        let stream = match kept.and_then(|kept| kept.get()) {
-            Some(stream) => Arc::clone(stream),
+        let (sizes, demand) = (input.file_sizes(), config.partitioner.demand(setup));
+        let stream = match kept.map(|kept| kept.stream(&input, progress)).transpose()?.flatten() {
+            Some(stream) => stream,
             None => Arc::new(EdgeStream::open(input, demand, progress.clone())?),
         };
-        kept.map(|kept| kept.set(Arc::clone(&stream)));
 
         let mut setup = setup.clone();
         (setup.sizes, setup.names, setup.is_adjacency) =

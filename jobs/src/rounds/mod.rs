@@ -20,7 +20,8 @@ use streamcut_graph::{Error, Result, Vertex};
 use streamcut_operators::{History, Routed, Supersteps, Time};
 use timely::dataflow::Stream;
 
-use crate::job::{Conclusion, Context, Ending, Findings, Running};
+use crate::findings::Findings;
+use crate::job::{Conclusion, Context, Ending, Running};
 use crate::report::{Rounds, State};
 
 /// What the vertices compute, on values of 64 bits.

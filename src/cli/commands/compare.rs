@@ -1,15 +1,22 @@
+use std::io::{IsTerminal, Write};
+use std::path::PathBuf;
+
 use streamcut_graph::Result;
-use streamcut_jobs::{Config, Job};
-use streamcut_partitioners::Spec;
+use streamcut_graph::order::Order;
+use streamcut_graph::write::OutputFile;
+use streamcut_jobs::{Config, Job, Sweep};
+use streamcut_partitioners::{Spec, Window};
 
 use crate::cli::flags::{self, PipelineFlags};
 use crate::cli::job_flags::JobFlags;
 use crate::cli::publish::Publisher;
-use crate::cli::{progress, summary};
+use crate::cli::{comparison, progress};
 
 /// Run a job under several partitioners, and set each beside hash routing
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  streamcut compare gen:rmat -k 4,32 -p hdrf -p wsgp:window=15%")]
+#[command(after_help = "Examples:
+  streamcut compare gen:rmat -k 4,32 --html report.html
+  streamcut compare edges.txt -k 32 -p hdrf -p wsgp --window 3%,15% --order file,random --csv runs.csv")]
 pub struct Args {
     /// The numbers of parts
     #[arg(short = 'k', long, value_name = "K[,K...]", required_unless_present = "machines", value_delimiter = ',',
@@ -25,6 +32,42 @@ pub struct Args {
     #[arg(long, default_value = "components", value_parser = flags::job())]
     job: &'static Job,
 
+    /// Windows, in edges or as shares, for each partitioner that takes one and is given none
+    #[arg(long, value_name = "W[,W...]", value_delimiter = ',', help_heading = "Sweeps")]
+    window: Vec<Window>,
+
+    /// Stream orders: file, random, bfs or dfs; all but file are made in memory
+    #[arg(
+        long,
+        value_name = "O[,O...]",
+        value_delimiter = ',',
+        default_value = "file",
+        help_heading = "Sweeps"
+    )]
+    order: Vec<Order>,
+
+    /// Seeds of the orders and the partitioners, in place of --seed
+    #[arg(
+        long,
+        value_name = "S[,S...]",
+        value_delimiter = ',',
+        conflicts_with = "seed",
+        help_heading = "Sweeps"
+    )]
+    seeds: Vec<u64>,
+
+    /// Take each INPUT for a graph of its own, and not all for one stream
+    #[arg(long, help_heading = "Sweeps")]
+    separately: bool,
+
+    /// Write one page with the advice, plots and table, which needs nothing else to open or print
+    #[arg(long, value_name = "FILE")]
+    html: Option<PathBuf>,
+
+    /// Write a row for each run
+    #[arg(long, value_name = "FILE")]
+    csv: Option<PathBuf>,
+
     #[command(flatten)]
     flags: PipelineFlags,
 
@@ -36,16 +79,54 @@ impl Args {
     pub fn run(self) -> Result<()> {
         let mut config = Config { job: Some(self.job), ..self.flags.config(|_| Ok(()))? };
         config.options = self.options.add_to(config.options);
-        let parts = if self.parts.is_empty() { vec![config.parts] } else { self.parts };
+        let sweep = Sweep {
+            graphs: config
+                .inputs
+                .chunks(if self.separately { 1 } else { usize::MAX })
+                .map(<[_]>::to_vec)
+                .collect(),
+            orders: self.order,
+            seeds: if self.seeds.is_empty() { vec![config.seed] } else { self.seeds },
+            parts: if self.parts.is_empty() { vec![config.parts] } else { self.parts },
+            specs: self.partitioner,
+            windows: self.window,
+        };
         let leads = config.topology.process == 0;
-        let report = self.flags.report.as_deref().filter(|_| leads);
-        let publisher = Publisher::new(report, &[], &config.inputs)?;
-        let comparison = progress::show(false, |progress| {
-            streamcut_jobs::compare(&config, &parts, &self.partitioner, progress)
+        let [report, html, csv] = [&self.flags.report, &self.html, &self.csv]
+            .map(|path| path.as_deref().filter(|_| leads));
+        let publisher = Publisher::new(
+            report,
+            &html.into_iter().chain(csv).collect::<Vec<_>>(),
+            &config.inputs,
+        )?;
+        let (html, csv) =
+            (html.map(OutputFile::create).transpose()?, csv.map(OutputFile::create).transpose()?);
+
+        let found = progress::show(false, |progress| {
+            streamcut_jobs::compare(&config, &sweep, progress, |run| {
+                #[cfg(target_os = "linux")]
+                crate::allocator::trim();
+                // A log has no bar to watch.
+                if !std::io::stderr().is_terminal() {
+                    let _ = writeln!(
+                        std::io::stderr(),
+                        "{}: {:.2} s",
+                        progress.title(),
+                        run.seconds.total
+                    );
+                }
+            })
         })?;
         if !leads {
             return Ok(());
         }
-        publisher.publish(Vec::new(), &comparison, &summary::comparison(&comparison))
+        let page = html.map(|mut file| {
+            file.put(comparison::page(&found).as_bytes()).and_then(|()| file.finish())
+        });
+        let files = page
+            .into_iter()
+            .chain(csv.map(|file| comparison::csv(&found, file)))
+            .collect::<Result<_>>()?;
+        publisher.publish(files, &found, &comparison::text(&found))
     }
 }

@@ -3,15 +3,21 @@ use std::path::PathBuf;
 use streamcut_graph::Result;
 
 use crate::cli::launch::config::Plan;
-use crate::cli::launch::{Start, quoted, supervise};
+use crate::cli::launch::{Start, change_to, quoted, supervise};
 use crate::cli::publish::print;
 
 /// Start one job on every host in a file
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  streamcut launch configs/local-processes.toml")]
+#[command(after_help = "Examples:
+  streamcut launch configs/local-processes.toml
+  streamcut launch configs/wsgp-windows.toml --input edges.txt")]
 pub struct Args {
     /// A TOML file with the input, the job, its flags and the hosts
     config: PathBuf,
+
+    /// An input in place of the file's; may be repeated
+    #[arg(long)]
+    input: Vec<String>,
 
     /// Print the commands, and start nothing
     #[arg(long)]
@@ -20,13 +26,9 @@ pub struct Args {
 
 impl Args {
     pub fn run(self) -> Result<()> {
-        let starts = Plan::read(&self.config)?.starts()?;
+        let starts = Plan::read(&self.config, self.input)?.starts()?;
         let line = |start: &Start| {
-            let change = start
-                .folder
-                .iter()
-                .map(|folder| format!("cd -- {} && ", quoted(std::slice::from_ref(folder))));
-            format!("{}{}\n", change.collect::<String>(), quoted(&start.words))
+            format!("{}{}\n", change_to(start.folder.as_ref()), quoted(&start.words))
         };
         if self.dry_run {
             print(&starts.iter().map(line).collect::<String>())

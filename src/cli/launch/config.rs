@@ -66,8 +66,19 @@ fn words(value: &Value) -> Option<Vec<String>> {
     }
 }
 
+/// `file` as it is, unless it is to be found only beside the `config` that names it.
+fn beside(config: &Path, file: &str) -> String {
+    let near = config.with_file_name("").join(file);
+    if near.exists() && !Path::new(file).exists() {
+        near.display().to_string()
+    } else {
+        file.into()
+    }
+}
+
 impl Plan {
-    pub fn read(path: &Path) -> Result<Self> {
+    /// The plan in the file at `path`, with `inputs` in place of its own if there are any.
+    pub fn read(path: &Path, inputs: Vec<String>) -> Result<Self> {
         let (name, text) = (path.display().to_string(), small_text(path)?);
         let refuse = |cause: String| Error::usage(format!("{name}: {cause}"));
         let keys: BTreeMap<Spanned<String>, Value> = config::parse(&name, &text)?;
@@ -103,6 +114,9 @@ impl Plan {
                 return Err(at("unknown key"));
             }
             match value {
+                Value::String(file) if flag == "machines" => {
+                    arguments.push(format!("--{flag}={}", beside(path, file)))
+                }
                 Value::Boolean(is_set) => arguments.extend(is_set.then(|| format!("--{flag}"))),
                 _ => arguments.extend(
                     words(value)
@@ -112,7 +126,8 @@ impl Plan {
                 ),
             }
         }
-        let inputs = words(&layout.input).filter(|inputs| !inputs.iter().any(|input| input == "-"));
+        let inputs = if inputs.is_empty() { words(&layout.input) } else { Some(inputs) };
+        let inputs = inputs.filter(|inputs| !inputs.iter().any(|input| input == "-"));
         arguments.push("--".into());
         arguments.extend(layout.job.filter(|_| command == "run"));
         arguments.extend(inputs.ok_or_else(|| {

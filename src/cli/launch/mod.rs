@@ -43,6 +43,13 @@ pub fn quoted(words: &[String]) -> String {
     words.iter().map(quote).collect::<Vec<_>>().join(" ")
 }
 
+/// What goes before a shell's command to run it in `folder`.
+pub fn change_to(folder: Option<&String>) -> String {
+    folder
+        .map(|folder| format!("cd -- {} && ", quoted(std::slice::from_ref(folder))))
+        .unwrap_or_default()
+}
+
 impl Plan {
     pub fn starts(&self) -> Result<Vec<Start>> {
         let own =
@@ -72,8 +79,7 @@ impl Plan {
             }
             let program =
                 host.program.clone().or(self.program.clone()).unwrap_or("streamcut".into());
-            let change =
-                folder.map(|folder| format!("cd -- {} && ", quoted(&[folder]))).unwrap_or_default();
+            let change = change_to(folder.as_ref());
             let machine =
                 name.rsplit_once(':').map_or("", |(machine, _)| machine).trim_matches(['[', ']']);
             let login = host.login.clone().unwrap_or(machine.into());

@@ -8,8 +8,9 @@ use streamcut_graph::write::Cell;
 use streamcut_graph::{Edge, Result, Vertex};
 
 use super::count::Oriented;
+use crate::findings::{Findings, findings};
 use crate::gathering::Consumer;
-use crate::job::{Ending, Findings, findings};
+use crate::job::Ending;
 
 /// The report lists the counts of at most so many windows, the latest.
 const LISTED_WINDOWS: usize = 1000;

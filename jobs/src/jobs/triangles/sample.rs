@@ -15,8 +15,9 @@ use streamcut_partitioners::Record;
 
 use super::count::Oriented;
 use crate::Config;
+use crate::findings::{Findings, findings};
 use crate::folding::Answer;
-use crate::job::{Ending, Findings, findings};
+use crate::job::Ending;
 
 /// A part keeps this many edges beyond twice its share, so that chance hardly ever fills it.
 const SPARE_EDGES: usize = 64;

@@ -1,14 +1,13 @@
 //! The JSON report. Fields are only ever added, and `schema` rises if one has to change.
 
+mod comparison;
+
+pub use comparison::{Case, Comparison, Skipped};
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
-use streamcut_graph::Vertex;
-use streamcut_graph::ids::{Id, Names};
 use streamcut_graph::read::Census;
 use streamcut_operators::History;
 use streamcut_partitioners::{Quality, Turnover};
-
-use crate::job::{Findings, findings};
 
 /// The version of the reports that this release writes.
 pub const SCHEMA: u32 = 1;
@@ -46,6 +45,9 @@ pub struct Report {
     /// In a comparison, how much smaller the mean state is than under `hash`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub state_reduction_percent: Option<f64>,
+    /// In a comparison, the settings of this run that the other fields do not give.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub case: Option<Case>,
 }
 
 /// The graph that was read.
@@ -263,35 +265,4 @@ pub struct Seconds {
     pub total: f64,
     /// Counting or spilling the input before partitioning.
     pub prepare: f64,
-}
-
-/// What `compare` writes.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
-#[serde(default)]
-#[non_exhaustive]
-pub struct Comparison {
-    /// The version of this layout.
-    pub schema: u32,
-    /// One report a run.
-    pub runs: Vec<Report>,
-}
-
-/// Ids as a JSON array of strings, since many readers round numbers above 2^53.
-pub(crate) fn id_values(vertices: &[Vertex], names: &Names) -> Value {
-    vertices.iter().map(|&vertex| Id::to_string(&names.get(vertex))).collect()
-}
-
-/// The findings of `degrees`, from the number of vertices that have each degree.
-pub(crate) fn distribution(histogram: &foldhash::HashMap<u64, u64>) -> Findings {
-    let mut pairs: Vec<_> =
-        histogram.iter().map(|(&degree, &vertices)| [degree, vertices]).collect();
-    pairs.sort_unstable();
-    let (vertices, sum) = pairs
-        .iter()
-        .fold((0, 0), |sums, [degree, count]| (sums.0 + count, sums.1 + degree * count));
-    findings([
-        ("max_degree", pairs.last().map_or(0, |pair| pair[0]).into()),
-        ("mean_degree", (sum as f64 / vertices.max(1) as f64).into()),
-        ("distribution", pairs.into_iter().map(Value::from).collect()),
-    ])
 }
