@@ -110,7 +110,7 @@ impl Partitioning {
 
     /// Each of `edges` with its part, in the order that they are placed. An error is the last item.
     ///
-    /// Edges are read as they are needed. A method that needs a size that it has not been told, or
+    /// Edges are read 32,768 at a time, as they are needed. A method that needs a size that it has not been told, or
     /// several passes, holds them all first. An iterator that knows its length tells it.
     pub fn partition<V, W, I>(
         &self,

@@ -81,8 +81,9 @@ pub(super) fn advise(runs: &[Report]) -> String {
     let [own, theirs] =
         [best, &hashed].map(|runs| mean(runs, |run| Some(run.seconds.total)).unwrap_or_default());
     let over = if best.len() > distinct(parts, usize::clone).len() { "on average " } else { "" };
+    let last = gains.pop().unwrap_or_default();
+    let gains = if gains.is_empty() { last } else { format!("{}, and {last}", gains.join(", ")) };
     format!(
-        "Use {spec}: against hash, {over}it {}. A run takes {own:.2} s, and {theirs:.2} s with hash.",
-        gains.join(", and ")
+        "Use {spec}: against hash, {over}it {gains}. A run takes {own:.2} s, and {theirs:.2} s with hash."
     )
 }

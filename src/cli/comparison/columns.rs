@@ -25,8 +25,8 @@ pub struct Column {
     /// Its name in CSV, and for a person.
     pub key: &'static str,
     pub title: &'static str,
-    /// Whether a terminal has room for it.
-    pub is_brief: bool,
+    /// Whether it earns its room in a terminal, for some run.
+    pub is_brief: fn(&Report) -> bool,
     /// Whether a person needs it only if it differs among the runs.
     is_setting: bool,
     source: Source,
@@ -34,7 +34,7 @@ pub struct Column {
 
 impl Column {
     const fn new(key: &'static str, title: &'static str, source: Source) -> Self {
-        Self { key, title, is_brief: true, is_setting: false, source }
+        Self { key, title, is_brief: |_| true, is_setting: false, source }
     }
 
     const fn setting(self) -> Self {
@@ -42,7 +42,11 @@ impl Column {
     }
 
     const fn detail(self) -> Self {
-        Self { is_brief: false, ..self }
+        Self { is_brief: |_| false, ..self }
+    }
+
+    const fn for_vertex_partitioners(self) -> Self {
+        Self { is_brief: |run| run.partition.edge_cut.is_some(), ..self }
     }
 
     pub fn is_text(&self) -> bool {
@@ -129,7 +133,7 @@ pub const COLUMNS: &[Column] = {
             "vertex balance",
             Number(|run| Some(run.partition.vertex_balance), ratio),
         )
-        .detail(),
+        .for_vertex_partitioners(),
         Column::new("edge_cut_percent", "edge cut", Number(EDGE_CUT, percent)),
         Column::new(
             "mean_entries",

@@ -18,8 +18,9 @@ use super::summary;
 
 /// The table, and then the advice.
 pub fn text(comparison: &Comparison) -> String {
-    let shown: Vec<_> =
-        columns::telling(&comparison.runs).filter(|column| column.is_brief).collect();
+    let shown: Vec<_> = columns::telling(&comparison.runs)
+        .filter(|column| comparison.runs.iter().any(column.is_brief))
+        .collect();
     let mut rows = vec![shown.iter().map(|column| column.title.into()).collect::<Vec<_>>()];
     rows.extend(
         comparison.runs.iter().map(|run| {
