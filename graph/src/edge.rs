@@ -158,7 +158,7 @@ pub struct Extra {
 
 impl Extra {
     /// A record with a weight and no time.
-    pub fn weighing(value: f64) -> Self {
+    pub(crate) fn weighing(value: f64) -> Self {
         Self { value, time: 0.0 }
     }
 }

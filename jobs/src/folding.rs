@@ -5,8 +5,9 @@ use std::collections::VecDeque;
 use std::rc::Rc;
 
 use serde::{Deserialize, Serialize};
-use streamcut_graph::Result;
+use streamcut_graph::{Edge, Part, Result};
 use streamcut_operators::{Fold, History, Reduce, Reduced, Routed, Snapshot, Summary, Time};
+use streamcut_partitioners::{Record, Role};
 use timely::dataflow::Stream;
 use timely::dataflow::channels::pact::Exchange;
 use timely::dataflow::operators::Operator;
@@ -43,6 +44,15 @@ pub(crate) trait Answer: Summary {
     fn load(&mut self, saved: &[u32]) {
         self.merge(saved);
     }
+}
+
+/// The answer for these `edges` alone.
+pub(crate) fn answer_of<A: Answer + Default>(edges: &[Edge], ending: Ending) -> Result<Findings> {
+    let mut summary = A::default();
+    edges.iter().for_each(|&edge| {
+        summary.add(Record { edge, part: Part(0), role: Role::Insert, weight: 1.0 })
+    });
+    summary.answer(ending)
 }
 
 struct Folding<A> {

@@ -1,10 +1,8 @@
 //! The command line.
 
-mod cluster_flags;
 mod commands;
 mod comparison;
 mod flags;
-mod job_flags;
 mod launch;
 mod progress;
 mod publish;

@@ -4,6 +4,8 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
+use serde_json::Value;
+use streamcut::report::{Comparison, Report};
 use streamcut_graph::random::Random;
 
 use crate::harness::*;
@@ -128,13 +130,24 @@ fn checkpoints_of_version_1_still_resume() {
     }
 }
 
-#[test]
-fn a_report_of_schema_1_still_opens_whole() {
-    let text = fs::read_to_string(Path::new(FIXTURES).join("report-v1.json")).unwrap();
-    let report: streamcut::report::Report = serde_json::from_str(&text).unwrap();
-    fn keeps(now: &serde_json::Value, then: &serde_json::Value) -> bool {
-        then.as_object()
-            .map_or(now == then, |fields| fields.iter().all(|(key, value)| keeps(&now[key], value)))
+/// Whether `now` has all that `then` had.
+fn keeps(now: &Value, then: &Value) -> bool {
+    match then {
+        Value::Object(fields) => fields.iter().all(|(key, value)| keeps(&now[key], value)),
+        Value::Array(items) => items.iter().enumerate().all(|(at, item)| keeps(&now[at], item)),
+        _ => now == then,
     }
-    assert!(keeps(&serde_json::to_value(report).unwrap(), &serde_json::from_str(&text).unwrap()));
+}
+
+#[test]
+fn reports_of_schema_1_still_open_whole() {
+    fn assert_opens<T: serde::Serialize + serde::de::DeserializeOwned>(name: &str) {
+        let text = fs::read_to_string(Path::new(FIXTURES).join(name)).unwrap();
+        let now = serde_json::to_value(serde_json::from_str::<T>(&text).unwrap()).unwrap();
+        assert!(keeps(&now, &serde_json::from_str(&text).unwrap()), "{name}");
+    }
+    assert_opens::<Report>("report-v1.json");
+    assert_opens::<Report>("report-v1-deletions.json");
+    assert_opens::<Comparison>("comparison-v1.json");
+    assert_opens::<Comparison>("comparison-v1-sweep.json");
 }

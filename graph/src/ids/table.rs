@@ -65,7 +65,7 @@ impl IdTable {
 
     /// Adds to `edges` the leading `pairs` that join two different known ids; gives their number.
     #[inline]
-    pub fn known_edges(&self, pairs: &[[u64; 2]], edges: &mut Vec<Edge>) -> usize {
+    pub(crate) fn known_edges(&self, pairs: &[[u64; 2]], edges: &mut Vec<Edge>) -> usize {
         let before = edges.len();
         let known = |&[src, dst]: &[u64; 2]| {
             let edge = Edge { src: self.numbers.get(src)?, dst: self.numbers.get(dst)? };
@@ -97,7 +97,7 @@ impl IdTable {
     }
 
     /// A note for the user if numbers and other ids are mixed, which may mean a stray row.
-    pub fn describe_mixture(&self) -> Option<String> {
+    pub(crate) fn describe_mixture(&self) -> Option<String> {
         let (names, texts) = (self.names.read(), self.short.len() + self.long.len());
         let example = (texts > 0 && texts < self.len()).then(|| {
             names

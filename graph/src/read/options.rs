@@ -124,7 +124,7 @@ pub struct ReadOptions {
 
 impl ReadOptions {
     /// Whether each record starts with `+` or `-`.
-    pub fn has_signs(&self) -> bool {
+    pub(crate) fn has_signs(&self) -> bool {
         self.value == Some(Value::Sign)
     }
 

@@ -15,7 +15,7 @@ use streamcut_partitioners::Record;
 use crate::Job;
 use crate::changes::{Sheets, connectivity};
 use crate::findings::{Findings, findings, id_values};
-use crate::folding::{Answer, fold_and_reduce};
+use crate::folding::{Answer, answer_of, fold_and_reduce};
 use crate::forest::{Forest, Link};
 use crate::job::{Ending, Plan};
 
@@ -27,13 +27,7 @@ pub(super) const JOB: Job = Job {
     weights: None,
     plan: Plan::FoldOrChange(
         |edges, context| fold_and_reduce(edges, context.config, Bipartite::default()),
-        |edges, context| {
-            connectivity(edges, context, Sheets::Two, |edges, ending| {
-                let mut summary = Bipartite::default();
-                summary.merge(bytemuck::cast_slice(edges));
-                summary.answer(ending)
-            })
-        },
+        |edges, context| connectivity(edges, context, Sheets::Two, answer_of::<Bipartite>),
     ),
 };
 

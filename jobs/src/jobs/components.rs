@@ -10,7 +10,7 @@ use streamcut_partitioners::Record;
 use crate::Job;
 use crate::changes::{Sheets, connectivity};
 use crate::findings::{Findings, findings};
-use crate::folding::{Answer, fold_and_reduce};
+use crate::folding::{Answer, answer_of, fold_and_reduce};
 use crate::forest::Forest;
 use crate::job::{Ending, Plan};
 
@@ -22,13 +22,7 @@ pub(super) const JOB: Job = Job {
     weights: None,
     plan: Plan::FoldOrChange(
         |edges, context| fold_and_reduce(edges, context.config, Components::default()),
-        |edges, context| {
-            connectivity(edges, context, Sheets::One, |edges, ending| {
-                let mut summary = Components::default();
-                summary.merge(bytemuck::cast_slice(edges));
-                summary.answer(ending)
-            })
-        },
+        |edges, context| connectivity(edges, context, Sheets::One, answer_of::<Components>),
     ),
 };
 

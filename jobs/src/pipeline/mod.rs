@@ -5,6 +5,7 @@ mod kept;
 mod parallel;
 mod results;
 mod single;
+mod window_log;
 
 use holder::Holder;
 pub(crate) use kept::Kept;

@@ -1,24 +1,21 @@
-//! One loader, on worker 0: its input, its checkpoints, and the line for each window.
+//! One loader, on worker 0: its input, its partitioner, and their checkpoints.
 
 use std::cell::RefCell;
-use std::fs::File;
-use std::io::Write;
 use std::rc::Rc;
 use std::sync::{Arc, OnceLock};
 
 use streamcut_graph::ids::SharedNames;
 use streamcut_graph::read::{Census, EdgeStream, Input, Isolated, Progress};
-use streamcut_graph::write::is_standard;
 use streamcut_graph::{Error, Part, Result};
 use streamcut_operators::{Feed, Producer, Routed, Stage};
 use streamcut_partitioners::{Placer, Setup};
 
 use super::Kept;
 use super::results::{Flow, Placement};
+use super::window_log::WindowLog;
 use crate::checkpoint::journal::Journal;
 use crate::checkpoint::{Checkpoint, Identity, Store};
 use crate::feeder::Feeder;
-use crate::job::Interim;
 use crate::{Config, report};
 
 pub(super) struct Single {
@@ -29,8 +26,7 @@ pub(super) struct Single {
     store: Option<Store>,
     resumed: Option<Checkpoint>,
     recovery: Vec<String>,
-    /// Where each window's line goes, and the name of that.
-    windows: Option<(Box<dyn Write>, String)>,
+    windows: Option<WindowLog>,
 }
 
 impl Single {
@@ -65,19 +61,7 @@ impl Single {
             stage.defer_windows();
         }
         stage.closed = config.windows.as_ref().map(|_| Default::default());
-        let windows = config.windows.as_ref().map(|path| match is_standard(path) {
-            true => Ok((Box::new(std::io::stdout()) as Box<dyn Write>, "standard output".into())),
-            false => {
-                let file = File::options()
-                    .create(true)
-                    .write(true)
-                    .append(config.resume)
-                    .truncate(!config.resume)
-                    .open(path);
-                let name = path.display().to_string();
-                Ok((Box::new(file.map_err(|cause| Error::io(&name, &cause))?) as _, name))
-            }
-        });
+        let windows = config.windows.as_deref().map(|path| WindowLog::open(path, config.resume));
         let (stage, windows) = (Rc::new(RefCell::new(stage)), windows.transpose()?);
         let mut single = Self {
             stream,
@@ -170,20 +154,13 @@ impl Single {
     /// Between two steps of the dataflow: reports closed windows, and writes a checkpoint that is ready.
     pub fn attend(&mut self, flow: &mut Flow) -> Result<()> {
         let mut stage = self.stage.borrow_mut();
-        if let (Flow::Job(running), Some((out, name)), Some(closed)) =
+        if let (Flow::Job(running), Some(log), Some(closed)) =
             (&mut *flow, &mut self.windows, &mut stage.closed)
         {
-            while let Some((Interim { entries, result, changed }, covered)) =
+            while let Some((interim, covered)) =
                 running.next_window().and_then(|found| Some((found, closed.pop_front()?)))
             {
-                let mut line = serde_json::json!({
-                    "window": covered.window, "edges": covered.edges, "held_edges": covered.held, "entries": entries, "result": result
-                });
-                if let Some((absent, changed)) = covered.absent.zip(changed) {
-                    (line["absent_deletes"], line["changed"]) = (absent.into(), changed.into());
-                }
-                out.write_all(format!("{line}\n").as_bytes())
-                    .map_err(|cause| Error::io(&name, &cause))?;
+                log.write(covered, interim)?;
             }
         }
         let (Some(position), Some(store)) = (stage.paused, &mut self.store) else { return Ok(()) };

@@ -69,7 +69,7 @@ impl Placed {
 
     /// Adds an edge, to a batch that has roles.
     #[inline]
-    pub fn push_as(&mut self, role: Role, edge: Edge, part: Part) {
+    pub(crate) fn push_as(&mut self, role: Role, edge: Edge, part: Part) {
         self.push(edge, part);
         self.roles.push(role);
     }

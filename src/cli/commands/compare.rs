@@ -7,8 +7,7 @@ use streamcut_graph::write::OutputFile;
 use streamcut_jobs::{Config, Job, Sweep};
 use streamcut_partitioners::{Spec, Window};
 
-use crate::cli::flags::{self, PipelineFlags};
-use crate::cli::job_flags::JobFlags;
+use crate::cli::flags::{self, JobFlags, PipelineFlags};
 use crate::cli::publish::Publisher;
 use crate::cli::{comparison, progress};
 

@@ -4,16 +4,16 @@ use streamcut_graph::Result;
 use streamcut_graph::write::is_standard;
 use streamcut_jobs::{Config, Job};
 
-use crate::cli::flags::{self, RunFlags};
-use crate::cli::job_flags::JobFlags;
+use crate::cli::flags::{self, JobFlags, RunFlags};
 use crate::cli::publish::Publisher;
 use crate::cli::{progress, summary};
 
-/// Partition, fold in each part, and reduce
+/// Partition a graph, and analyse it on the parts
 #[derive(clap::Args)]
-#[command(
-    after_help = "Example:\n  streamcut run components edges.txt -k 4 -w 2 -o components.tsv"
-)]
+#[command(after_help = "Examples:
+  streamcut run components edges.txt -k 4 -w 2 -o components.tsv
+  streamcut run sssp roads.gr -k 32 --source 1 --directed -o distances.csv
+  streamcut run degrees changes.txt -k 8 --deletions --fold-every 1000")]
 pub struct Args {
     /// What to compute
     #[arg(value_parser = flags::job())]

@@ -106,13 +106,13 @@ impl Ledger {
 
     /// The vertices in `part`.
     #[inline]
-    pub fn members(&self, part: Part) -> u64 {
+    pub(crate) fn members(&self, part: Part) -> u64 {
         self.members[part.index()]
     }
 
     /// The loads of the lightest and the heaviest part.
     #[inline]
-    pub fn load_range(&self) -> (u64, u64) {
+    pub(crate) fn load_range(&self) -> (u64, u64) {
         (self.load(self.lightest()), self.loads.heaviest())
     }
 
@@ -130,14 +130,14 @@ impl Ledger {
 
     /// Starts loading the replicas of both ends of an edge that is coming.
     #[inline]
-    pub fn prefetch(&self, edge: Edge) {
+    pub(crate) fn prefetch(&self, edge: Edge) {
         self.replicas.prefetch(edge.src);
         self.replicas.prefetch(edge.dst);
     }
 
     /// How many of the two ends of `edge` are in `part`.
     #[inline]
-    pub fn ends_in(&self, edge: Edge, part: Part) -> u8 {
+    pub(crate) fn ends_in(&self, edge: Edge, part: Part) -> u8 {
         u8::from(self.replicas(edge.src).contains(part))
             + u8::from(self.replicas(edge.dst).contains(part))
     }
@@ -156,7 +156,7 @@ impl Ledger {
 
     /// The lightest open part among `parts`.
     #[inline]
-    pub fn lightest_among(&self, parts: impl IntoIterator<Item = Part>) -> Option<Part> {
+    pub(crate) fn lightest_among(&self, parts: impl IntoIterator<Item = Part>) -> Option<Part> {
         self.loads.open(self.loads.min(parts.into_iter()))
     }
 
@@ -173,7 +173,7 @@ impl Ledger {
 
     /// The lightest open part that holds both ends of `edge`.
     #[inline(always)]
-    pub fn lightest_common(&self, edge: Edge) -> Option<Part> {
+    pub(crate) fn lightest_common(&self, edge: Edge) -> Option<Part> {
         match self.masks() {
             Some(masks) => self.lightest_in(masks[edge.src.index()] & masks[edge.dst.index()]),
             None => self.lightest_among(self.replicas(edge.src).common(self.replicas(edge.dst))),
@@ -182,7 +182,7 @@ impl Ledger {
 
     /// The lightest open part that holds `vertex`.
     #[inline(always)]
-    pub fn lightest_of(&mut self, vertex: Vertex) -> Option<Part> {
+    pub(crate) fn lightest_of(&mut self, vertex: Vertex) -> Option<Part> {
         match self.masks() {
             Some(masks) => self.lightest_in(masks[vertex.index()]),
             None => self.lightest_of_wide(vertex),
@@ -191,7 +191,7 @@ impl Ledger {
 
     /// Whether an open part holds `vertex`.
     #[inline(always)]
-    pub fn has_open_replica(&mut self, vertex: Vertex) -> bool {
+    pub(crate) fn has_open_replica(&mut self, vertex: Vertex) -> bool {
         match self.masks() {
             Some(masks) if self.loads.are_all_open() => masks[vertex.index()] != 0,
             _ => self.lightest_of(vertex).is_some(),
@@ -215,14 +215,14 @@ impl Ledger {
 
     /// The lightest open part that holds either end of `edge`.
     #[inline]
-    pub fn lightest_of_either(&mut self, edge: Edge) -> Option<Part> {
+    pub(crate) fn lightest_of_either(&mut self, edge: Edge) -> Option<Part> {
         let parts = [self.lightest_of(edge.src), self.lightest_of(edge.dst)];
         self.lightest_among(parts.into_iter().flatten())
     }
 
     /// The lightest open part among those that need the fewest new replicas for `edge`.
     #[inline]
-    pub fn cheapest(&mut self, edge: Edge) -> Part {
+    pub(crate) fn cheapest(&mut self, edge: Edge) -> Part {
         let holder = self.lightest_common(edge).or_else(|| self.lightest_of_either(edge));
         holder.unwrap_or(self.lightest())
     }

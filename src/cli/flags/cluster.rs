@@ -69,7 +69,7 @@ impl ClusterFlags {
                 .split_terminator(',')
                 .try_for_each(|address| hosts.push(address))
                 .map_err(Error::usage)?;
-            Some(super::launch::attach(config.read.stop.clone())?)
+            Some(crate::cli::launch::attach(config.read.stop.clone())?)
         } else {
             let text = self.secret_file.as_deref().map(small_text).transpose()?;
             text.or(std::env::var("STREAMCUT_SECRET").ok())

@@ -1,5 +1,7 @@
 //! Everything that says what a job does.
 
+mod check;
+
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
@@ -7,12 +9,10 @@ use std::time::Duration;
 use streamcut_graph::read::{Input, ReadOptions, Value};
 use streamcut_graph::spill::Scratch;
 use streamcut_graph::units::Every;
-use streamcut_graph::{Error, Result};
 use streamcut_operators::cluster::Topology;
 use streamcut_partitioners::{Imbalance, LoaderMode, Machines, Matching, Setup, Spec};
 
 use crate::feeder::Cut;
-use crate::job::Plan;
 use crate::{Exports, Job, JobOptions};
 
 /// The folds, the summaries on their way and the running summary, at about two replicas a vertex.
@@ -110,53 +110,6 @@ impl Config {
         )
     }
 
-    /// Refuses settings that cannot go together.
-    pub(crate) fn check(&self) -> Result<()> {
-        let spec = &self.partitioner;
-        spec.check(&self.setup())?;
-        let has_event_time = matches!(self.cut(), Some(Cut::EventTime(_)));
-        if self.read.time_column.is_some() && !has_event_time {
-            return Err(Error::usage("--time-column needs --fold-every with a duration"));
-        }
-        if (self.timing().1.is_some() || (has_event_time && self.is_live()))
-            && !spec.is_incremental()
-        {
-            return Err(Error::usage(format!(
-                "{spec} needs the whole input before it places an edge, so it cannot keep to times"
-            )));
-        }
-        if self.options.deletions {
-            let conflicts = [
-                (self.checkpoints.is_some(), "--checkpoint"),
-                (self.read.edges.is_some(), "--edges"),
-            ];
-            refuse("--deletions", &conflicts)?;
-        }
-        if let Some(job) = self.job {
-            self.options.check(job)?;
-            if let Plan::Rounds(_) = job.plan {
-                let conflicts = [
-                    (self.fold_every.is_some(), "--fold-every"),
-                    (self.windows.is_some(), "--windows"),
-                    (self.checkpoints.is_some(), "--checkpoint"),
-                ];
-                refuse(&format!("{} runs once the input has ended, and", job.name), &conflicts)?;
-            }
-        }
-        let Some((_, mode)) = self.loaders else { return Ok(()) };
-        let conflicts = [
-            (self.is_live() || Input::has_streams(&self.inputs).1, "a pipe or a live input"),
-            (self.read.simple, "--simple"),
-            (self.read.edges.is_some(), "--edges"),
-            (self.fold_every.is_some(), "--fold-every"),
-            (self.machines.is_some(), "--machines"),
-            (self.checkpoints.is_some(), "--checkpoint"),
-            (self.options.deletions, "--deletions"),
-            (self.setup().has_weights, "a job that reads weights"),
-        ];
-        refuse("--loaders", &conflicts).and_then(|()| mode.check(spec))
-    }
-
     /// Every file and folder that the run writes, besides its report.
     pub fn outputs(&self) -> Vec<&Path> {
         let Exports { split, replicas, metis, dgl } = &self.exports;
@@ -221,13 +174,6 @@ impl Config {
         ];
         settings.into_iter().chain(options).collect()
     }
-}
-
-/// Fails if one of the `conflicts` with `subject` is there.
-fn refuse(subject: &str, conflicts: &[(bool, &str)]) -> Result<()> {
-    let conflict = conflicts.iter().find(|conflict| conflict.0);
-    conflict
-        .map_or(Ok(()), |(_, other)| Err(Error::usage(format!("{subject} cannot go with {other}"))))
 }
 
 /// A short stand-in for a value that is too long to show.

@@ -12,7 +12,8 @@ pub fn read(name: &str, header: &str, data: &[u8]) {
     let options = ReadOptions {
         simple: flags & 1 != 0,
         two_sided: flags & 2 != 0,
-        value: (flags & 4 != 0).then_some(Value::Weight),
+        value: (flags & 4 != 0)
+            .then_some([Value::Weight, Value::Length, Value::Sign][usize::from(flags >> 6) % 3]),
         time_column: (flags & 24 == 24).then(|| "4".into()),
         ..ReadOptions::default()
     };

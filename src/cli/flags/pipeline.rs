@@ -1,0 +1,80 @@
+//! The flags of every command that runs the pipeline.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use streamcut_graph::Result;
+use streamcut_graph::read::ReadOptions;
+use streamcut_graph::units::Every;
+use streamcut_jobs::{Config, JobOptions};
+use streamcut_partitioners::Imbalance;
+
+use super::cluster::ClusterFlags;
+use super::{InputFlags, machines};
+
+#[derive(clap::Args)]
+#[group(skip)]
+pub struct PipelineFlags {
+    #[command(flatten)]
+    input: InputFlags,
+
+    /// How far above the mean a part's load may go, or off
+    #[arg(long, value_name = "X", default_value_t)]
+    imbalance: Imbalance,
+
+    /// A TOML file of unequal machines, one part each; their memory replaces the cap
+    #[arg(long, value_name = "FILE")]
+    machines: Option<PathBuf>,
+
+    /// The seed of hashing and random choices
+    #[arg(long, value_name = "S", default_value_t)]
+    seed: u64,
+
+    /// The folds' tumbling window, in edges or time [default: one window]
+    #[arg(long, value_name = "N|DURATION")]
+    fold_every: Option<Every>,
+
+    /// Cut the windows by the timestamps of this column, and not by the wall clock
+    #[arg(long, value_name = "COLUMN", requires = "fold_every")]
+    time_column: Option<String>,
+
+    /// Each record starts with + to insert its edge or - to delete it
+    #[arg(long, help_heading = "Input")]
+    deletions: bool,
+
+    /// An edge leads only from its first id to its second: for bfs, sssp, pagerank and --deletions
+    #[arg(long, help_heading = "Input")]
+    directed: bool,
+
+    /// Write the JSON report; - is standard output, in place of the summary
+    #[arg(long, value_name = "FILE")]
+    pub report: Option<PathBuf>,
+
+    #[command(flatten)]
+    cluster: ClusterFlags,
+}
+
+impl PipelineFlags {
+    /// The configuration, after `adjust` has added the command's own settings.
+    pub fn config(&self, adjust: impl FnOnce(&mut Config) -> Result<()>) -> Result<Config> {
+        let machines = self.machines.as_deref().map(machines).transpose()?.map(Arc::new);
+        let mut config = Config {
+            parts: machines.as_ref().map_or(0, |machines| machines.parts()),
+            machines,
+            inputs: self.input.inputs.clone(),
+            read: ReadOptions { time_column: self.time_column.clone(), ..self.input.options() },
+            spill_dir: self.input.spill_dir.clone(),
+            imbalance: self.imbalance,
+            seed: self.seed,
+            options: JobOptions {
+                deletions: self.deletions,
+                directed: self.directed,
+                ..JobOptions::default()
+            },
+            fold_every: self.fold_every,
+            ..Config::default()
+        };
+        adjust(&mut config)?;
+        self.cluster.apply(&mut config).map(|()| config)
+    }
+}
