@@ -106,7 +106,12 @@ fn finding(value: &Value, is_nested: bool) -> String {
             shown.join(if items.first().is_some_and(Value::is_array) { "; " } else { ", " })
                 + &rest.unwrap_or_default()
         }
-        other => other.as_u64().map_or(other.to_string(), grouped),
+        other => match (other.as_u64(), other.as_f64()) {
+            (Some(count), _) => grouped(count),
+            // Seven digits; the report has them all.
+            (_, Some(number)) => format!("{number:.6e}").parse().unwrap_or(number).to_string(),
+            _ => "none".into(),
+        },
     }
 }
 

@@ -250,6 +250,7 @@ fn signs_are_read_as_people_write_them_and_never_taken_for_ids() {
     for text in [
         "+ a b\n+ b c\n- b a\n",
         "+a b\n+b c\n-a b\n",
+        "Today,,\nop,from,to\n+,a,b\n+,b,c\n-,a,b\n",
         "op,src,dst\n+,a,b\n\"+\",b,c\n-,a,b\n",
         "source,target\r\n+a,b\r\n+b,c\r\n-a,b\r\n",
         "# changes\n+\ta\tb\t5\n+\tb\tc\t6\n-\ta\tb\t5\n",

@@ -123,12 +123,15 @@ impl Dialect {
 
 /// The number of rows above a header that names its ends, if none of them looks like an edge.
 fn title_rows(rows: &[Row], options: &ReadOptions, separator: impl Fn(&Row) -> Separator) -> usize {
-    if options.header == Header::No || options.has_signs() {
+    if options.header == Header::No {
         return 0;
     }
     let cut = |row: &Row| row.cut(separator(row), options);
-    let is_edge =
-        |row| cut(row).first_chunk::<2>().is_some_and(|e| e.iter().all(|id| is_integer(id)));
+    let is_edge = |row| match &cut(row)[..] {
+        [first, _, _, ..] if Value::Sign.parse(first).is_some() => true,
+        [first, second, ..] => is_integer(first) && is_integer(second),
+        _ => false,
+    };
     let mut candidates = rows.iter().take(TITLE_ROWS + 1).take_while(|row| !is_edge(row));
     candidates.position(|row| columns::is_unmistakable(&cut(row), options)).unwrap_or(0)
 }
