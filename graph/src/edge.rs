@@ -181,11 +181,10 @@ pub struct Batch {
 }
 
 impl Batch {
-    /// Takes off the first `count` edges.
-    pub fn split_front(&mut self, count: usize) -> Self {
-        let rest = self.edges.split_off(count);
-        let extras = self.extras.split_off(count.min(self.extras.len()));
-        std::mem::replace(self, Self { edges: rest, extras, vertices: self.vertices })
+    /// A copy of the edges in `range`.
+    pub fn slice(&self, range: std::ops::Range<usize>) -> Self {
+        let extras = self.extras.get(range.clone()).unwrap_or_default().to_vec();
+        Self { edges: self.edges[range].to_vec(), extras, vertices: self.vertices }
     }
 
     /// A batch with no extras.

@@ -60,17 +60,19 @@ impl Feeder {
     }
 
     pub fn feed(&mut self, mut batch: Batch, send: Send) -> Result<()> {
-        while !batch.edges.is_empty() {
+        let mut start = 0;
+        while start < batch.edges.len() {
             let stop = match (self.resume, self.checkpoints) {
                 (Some(position), _) => position.edges,
                 (None, Some(Every::Edges(every))) => (self.edges + 1).next_multiple_of(every.get()),
                 _ => u64::MAX,
             };
-            let mut count = (stop - self.edges).min(batch.edges.len() as u64) as usize;
+            let mut count = (stop - self.edges).min((batch.edges.len() - start) as u64) as usize;
             if let Some(Cut::Records(records)) = self.cut {
                 count = (records.get() - self.edges % records).min(count as u64) as usize;
             } else if let Some(Cut::EventTime(length)) = self.cut {
-                let window_of = |at: usize| (batch.extras[at].time / length.as_secs_f64()).floor();
+                let window_of =
+                    |at: usize| (batch.extras[start + at].time / length.as_secs_f64()).floor();
                 if self.window.is_some_and(|open| open < window_of(0)) && self.resume.is_none() {
                     send(Feed::CloseWindow)?;
                 }
@@ -80,7 +82,13 @@ impl Feeder {
                 count = (0..count).take_while(|&at| window_of(at) <= open).count();
                 self.late_edges += (0..count).filter(|&at| window_of(at) < open).count() as u64;
             }
-            let mut front = batch.split_front(count);
+            let is_whole = count == batch.edges.len();
+            let mut front = if is_whole {
+                std::mem::take(&mut batch)
+            } else {
+                batch.slice(start..start + count)
+            };
+            start += count;
             if self.cut.is_some() {
                 // What is placed as a window closes must not depend on how far the reader was ahead.
                 let ends = front.edges.iter().map(|edge| edge.src.max(edge.dst).index() + 1);

@@ -86,11 +86,18 @@ fn a_method_that_cannot_serve_some_k_is_skipped_and_progress_is_shown() {
         &String::from_utf8_lossy(&output.stderr),
         &["[1/5] hash, k = 7", "[5/5] hdrf, k = 8"],
     );
-    assert_mentions(&success(output), &["skipped at k = 8: pds cannot make 8 parts", "Use hdrf"]);
+    assert_mentions(
+        &success(output),
+        &["skipped pds at k = 8: pds cannot make 8 parts", "Use hdrf"],
+    );
     let skipped = &sandbox.json("r.json")["skipped"];
     assert_eq!(
         json!([skipped[0]["spec"], skipped[0]["parts"], skipped[1]]),
         json!(["pds", 8, null])
+    );
+    assert_mentions(
+        &sandbox.ok("compare in.txt -k 2 --memory 1M --seeds 1,2"),
+        &["skipped lookahead at k = 2", "--memory"],
     );
     assert_mentions(
         &sandbox.fails(2, "compare in.txt -k 2 --deletions --order random"),

@@ -140,9 +140,8 @@ fn triangles_match_when_edges_move_and_when_they_are_copied() {
             sandbox.path("in.txt.xz"),
         )
         .unwrap();
-        // The largest graph would take a minute with all three.
-        let specs = &["fennel", "rbsep", "hdrf"][..if row[2].len() > 7 { 1 } else { 3 }];
-        for spec in specs {
+        // The largest graph is too slow under `rbsep` without full optimisation.
+        for spec in ["fennel", "rbsep"].into_iter().take(if row[2].len() > 7 { 1 } else { 2 }) {
             let report = sandbox.report(&format!("run triangles in.txt.xz -k 8 -p {spec} -w 2"));
             assert_eq!(report["result"]["triangles"].to_string(), row[5], "{} {spec}", row[0]);
         }

@@ -74,15 +74,21 @@ impl Sweep {
                     Ok(()) => configs.push(config),
                     // What is wrong for the baseline is wrong for all.
                     Err(error) if spec.method().name == BASELINE => return Err(error),
-                    Err(error) => skipped.push(Skipped {
-                        spec: spec.to_string(),
-                        parts,
-                        reason: error.to_string(),
-                    }),
+                    Err(error) => skipped.push(Skipped::new(&config, &error)),
                 }
             }
         }
         Ok((configs, skipped))
+    }
+}
+
+impl Skipped {
+    fn new(config: &Config, error: &Error) -> Self {
+        Self {
+            spec: config.partitioner.to_string(),
+            parts: config.parts,
+            reason: error.to_string(),
+        }
     }
 }
 
@@ -97,12 +103,13 @@ pub fn compare(
     progress: &Progress,
     mut on_run: impl FnMut(&Report),
 ) -> Result<Comparison> {
-    let (configs, skipped) = sweep.plan(base)?;
+    let (configs, mut skipped) = sweep.plan(base)?;
     let (orders, seeds) =
         (distinct(sweep.orders.clone(), Order::clone), distinct(sweep.seeds.clone(), u64::clone));
     let streams: Vec<_> =
         orders.iter().flat_map(|&order| seeds.iter().map(move |&seed| (order, seed))).collect();
-    let (total, mut runs) = (sweep.graphs.len() * streams.len() * configs.len(), Vec::new());
+    let total = sweep.graphs.len() * streams.len() * configs.len();
+    let (mut number, mut runs) = (0, Vec::new());
     for inputs in &sweep.graphs {
         let graph =
             inputs.iter().map(|input| input.display().to_string()).collect::<Vec<_>>().join(" ");
@@ -111,15 +118,23 @@ pub fn compare(
             kept = kept.in_order(order, seed);
             let mut hashed = 0.0;
             for config in &configs {
-                let (config, number) =
-                    (Config { inputs: inputs.clone(), seed, ..config.clone() }, runs.len() + 1);
+                number += 1;
+                let config = Config { inputs: inputs.clone(), seed, ..config.clone() };
                 let spec = &config.partitioner;
                 progress.set_title(format!("[{number}/{total}] {spec}, k = {}", config.parts));
                 memory::reset_peak();
-                let Some(outcome) = run_keeping(&config, progress, Some(kept.clone()))? else {
-                    continue;
+                let mut report = match run_keeping(&config, progress, Some(kept.clone())) {
+                    Ok(Some(outcome)) => outcome.report,
+                    Ok(None) => continue,
+                    // The baseline has read this input, and no peer can be lost: it is the method's failure.
+                    Err(error)
+                        if spec.method().name != BASELINE && base.topology.processes() == 1 =>
+                    {
+                        skipped.push(Skipped::new(&config, &error));
+                        continue;
+                    }
+                    Err(error) => return Err(error),
                 };
-                let mut report = outcome.report;
                 let own = report.state.as_ref().map_or(0.0, |state| state.mean_entries);
                 hashed = if spec.method().name == BASELINE { own } else { hashed };
                 report.state_reduction_percent =
@@ -140,5 +155,6 @@ pub fn compare(
             }
         }
     }
+    let skipped = distinct(skipped, |one| (one.spec.clone(), one.parts));
     Ok(Comparison { schema: SCHEMA, advice: advice::advise(&runs), runs, skipped })
 }

@@ -1,6 +1,6 @@
 //! What the partition operator sends to the parts, and how it crosses between processes.
 
-#[cfg(feature = "abomonation")]
+#[cfg(any(test, feature = "abomonation"))]
 pub mod abomonated;
 pub mod columns;
 
@@ -114,6 +114,20 @@ mod tests {
     use streamcut_partitioners::Role;
 
     use super::*;
+
+    #[test]
+    fn the_opt_in_codec_round_trips_and_refuses_wrong_lengths() {
+        for count in 0..40 {
+            let (mut batch, mut bytes) = (Placed::default(), Vec::new());
+            (0..count).for_each(|index| batch.push(Edge::new(index, !index), Part(index as u16)));
+            abomonated::encode(&batch, &mut bytes).unwrap();
+            assert_eq!(
+                (bytes.len(), abomonated::decode(&bytes)),
+                (abomonated::length(&batch), Some(batch))
+            );
+            assert!((0..bytes.len()).all(|cut| abomonated::decode(&bytes[..cut]).is_none()));
+        }
+    }
 
     #[test]
     fn messages_round_trip_and_wrong_lengths_are_refused() {

@@ -66,7 +66,7 @@ pub fn label(value: f64) -> String {
     let (unit, suffix) = match value.abs() {
         1e9.. => (1e9, "G"),
         1e6.. => (1e6, "M"),
-        1e5.. => (1e3, "k"),
+        size @ 1e4.. if size % 1e3 == 0.0 => (1e3, "k"),
         _ => (1.0, ""),
     };
     format!("{}{suffix}", (value / unit * 1e6).round() / 1e6 + 0.0)
@@ -92,6 +92,6 @@ mod tests {
         assert_eq!(labels(Scale::From(0.0), &[1.9e6]), "0 500k 1M 1.5M 2M");
         assert_eq!(labels(Scale::From(0.0), &[]), "0 0.2 0.4 0.6 0.8 1");
         assert_eq!(labels(Scale::Whole(1.0), &[2.0]), "1 2");
-        assert_eq!(labels(Scale::Doubling, &[32.0, 4.0, 33.0, 4.0]), "4 32");
+        assert_eq!(labels(Scale::Doubling, &[32.0, 4.0, 33.0, 4.0, 16384.0]), "4 32 16384");
     }
 }

@@ -8,7 +8,7 @@ const WIDTH: f64 = 420.0;
 const PLOT_HEIGHT: f64 = 210.0;
 const ROW_HEIGHT: f64 = 38.0;
 const TOP: f64 = 12.0;
-const RIGHT: f64 = WIDTH - 20.0;
+const RIGHT: f64 = WIDTH - 26.0;
 /// Below the area, for the ticks and the title.
 const FOOT: f64 = 44.0;
 /// A line with more points has no marks.

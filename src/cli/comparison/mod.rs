@@ -34,12 +34,9 @@ pub fn text(comparison: &Comparison) -> String {
         .chunk_by(|left, right| columns::case(left).graph == columns::case(right).graph);
     let mut text: String = graphs.map(|runs| summary::input(&runs[0].input)).collect();
     text += &format!("\n{}\n", summary::table(&rows, &words));
-    text.extend(
-        comparison
-            .skipped
-            .iter()
-            .map(|skipped| format!("skipped at k = {}: {}\n", skipped.parts, skipped.reason)),
-    );
+    text.extend(comparison.skipped.iter().map(|skipped| {
+        format!("skipped {} at k = {}: {}\n", skipped.spec, skipped.parts, skipped.reason)
+    }));
     text + &comparison.advice + "\n"
 }
 

@@ -48,7 +48,8 @@ pub fn page(comparison: &Comparison) -> String {
     let skipped: String = (comparison.skipped.iter())
         .map(|skipped| {
             format!(
-                "<p class=\"skipped\">Skipped at k = {}: {}.</p>\n",
+                "<p class=\"skipped\">Skipped {} at k = {}: {}.</p>\n",
+                escaped(&skipped.spec),
                 skipped.parts,
                 escaped(&skipped.reason)
             )
