@@ -97,8 +97,9 @@ impl Member {
         if self.chunk.is_some() {
             return None;
         }
-        let chunk = self.buffered[..wanted.min(self.buffered.len())].to_vec();
-        self.buffered.drain(..chunk.len());
+        let mut rest = Vec::with_capacity(wanted + BATCH_EDGES);
+        rest.extend(self.buffered.drain(wanted.min(self.buffered.len())..));
+        let chunk = std::mem::replace(&mut self.buffered, rest);
         let named = chunk
             .iter()
             .map(|edge| edge.src.0.max(edge.dst.0) + 1)

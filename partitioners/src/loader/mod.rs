@@ -170,13 +170,16 @@ impl Loader {
             prefetch(common, ends[(index + 8 * PREFETCH_DISTANCE).min(ends.len() - 1)].index());
             ends[index] = common[ends[index].index()];
         }
+        let parts = Part::all(self.loads.len());
+        let before: Vec<_> = parts.clone().map(|part| self.placer.ledger.load(part)).collect();
         if edges.is_empty() {
             self.placer.drain()?;
         }
         self.placer.push(&Batch::new(edges, self.ids.len()))?;
-        let (placed, mut loads) = (self.placer.take(), vec![0; self.loads.len()]);
-        placed.parts.iter().for_each(|part| loads[part.index()] += 1);
-        let loads = Part::all(loads.len()).zip(loads).filter(|&(_, edges)| edges > 0).collect();
+        let placed = self.placer.take();
+        let gains =
+            parts.zip(before).map(|(part, before)| (part, self.placer.ledger.load(part) - before));
+        let loads = gains.filter(|&(_, edges)| edges > 0).collect();
         let replicas = self.placer.ledger.news.replace(Vec::new()).unwrap_or_default();
         Ok((placed, Changes { names: Names::default(), replicas, loads }))
     }

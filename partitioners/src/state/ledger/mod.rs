@@ -84,7 +84,7 @@ impl Ledger {
 
     /// The edges placed since the last call.
     pub fn take(&mut self) -> Placed {
-        let next = Placed::with_capacity(self.placed.len().min(streamcut_graph::BATCH_EDGES));
+        let next = Placed::with_capacity(self.placed.len().min(2 * streamcut_graph::BATCH_EDGES));
         std::mem::replace(&mut self.placed, next)
     }
 
