@@ -15,7 +15,8 @@ use crate::cli::{comparison, progress};
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   streamcut compare gen:rmat -k 4,32 --html report.html
-  streamcut compare edges.txt -k 32 -p hdrf -p wsgp --window 3%,15% --order file,random --csv runs.csv")]
+  streamcut compare edges.txt -k 32 -p hdrf -p wsgp --window 3%,15%
+  streamcut compare edges.txt -k 8 --job pagerank --order file,random --csv runs.csv")]
 pub struct Args {
     /// The numbers of parts
     #[arg(short = 'k', long, value_name = "K[,K...]", required_unless_present = "machines", value_delimiter = ',',
@@ -101,7 +102,7 @@ impl Args {
         let (html, csv) =
             (html.map(OutputFile::create).transpose()?, csv.map(OutputFile::create).transpose()?);
 
-        let found = progress::show(false, |progress| {
+        let mut found = progress::show(false, |progress| {
             streamcut_jobs::compare(&config, &sweep, progress, |run| {
                 #[cfg(target_os = "linux")]
                 crate::allocator::trim();
@@ -119,6 +120,7 @@ impl Args {
         if !leads {
             return Ok(());
         }
+        found.advice = comparison::advise(&found.runs);
         let page = html.map(|mut file| {
             file.put(comparison::page(&found).as_bytes()).and_then(|()| file.finish())
         });

@@ -9,6 +9,7 @@ use super::columns::{
     percent, whole,
 };
 use super::markup::{escaped, sentence};
+use super::runs::{gathered, is_baseline, mean, spec};
 
 /// A line of loads is thinned to about so many points.
 const MOST_POINTS: usize = 256;
@@ -20,29 +21,6 @@ const SAVED: (Dimension, Figure) =
     (("State reduction against hash (%)", Scale::From(0.0)), REDUCTION);
 const TIME: (Dimension, Figure) = (("Time of the run (s)", Scale::From(0.0)), SECONDS);
 const SIZE: (Dimension, Figure) = (("Edges", Scale::From(0.0)), EDGES);
-
-/// `runs` gathered by `key`, in the order that the keys first appear.
-pub fn gathered<'a, K: PartialEq>(
-    runs: impl IntoIterator<Item = &'a Report>,
-    key: impl Fn(&'a Report) -> K,
-) -> Vec<(K, Vec<&'a Report>)> {
-    let mut groups: Vec<(K, Vec<_>)> = Vec::new();
-    for run in runs {
-        match groups.iter_mut().find(|group| group.0 == key(run)) {
-            Some(group) => group.1.push(run),
-            None => groups.push((key(run), vec![run])),
-        }
-    }
-    groups
-}
-
-fn spec(run: &Report) -> &str {
-    &run.partition.spec
-}
-
-fn mean(runs: &[&Report], figure: Figure) -> Option<f64> {
-    runs.iter().map(|run| figure(run)).sum::<Option<f64>>().map(|sum| sum / runs.len() as f64)
-}
 
 /// The plots of some of a comparison's runs.
 pub struct Figures<'a> {
@@ -77,7 +55,7 @@ impl<'a> Figures<'a> {
         let memory =
             (("Peak memory (MB)", Scale::From(0.0)), (|run| Some(MEMORY(run)? / 1e6)) as Figure);
         // The baseline has no window, and would flatten the others.
-        let rivals: Vec<_> = largest.iter().copied().filter(|run| spec(run) != "hash").collect();
+        let rivals: Vec<_> = largest.iter().copied().filter(|run| !is_baseline(run)).collect();
         let several = |figure: Option<String>| figure.filter(|_| largest.len() < all.len());
         let figures = [
             self.bars("state-reduction", &format!("State reduction at k = {k}. Longer is better."), SAVED.0.0, REDUCTION, percent),

@@ -3,8 +3,9 @@
 use streamcut_jobs::report::{Comparison, Report};
 
 use super::columns::{self, case};
-use super::figures::{Figures, gathered};
+use super::figures::Figures;
 use super::markup::{escaped, sentence};
+use super::runs::{gathered, is_baseline};
 use crate::cli::units::grouped;
 
 const STYLE: &str = include_str!("page.css");
@@ -106,7 +107,7 @@ fn table(runs: &[Report]) -> String {
         let cells = shown
             .iter()
             .map(|column| format!("<td{}>{}</td>", class(column), escaped(&column.show(run))));
-        let class = if run.partition.spec == "hash" { " class=\"baseline\"" } else { "" };
+        let class = if is_baseline(run) { " class=\"baseline\"" } else { "" };
         format!("<tr{class}>{}</tr>\n", cells.collect::<String>())
     });
     format!(

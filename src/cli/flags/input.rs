@@ -16,7 +16,7 @@ fn columns(text: &str) -> Result<[String; 2], &'static str> {
 #[derive(clap::Args)]
 #[group(skip)]
 pub struct InputFlags {
-    /// A file, a folder of files, - for standard input, or a generated graph such as gen:rmat
+    /// A file, a folder of files, - for standard input, tcp://HOST:PORT, or a graph such as gen:rmat
     #[arg(required = true, value_name = "INPUT")]
     pub inputs: Vec<PathBuf>,
 

@@ -1,7 +1,5 @@
 //! Runs one job under several partitioners, and sets each beside hash routing.
 
-mod advice;
-
 use std::path::PathBuf;
 
 use streamcut_graph::order::Order;
@@ -156,5 +154,5 @@ pub fn compare(
         }
     }
     let skipped = distinct(skipped, |one| (one.spec.clone(), one.parts));
-    Ok(Comparison { schema: SCHEMA, advice: advice::advise(&runs), runs, skipped })
+    Ok(Comparison { schema: SCHEMA, runs, skipped, ..Comparison::default() })
 }
