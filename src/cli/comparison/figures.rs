@@ -217,6 +217,6 @@ fn framed(name: &str, caption: &str, plot: &str, legend: &str) -> String {
     let caption = sentence(caption);
     let (heading, rest) = caption.split_once('.').unwrap_or((&caption, ""));
     format!(
-        "<figure data-figure=\"{name}\">\n<figcaption><b>{heading}.</b>{rest}</figcaption>\n{plot}{legend}</figure>\n"
+        "<figure data-figure=\"{name}\">\n<figcaption><b>{heading}.</b>{rest}</figcaption>\n<div>\n{plot}{legend}</div>\n</figure>\n"
     )
 }

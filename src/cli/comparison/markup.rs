@@ -13,7 +13,7 @@ pub fn escaped(text: &str) -> String {
     safe
 }
 
-/// Our own `text`, in which a line must not break within `k = 32`.
+/// Our own `text`, in which a line may break between a spec's settings, and not within `k = 32`.
 pub fn sentence(text: &str) -> String {
-    escaped(text).replace(" = ", "&nbsp;=&nbsp;")
+    escaped(text).replace(" = ", "&nbsp;=&nbsp;").replace(',', ",<wbr>")
 }
