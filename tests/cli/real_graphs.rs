@@ -51,11 +51,7 @@ fn components_and_sides_match_on_any_workers() {
             match &report["result"] {
                 result if job == "components" => assert_eq!(result[job].to_string(), row[3]),
                 result if row[4] == "yes" => assert_eq!(result[job], true),
-                result => {
-                    plain::assert_odd_cycle(&result["odd_cycle"], &edges);
-                    // The output is only a header, so there is nothing for the workers to change.
-                    continue;
-                }
+                result => plain::assert_odd_cycle(&result["odd_cycle"], &edges),
             }
             let alone = sandbox.read("out.tsv");
             assert!(sandbox.ok(&format!("{run} -w 3 -o -")) == alone, "{}", row[0]);
