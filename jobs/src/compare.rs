@@ -90,7 +90,8 @@ impl Skipped {
     }
 }
 
-const BASELINE: &str = "hash";
+/// The partitioner that every other is set beside.
+pub const BASELINE: &str = "hash";
 
 /// Runs `base` for each combination in `sweep`, and shows each report to `on_run`.
 ///

@@ -22,7 +22,7 @@ pub mod report;
 mod rounds;
 mod vertex_map;
 
-pub use compare::{Sweep, compare};
+pub use compare::{BASELINE, Sweep, compare};
 pub use config::Config;
 pub use evaluate::{Evaluation, describe_input, evaluate};
 pub use job::Job;

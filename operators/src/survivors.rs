@@ -1,6 +1,7 @@
 //! The placement that a stream with deletions leaves.
 
 use std::collections::HashMap;
+use std::collections::hash_map::Entry;
 
 use streamcut_graph::{BATCH_EDGES, Edge, Part};
 use streamcut_partitioners::{Placed, Role};
@@ -33,14 +34,15 @@ impl Survivors for Stream<'_, Time, Routed> {
                                 Role::Insert => {
                                     present.entry(key).or_default().extend(turns.next())
                                 }
-                                Role::Delete
-                                    if present.get_mut(&key).is_some_and(|turns| {
-                                        turns.pop().is_some() && turns.is_empty()
-                                    }) =>
-                                {
-                                    present.remove(&key);
+                                Role::Delete => {
+                                    if let Entry::Occupied(mut turns) = present.entry(key) {
+                                        turns.get_mut().pop();
+                                        if turns.get().is_empty() {
+                                            turns.remove();
+                                        }
+                                    }
                                 }
-                                _ => {}
+                                Role::Copy | Role::Void => {}
                             }
                         }
                     });

@@ -60,11 +60,9 @@ where
             move |edges| match on_error.is_some().then(|| place(edges)) {
                 Some(Ok(placed)) => placed,
                 Some(Err(error)) => {
-                    on_error
-                        .take()
-                        .into_iter()
-                        .zip([error])
-                        .for_each(|(report, error)| report(error));
+                    if let Some(report) = on_error.take() {
+                        report(error);
+                    }
                     Vec::new()
                 }
                 None => Vec::new(),

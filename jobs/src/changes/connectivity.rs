@@ -137,9 +137,8 @@ fn distinct(
 }
 
 /// What is reported of a vertex.
-#[derive(Clone, Copy, Default, PartialEq)]
+#[derive(Clone, Copy, PartialEq)]
 enum Standing {
-    #[default]
     Gone,
     Component(Vertex),
     Side(u8),

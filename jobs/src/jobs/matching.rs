@@ -15,6 +15,7 @@ use crate::findings::{Findings, findings};
 use crate::folding::fold_and_reduce;
 use crate::gathering::{Consumer, Gathering};
 use crate::job::{Ending, Plan};
+use crate::placement::end_cells;
 
 pub(super) const JOB: Job = Job {
     name: "matching",
@@ -75,7 +76,7 @@ impl Consumer for Matching {
                 if let Some(&(edge, weight)) =
                     found.filter(|found| found.1 > 0.0 && found.0.src == vertex)
                 {
-                    let [src, dst] = edge.ends().map(|end| Cell::Id(names.get(end).sided().1));
+                    let [src, dst] = end_cells(edge, names);
                     table.row(&[src, dst, Cell::Number(weight)])?;
                 }
             }

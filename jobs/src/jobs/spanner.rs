@@ -5,7 +5,7 @@
 //! dropped edge is *pinned*, and a merge may drop only edges that are not. A summary is its kept
 //! edges, at 8 bytes each.
 
-use streamcut_graph::write::{Cell, Column};
+use streamcut_graph::write::Column;
 use streamcut_graph::{Edge, Result, Vertex};
 use streamcut_operators::Summary;
 use streamcut_partitioners::Record;
@@ -14,6 +14,7 @@ use crate::Job;
 use crate::findings::{Findings, findings};
 use crate::folding::{Answer, fold_and_reduce};
 use crate::job::{Ending, Plan};
+use crate::placement::end_cells;
 use crate::vertex_map::VertexMap;
 
 const DEFAULT_STRETCH: u32 = 3;
@@ -150,7 +151,7 @@ impl Answer for Spanner {
     fn answer(&mut self, Ending { names, table, .. }: Ending) -> Result<Findings> {
         if let Some(table) = table {
             for (edge, _) in &self.kept {
-                table.row(&edge.ends().map(|end| Cell::Id(names.get(end).sided().1)))?;
+                table.row(&end_cells(*edge, names))?;
             }
         }
         Ok(self.interim())

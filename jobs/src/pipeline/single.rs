@@ -191,10 +191,10 @@ impl Single {
         let quality = placer.quality(census.isolated.count());
         let input = report::Input { late_edges: *late_edges, ..report::Input::new(census) };
         Placement {
-            input: placer
-                .turnover()
-                .into_iter()
-                .fold(input, |input, turnover| input.left_by(turnover, quality.vertices)),
+            input: match placer.turnover() {
+                Some(turnover) => input.left_by(turnover, quality.vertices),
+                None => input,
+            },
             isolated: census.isolated.clone(),
             quality,
             owners: placer.owners(0).map(Iterator::collect),

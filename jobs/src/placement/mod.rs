@@ -136,19 +136,24 @@ impl Outputs {
     }
 }
 
+/// The ends of `edge`, for a row. In a two-sided graph the column tells the side.
+#[inline]
+pub(crate) fn end_cells(edge: Edge, names: &Names) -> [Cell<'_>; 2] {
+    edge.ends().map(|end| Cell::Id(names.get(end).sided().1))
+}
+
 fn write_edges(
     edges: &[Edge],
     part_of: impl Fn(usize) -> Part,
     names: &Names,
     table: &mut TableWriter,
 ) -> Result<()> {
-    // In a two-sided graph the column tells the side.
-    let id = |end| Cell::Id(names.get(end).sided().1);
     for (index, edge) in edges.iter().enumerate() {
         if let Some(ahead) = edges.get(index + PREFETCH_DISTANCE) {
             ahead.ends().into_iter().for_each(|end| names.prefetch(end));
         }
-        table.row(&[id(edge.src), id(edge.dst), Cell::Count(part_of(index).0.into())])?;
+        let [src, dst] = end_cells(*edge, names);
+        table.row(&[src, dst, Cell::Count(part_of(index).0.into())])?;
     }
     Ok(())
 }

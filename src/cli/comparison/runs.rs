@@ -29,5 +29,5 @@ pub fn mean(runs: &[&Report], figure: Figure) -> Option<f64> {
 }
 
 pub fn is_baseline(run: &Report) -> bool {
-    spec(run) == "hash"
+    spec(run) == streamcut_jobs::BASELINE
 }

@@ -50,25 +50,15 @@ fn chance(text: &str) -> Result<f64, &'static str> {
 impl JobFlags {
     /// `options`, with these flags too.
     pub fn add_to(self, options: JobOptions) -> JobOptions {
-        let Self {
-            source,
-            iterations,
-            damping,
-            weight_column,
-            direction,
-            sample,
-            per_window,
-            stretch,
-        } = self;
         JobOptions {
-            source,
-            iterations,
-            damping,
-            weight_column,
-            direction,
-            sample,
-            per_window,
-            stretch,
+            source: self.source,
+            iterations: self.iterations,
+            damping: self.damping,
+            weight_column: self.weight_column,
+            direction: self.direction,
+            sample: self.sample,
+            per_window: self.per_window,
+            stretch: self.stretch,
             ..options
         }
     }

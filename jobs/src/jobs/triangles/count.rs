@@ -13,8 +13,7 @@ const EDGES_A_THREAD: usize = 1 << 15;
 pub(super) struct Oriented {
     /// Each vertex as the stream numbers it.
     vertices: Vec<Vertex>,
-    /// Where each vertex's edges start among all, and at the end their number.
-    starts: Vec<usize>,
+    edges: usize,
     higher: Adjacency<Vertex>,
 }
 
@@ -36,22 +35,15 @@ impl Oriented {
         keys.dedup();
         let edges: Vec<_> = keys.into_iter().map(Edge::from_unordered).collect();
         let higher = Adjacency::with_direction(&edges, ranks.len(), true, |_, end| end);
-        let mut starts = vec![0];
-        (0..ranks.len())
-            .for_each(|at| starts.push(starts[at] + higher.of(Vertex(at as u32)).len()));
         let vertices =
             degrees.iter().map(|&(_, number)| numbers.vertices()[number as usize]).collect();
-        Self { vertices, starts, higher }
-    }
-
-    fn edges(&self) -> usize {
-        self.starts[self.vertices.len()]
+        Self { vertices, edges: edges.len(), higher }
     }
 
     /// The triangles. Each vertex's are added to `by_vertex`, if that is wanted.
     pub fn count(&self, threads: usize, mut by_vertex: Option<&mut Vec<u64>>) -> u64 {
         let (threads, is_detailed) =
-            (threads.min(1 + self.edges() / EDGES_A_THREAD), by_vertex.is_some());
+            (threads.min(1 + self.edges / EDGES_A_THREAD), by_vertex.is_some());
         let shares = std::thread::scope(|scope| {
             let spawn = |first| scope.spawn(move || self.count_share(first, threads, is_detailed));
             let others: Vec<_> = (1..threads).map(spawn).collect();
@@ -108,9 +100,12 @@ impl Oriented {
 
     /// The pairs of triangles that share an edge.
     pub fn count_neighbouring(&self) -> u64 {
-        let arcs =
-            |vertex: usize| (self.starts[vertex]..).zip(self.higher.of(Vertex(vertex as u32)));
-        let (mut supports, mut marks) = (vec![0u64; self.edges()], vec![None; self.vertices.len()]);
+        // Edges are numbered in the order of their lists.
+        let mut starts = vec![0];
+        (0..self.vertices.len())
+            .for_each(|at| starts.push(starts[at] + self.higher.of(Vertex(at as u32)).len()));
+        let arcs = |vertex: usize| (starts[vertex]..).zip(self.higher.of(Vertex(vertex as u32)));
+        let (mut supports, mut marks) = (vec![0u64; self.edges], vec![None; self.vertices.len()]);
         for lowest in 0..self.vertices.len() {
             arcs(lowest).for_each(|(edge, end)| marks[end.index()] = Some(edge));
             for (first, middle) in arcs(lowest) {
