@@ -16,6 +16,7 @@ pub mod read;
 pub mod spec;
 pub mod spill;
 pub mod units;
+mod warning;
 pub mod write;
 
 pub use adjacency::Adjacency;
@@ -23,3 +24,4 @@ pub use buckets::Buckets;
 pub use edge::{BATCH_EDGES, Batch, Edge, Extra, MAX_PARTS, Part, Vertex};
 pub use error::{Error, ErrorKind, Result};
 pub use prefetch::{PREFETCH_DISTANCE, prefetch};
+pub use warning::{Warning, WarningKind, Warnings, on_one_line};

@@ -3,12 +3,12 @@
 use std::path::PathBuf;
 
 use streamcut_graph::order::Order;
-use streamcut_graph::read::Progress;
+use streamcut_graph::read::{Progress, ReadOptions};
 use streamcut_graph::{Error, Result};
 use streamcut_partitioners::{Spec, Window};
 
 use crate::pipeline::{Kept, run_keeping};
-use crate::report::{Case, Comparison, Report, SCHEMA, Skipped};
+use crate::report::{Case, Comparison, Report, SCHEMA, Skipped, Warning};
 use crate::{Config, memory};
 
 /// What a comparison varies. Every combination is run.
@@ -113,12 +113,15 @@ pub fn compare(
         let graph =
             inputs.iter().map(|input| input.display().to_string()).collect::<Vec<_>>().join(" ");
         let mut kept = Kept::default();
+        // The runs on one graph share its warnings, since only the first of them may read it.
+        let read = ReadOptions { warnings: base.read.warnings.branch(), ..base.read.clone() };
         for &(order, seed) in &streams {
             kept = kept.in_order(order, seed);
             let mut hashed = 0.0;
             for config in &configs {
                 number += 1;
-                let config = Config { inputs: inputs.clone(), seed, ..config.clone() };
+                let config =
+                    Config { inputs: inputs.clone(), read: read.clone(), seed, ..config.clone() };
                 let spec = &config.partitioner;
                 progress.set_title(format!("[{number}/{total}] {spec}, k = {}", config.parts));
                 memory::reset_peak();
@@ -155,5 +158,6 @@ pub fn compare(
         }
     }
     let skipped = distinct(skipped, |one| (one.spec.clone(), one.parts));
-    Ok(Comparison { schema: SCHEMA, runs, skipped, ..Comparison::default() })
+    let warnings = distinct(runs.iter().flat_map(|run| run.warnings.clone()), Warning::clone);
+    Ok(Comparison { schema: SCHEMA, runs, skipped, warnings, ..Comparison::default() })
 }

@@ -6,7 +6,7 @@ use std::time::Instant;
 use streamcut_graph::ids::{Id, IdTable};
 use streamcut_graph::read::{Census, Demand, EdgeStream, Input, Progress, ReadOptions, Value};
 use streamcut_graph::spill::Scratch;
-use streamcut_graph::{Error, MAX_PARTS, Part, Result, Vertex};
+use streamcut_graph::{Error, MAX_PARTS, Part, Result, Vertex, Warnings};
 use streamcut_partitioners::{Ledger, Machines, Quality};
 
 use crate::memory;
@@ -33,7 +33,7 @@ pub fn evaluate(task: &Evaluation, progress: &Progress) -> Result<Report> {
     let started = Instant::now();
     let score = if task.graph.is_empty() { score_edges } else { score_vertices };
     let (census, quality, passes) = score(task, progress)?;
-    let mut report = describe_input(&census);
+    let mut report = describe_input(&census, &task.read.warnings);
     report.partition = report::Partition { passes, ..report::Partition::new(quality) };
     report.seconds.total = started.elapsed().as_secs_f64();
     report.peak_memory_bytes = memory::peak_bytes();
@@ -130,7 +130,12 @@ fn score_vertices(task: &Evaluation, progress: &Progress) -> Result<(Census, Qua
     Ok((census, quality, 1))
 }
 
-/// A report that has only its `input` filled in.
-pub fn describe_input(census: &Census) -> Report {
-    Report { schema: report::SCHEMA, input: report::Input::new(census), ..Report::default() }
+/// A report that has only its `input` and its `warnings` filled in.
+pub fn describe_input(census: &Census, warnings: &Warnings) -> Report {
+    Report {
+        schema: report::SCHEMA,
+        input: report::Input::new(census),
+        warnings: warnings.list(),
+        ..Report::default()
+    }
 }

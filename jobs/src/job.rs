@@ -55,6 +55,11 @@ impl Job {
         JOBS.iter().filter(|job| wanted(job)).map(|job| job.name).collect::<Vec<_>>().join(", ")
     }
 
+    /// Whether `--directed` changes its answer.
+    pub(crate) fn follows_directions(&self) -> bool {
+        matches!(self.plan, Plan::Rounds(_))
+    }
+
     pub(crate) fn serves_deletions(&self) -> bool {
         matches!(self.plan, Plan::FoldOrChange(..))
     }

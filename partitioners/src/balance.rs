@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 const BILLION: u64 = 1_000_000_000;
 
-/// How far above the mean a part's load may go: `0.03`, or `off` for no cap.
+/// How far above the mean a part's load may go: `0.03` or `3%`, or `off` for no cap.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Imbalance {
     /// Exact, since in floating point 1.1 × 10 rounds up to 12.
@@ -40,12 +40,16 @@ impl FromStr for Imbalance {
     type Err = &'static str;
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
-        match text.parse::<f64>() {
+        let fraction = match text.strip_suffix('%') {
+            Some(percent) => percent.parse::<f64>().map(|percent| percent / 100.0),
+            None => text.parse(),
+        };
+        match fraction {
             Ok(value @ 0.0..=1e6) => {
                 Ok(Self { billionths: Some((value * BILLION as f64).round() as u64) })
             }
             _ if text == "off" => Ok(Self::OFF),
-            _ => Err("expected a fraction such as 0.03, or off"),
+            _ => Err("expected a fraction such as 0.03, a percentage such as 3%, or off"),
         }
     }
 }
@@ -111,6 +115,7 @@ mod tests {
         assert_eq!(cap("0.1", 100, 10), Some(11));
         assert_eq!(cap("0.03", 3200, 32), Some(103));
         assert_eq!(cap("0.03", 3201, 32), Some(104));
+        assert_eq!(cap("3%", 3201, 32), Some(104));
         assert_eq!(cap("0", 1, 65_536), Some(1));
         assert_eq!(cap("off", 100, 10), None);
         assert!("-1".parse::<Imbalance>().is_err() && "nan".parse::<Imbalance>().is_err());

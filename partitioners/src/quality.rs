@@ -21,6 +21,8 @@ pub struct Quality {
     pub edge_balance: f64,
     /// The most vertices in a part, over the mean.
     pub vertex_balance: f64,
+    /// The parts that have no edge or, in a vertex placement, that own no vertex.
+    pub empty_parts: usize,
     /// The most edges in the partitioner's memory at once.
     pub max_held_edges: u64,
     /// The times that the partitioner read the edges back from its own spill files.
@@ -43,6 +45,7 @@ impl Quality {
             replication_factor: replicas as f64 / vertices.max(1) as f64,
             edge_balance: balance(&loads),
             vertex_balance: balance(&members),
+            empty_parts: count_empty(&loads),
             loads,
             max_held_edges: 0,
             own_passes: 0,
@@ -56,9 +59,14 @@ impl Quality {
         let mut sizes = vec![0; self.loads.len()];
         owners.for_each(|part| sizes[part.index()] += 1);
         self.vertex_balance = balance(&sizes);
+        self.empty_parts = count_empty(&sizes);
         let edges = self.loads.iter().sum::<u64>() - cut_edges;
         self.edge_cut = Some(cut_edges as f64 / edges.max(1) as f64);
     }
+}
+
+fn count_empty(sizes: &[u64]) -> usize {
+    sizes.iter().filter(|&&size| size == 0).count()
 }
 
 /// The largest of `sizes` over their mean; 1 if all are empty.

@@ -8,6 +8,7 @@ mod progress;
 mod publish;
 mod summary;
 mod units;
+mod warnings;
 
 use clap::{Parser, Subcommand};
 use commands::{

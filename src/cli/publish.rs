@@ -1,11 +1,13 @@
 //! Where a command's report and summary go, and the moment that its files appear.
 
 use std::io::Write;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use serde::Serialize;
-use streamcut_graph::write::{Finished, OutputFile, is_standard};
-use streamcut_graph::{Error, Result};
+use streamcut_graph::write::{
+    Claims, Finished, OutputFile, StreamPolicy, WriteOptions, is_standard_output,
+};
+use streamcut_graph::{Error, ErrorKind, Result, Warnings};
 
 /// The destinations of a command, checked and opened before the work starts.
 pub struct Publisher {
@@ -13,26 +15,44 @@ pub struct Publisher {
     report_is_on_stdout: bool,
     /// Whether results go to standard output, which sends the summary to standard error.
     pub output_is_on_stdout: bool,
+    /// How the command's outputs must treat a stream.
+    pub streams: StreamPolicy,
 }
 
 impl Publisher {
-    /// Refuses destinations that would overwrite each other or one of the `inputs`.
-    pub fn new(report: Option<&Path>, outputs: &[&Path], inputs: &[PathBuf]) -> Result<Self> {
-        let real = |path: &Path| path.canonicalize().or_else(|_| std::path::absolute(path)).ok();
-        let files = inputs.iter().filter(|input| input.is_file());
-        let mut taken: Vec<_> = files.map(|input| real(input)).collect();
-        for path in outputs.iter().copied().chain(report) {
-            if taken.contains(&real(path)) && path != Path::new("/dev/null") {
-                let name = if is_standard(path) { Path::new("standard output") } else { path };
-                return Err(Error::usage(format!("{} is named twice", name.display())));
-            }
-            taken.push(real(path));
-        }
+    /// Refuses outputs that would overwrite an input or each other. `claims` has all but the `report`.
+    pub fn new(report: Option<&Path>, mut claims: Claims, warnings: &Warnings) -> Result<Self> {
+        let output_is_on_stdout = claims.uses_standard_output();
+        claims.write("--report", report);
+        claims.check()?;
+        let streams = StreamPolicy {
+            outlives_reader: claims.results() > 1,
+            // A warning can come with the last line of the input, and must then leave no output.
+            waits_for_success: warnings.is_strict(),
+        };
+        let options = WriteOptions {
+            streams: StreamPolicy { waits_for_success: false, ..streams },
+            ..WriteOptions::default()
+        };
         Ok(Self {
-            report: report.map(OutputFile::create).transpose()?,
-            report_is_on_stdout: report.is_some_and(is_standard),
-            output_is_on_stdout: outputs.iter().any(|path| is_standard(path)),
+            report: report.map(|path| OutputFile::create(path, &options)).transpose()?,
+            report_is_on_stdout: report.is_some_and(is_standard_output),
+            output_is_on_stdout,
+            streams,
         })
+    }
+
+    /// Passes on the `outcome` of the command's work.
+    ///
+    /// A closed pipe ends a command quietly, with status 0. That must not happen while it owes
+    /// other outputs, whichever pipe or socket it was.
+    pub fn owing<T>(&self, outcome: Result<T>) -> Result<T> {
+        match outcome {
+            Err(error) if error.kind() == ErrorKind::ClosedPipe && self.streams.outlives_reader => {
+                Err(Error::failed(error.to_string()))
+            }
+            outcome => outcome,
+        }
     }
 
     /// Completes the report, and only then gives every file its name.
@@ -42,25 +62,21 @@ impl Publisher {
         report: &impl Serialize,
         summary: &str,
     ) -> Result<()> {
-        let mut printed = Ok(());
         if let Some(mut file) = self.report {
             let mut json = serde_json::to_vec_pretty(report).expect("a report is plain data");
             json.push(b'\n');
-            match file.put(&json).and_then(|()| file.finish()) {
-                Ok(file) => files.push(file),
-                Err(error) if error.kind() == streamcut_graph::ErrorKind::ClosedPipe => {
-                    printed = Err(error);
-                }
-                Err(error) => return Err(error),
-            }
+            file.put(&json)?;
+            files.push(file.finish()?);
         }
-        files.into_iter().try_for_each(Finished::publish)?;
+        for file in files {
+            file.publish()?;
+        }
         if self.output_is_on_stdout {
             let _ = std::io::stderr().write_all(summary.as_bytes());
         } else if !self.report_is_on_stdout {
-            printed = print(summary);
+            print(summary)?;
         }
-        printed
+        Ok(())
     }
 }
 

@@ -59,6 +59,11 @@ pub fn report(report: &Report) -> String {
     text += &line("replication", format!("{:.4}", partition.replication_factor));
     let (edges, vertices) = (partition.edge_balance, partition.vertex_balance);
     text += &line("balance", format!("{edges:.4} in edges, {vertices:.4} in vertices"));
+    if partition.empty_parts > 0 {
+        let [empty, all] =
+            [partition.empty_parts, partition.parts].map(|count| grouped(count as u64));
+        text += &line("empty parts", format!("{empty} of {all}"));
+    }
     if let Some(cut) = partition.edge_cut {
         text += &line("edge cut", format!("{:.2}%", 100.0 * cut));
     }

@@ -17,6 +17,7 @@ mod live;
 mod loaders;
 mod lookahead;
 mod namespaces;
+mod outputs;
 mod partition;
 mod plain;
 mod real_graphs;

@@ -120,8 +120,23 @@ impl Input {
         Ok(Some((reader, format!("{}: {}", opening.name(), opening.layers))))
     }
 
-    /// Whether writing `path` would replace one of the inputs.
-    pub fn includes(&self, path: &Path) -> bool {
+    /// Every file that reading `names` would open. A name that leads nowhere is left for the
+    /// reading to report.
+    pub fn files_behind(names: &[PathBuf]) -> Vec<PathBuf> {
+        let mut files = Vec::new();
+        for name in names {
+            let input =
+                Self::new(std::slice::from_ref(name), ReadOptions::default(), &Scratch::default());
+            for source in input.into_iter().flat_map(|input| input.sources) {
+                if let Source::File(path) | Source::Pipe(path) = source {
+                    files.push(path);
+                }
+            }
+        }
+        files
+    }
+
+    fn includes(&self, path: &Path) -> bool {
         let Ok(path) = fs::canonicalize(path) else { return false };
         self.sources.iter().any(|source| {
             matches!(source, Source::File(file) if fs::canonicalize(file).is_ok_and(|f| f == path))

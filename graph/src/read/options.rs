@@ -114,6 +114,9 @@ pub struct ReadOptions {
     /// For a live job, the flag that ends its input.
     #[serde(skip)]
     pub stop: Option<std::sync::Arc<std::sync::atomic::AtomicBool>>,
+    /// Where warnings go.
+    #[serde(skip)]
+    pub warnings: crate::Warnings,
     /// Drop loops and repeats.
     pub simple: bool,
     /// The number of edges, as the user gives it.

@@ -1,54 +1,13 @@
 //! A file that appears under its name only when it is complete.
 
-use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use atomic_write_file::AtomicWriteFile;
 use flate2::{Compression, write::GzEncoder};
 
+use super::target::Target;
+use super::{WriteOptions, is_standard};
 use crate::{Error, Result};
-
-/// Whether `path` is `-`, which stands for standard input or output.
-pub fn is_standard(path: &Path) -> bool {
-    path.as_os_str() == "-"
-}
-
-enum Target {
-    Atomic(AtomicWriteFile),
-    /// A pipe or a device, which a rename would replace instead of fill.
-    Stream(Box<dyn Write + Send>),
-}
-
-impl Target {
-    fn open(path: &Path) -> io::Result<Self> {
-        if is_standard(path) {
-            return Ok(Self::Stream(Box::new(io::stdout())));
-        }
-        match fs::metadata(path) {
-            Ok(found) if !found.is_file() => Ok(Self::Stream(Box::new(File::create(path)?))),
-            // Writing beside the real file keeps a symbolic link to it.
-            Ok(_) => AtomicWriteFile::open(fs::canonicalize(path)?).map(Self::Atomic),
-            Err(_) => AtomicWriteFile::open(path).map(Self::Atomic),
-        }
-    }
-}
-
-impl Write for Target {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        match self {
-            Self::Atomic(file) => file.write(bytes),
-            Self::Stream(stream) => stream.write(bytes),
-        }
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        match self {
-            Self::Atomic(file) => file.flush(),
-            Self::Stream(stream) => stream.flush(),
-        }
-    }
-}
 
 enum Encoder {
     Plain(Target),
@@ -64,10 +23,8 @@ pub struct OutputFile {
 
 impl OutputFile {
     /// Starts `path`, compressed if it ends in `.gz` or `.zst`; `-` is standard output.
-    pub fn create(path: &Path) -> Result<Self> {
-        let name = if is_standard(path) { "standard output".as_ref() } else { path };
-        let name = name.display().to_string();
-        let encoder = Target::open(path).and_then(|target| match ending(path).as_str() {
+    pub fn create(path: &Path, options: &WriteOptions) -> Result<Self> {
+        let encoder = Target::open(path, options).and_then(|target| match ending(path).as_str() {
             "gz" => Ok(Encoder::Gzip(Box::new(GzEncoder::new(target, Compression::new(3))))),
             "zst" => {
                 let mut encoder = zstd::Encoder::new(target, 0)?;
@@ -76,6 +33,24 @@ impl OutputFile {
             }
             _ => Ok(Encoder::Plain(target)),
         });
+        Self::named(path, encoder)
+    }
+
+    /// Starts a plain file that others may read as it grows, after what it has if it `appends`.
+    ///
+    /// If streams wait for the run's success, so does this.
+    pub fn create_log(path: &Path, appends: bool, options: &WriteOptions) -> Result<Self> {
+        let target = if options.streams.waits_for_success && !appends {
+            Target::open(path, options)
+        } else {
+            Target::open_in_place(path, appends, options)
+        };
+        Self::named(path, target.map(Encoder::Plain))
+    }
+
+    fn named(path: &Path, encoder: io::Result<Encoder>) -> Result<Self> {
+        let name = if is_standard(path) { "standard output".as_ref() } else { path };
+        let name = name.display().to_string();
         Ok(Self { encoder: encoder.map_err(|cause| Error::io(&name, &cause))?, name })
     }
 
@@ -91,12 +66,10 @@ impl OutputFile {
             Encoder::Gzip(encoder) => encoder.finish(),
             Encoder::Zstd(encoder) => encoder.finish(),
         };
-        let file = target.and_then(|target| match target {
-            Target::Atomic(file) => file.sync_all().map(|()| Some(file)),
-            Target::Stream(mut stream) => stream.flush().map(|()| None),
-        });
-        let file = file.map_err(|cause| Error::io(&self.name, &cause))?;
-        Ok(Finished::new(self.name, || file.map_or(Ok(()), AtomicWriteFile::commit)))
+        let failed = |cause| Error::io(&self.name, &cause);
+        let mut target = target.map_err(failed)?;
+        target.complete().map_err(failed)?;
+        Ok(Finished::new(self.name, || target.publish()))
     }
 
     pub(super) fn name(&self) -> &str {
@@ -143,7 +116,8 @@ impl Finished {
     }
 }
 
-pub(super) fn ending(path: &Path) -> String {
+/// The last ending of a name, in lower case.
+pub(crate) fn ending(path: &Path) -> String {
     path.extension().unwrap_or_default().to_string_lossy().to_ascii_lowercase()
 }
 

@@ -1,12 +1,18 @@
 //! Output: tables in the format that a file's name asks for, whole or absent.
 
+mod claims;
+mod destination;
 mod file;
 mod folder;
 mod parquet;
 mod table;
+mod target;
 mod text;
 
-pub(crate) use file::format_ending;
-pub use file::{Finished, OutputFile, is_standard};
+pub use claims::{Claims, OwnsName, is_same_file};
+pub use destination::{is_standard, is_standard_output};
+pub use file::{Finished, OutputFile};
+pub(crate) use file::{ending, format_ending};
 pub use folder::OutputFolder;
 pub use table::{Cell, Column, TableWriter};
+pub use target::{StreamPolicy, WriteOptions};

@@ -4,9 +4,8 @@ use std::path::Path;
 
 use super::parquet::ParquetWriter;
 use super::text::{Style, TextWriter};
-use super::{Finished, OutputFile, format_ending};
+use super::{Finished, OutputFile, WriteOptions, ending, format_ending};
 use crate::ids::Id;
-use crate::spill::Scratch;
 use crate::{Error, Result};
 
 /// A column's name, and the kind of [`Cell`] that it holds.
@@ -41,17 +40,17 @@ pub struct TableWriter(Writer);
 
 impl TableWriter {
     /// Starts a table; text has one header row.
-    pub fn create(path: &Path, columns: &'static [Column], scratch: &Scratch) -> Result<Self> {
-        Self::with_default(Style::Tsv, path, columns, scratch)
+    pub fn create(path: &Path, columns: &'static [Column], options: &WriteOptions) -> Result<Self> {
+        Self::with_default(Style::Tsv, path, columns, options)
     }
 
     /// Starts an edge list: plain lines with no header, unless the name asks for a table.
     pub fn create_edge_list(
         path: &Path,
         columns: &'static [Column],
-        scratch: &Scratch,
+        options: &WriteOptions,
     ) -> Result<Self> {
-        Self::with_default(Style::Plain, path, columns, scratch)
+        Self::with_default(Style::Plain, path, columns, options)
     }
 
     /// Plain lines with no header, whatever the file's name.
@@ -68,13 +67,13 @@ impl TableWriter {
         default: Style,
         path: &Path,
         columns: &'static [Column],
-        scratch: &Scratch,
+        options: &WriteOptions,
     ) -> Result<Self> {
-        Ok(Self(match style(path, default)? {
-            Some(style) => Writer::Text(TextWriter::new(OutputFile::create(path)?, style, columns)),
-            None => {
-                Writer::Parquet(ParquetWriter::new(OutputFile::create(path)?, columns, scratch)?)
-            }
+        let style = style(path, default)?;
+        let file = OutputFile::create(path, options)?;
+        Ok(Self(match style {
+            Some(style) => Writer::Text(TextWriter::new(file, style, columns)),
+            None => Writer::Parquet(ParquetWriter::new(file, columns, &options.scratch)?),
         }))
     }
 
@@ -114,9 +113,7 @@ fn style(path: &Path, default: Style) -> Result<Option<Style>> {
         "csv" => Ok(Some(Style::Csv)),
         "tsv" | "tab" => Ok(Some(Style::Tsv)),
         "parquet" => Ok(None),
-        "txt" | "edges" | "el" | "out" | ""
-            if !["xz", "bz2"].contains(&super::file::ending(path).as_str()) =>
-        {
+        "txt" | "edges" | "el" | "out" | "" if !["xz", "bz2"].contains(&ending(path).as_str()) => {
             Ok(Some(default))
         }
         _ => Err(Error::usage(format!(

@@ -8,7 +8,7 @@ use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
-use streamcut_graph::write::OutputFile;
+use streamcut_graph::write::{OutputFile, WriteOptions};
 use streamcut_graph::{Error, Result};
 use streamcut_operators::Position;
 
@@ -17,6 +17,18 @@ use crate::folding::Summaries;
 const MAGIC: &[u8] = b"streamcut checkpoint ";
 const VERSION: &[u8] = b"1\n";
 const ENDING: &str = "checkpoint";
+const LOCK: &str = "lock";
+const JOURNAL: &str = "placed.journal";
+
+/// Whether a file in the folder of checkpoints is one that a job writes or removes.
+pub(crate) fn owns_name(name: &str) -> bool {
+    [LOCK, JOURNAL].contains(&name) || is_checkpoint(name)
+}
+
+fn is_checkpoint(name: &str) -> bool {
+    name.rsplit_once('.')
+        .is_some_and(|(stem, ending)| ending == ENDING && stem.parse::<u64>().is_ok())
+}
 
 /// What a job must have in common with a checkpoint to resume from it.
 pub(crate) type Identity = Vec<(String, String)>;
@@ -43,7 +55,7 @@ pub(crate) struct Store {
 impl Store {
     /// Takes the folder for this job.
     pub fn open(folder: &Path, identity: Identity) -> Result<Self> {
-        let lock = fs::create_dir_all(folder).and_then(|()| File::create(folder.join("lock")));
+        let lock = fs::create_dir_all(folder).and_then(|()| File::create(folder.join(LOCK)));
         let lock = lock.map_err(|cause| Error::io(folder.display(), &cause))?;
         if let Err(fs::TryLockError::WouldBlock) = lock.try_lock() {
             return Err(Error::failed(format!(
@@ -55,22 +67,17 @@ impl Store {
     }
 
     pub fn journal_path(&self) -> PathBuf {
-        self.folder.join("placed.journal")
+        self.folder.join(JOURNAL)
     }
 
     /// The files, oldest first.
     fn files(&self) -> Result<Vec<PathBuf>> {
         let entries =
             fs::read_dir(&self.folder).map_err(|cause| Error::io(self.folder.display(), &cause))?;
-        let is_ours = |path: &PathBuf| {
-            let is_numbered = path
-                .file_stem()
-                .and_then(|stem| stem.to_str())
-                .is_some_and(|stem| stem.parse::<u64>().is_ok());
-            is_numbered && path.extension().is_some_and(|ending| ending == ENDING)
-        };
-        let mut files: Vec<_> =
-            entries.flatten().map(|entry| entry.path()).filter(is_ours).collect();
+        let mut files: Vec<_> = (entries.flatten())
+            .filter(|entry| entry.file_name().to_str().is_some_and(is_checkpoint))
+            .map(|entry| entry.path())
+            .collect();
         files.sort();
         Ok(files)
     }
@@ -91,7 +98,7 @@ impl Store {
         bincode::serialize_into(&mut bytes, checkpoint).expect("a checkpoint is plain data");
         bytes.extend(crc32fast::hash(&bytes).to_le_bytes());
         let path = self.folder.join(format!("{:020}.{ENDING}", checkpoint.position.edges));
-        let mut file = OutputFile::create(&path)?;
+        let mut file = OutputFile::create(&path, &WriteOptions::default())?;
         file.put(&bytes)?;
         file.finish()?.publish()?;
         self.prune(Some(&path))?;

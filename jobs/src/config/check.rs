@@ -1,7 +1,7 @@
-//! Settings that cannot go together.
+//! Settings that cannot go together, and settings that deserve a warning.
 
 use streamcut_graph::read::Input;
-use streamcut_graph::{Error, Result};
+use streamcut_graph::{Error, Result, WarningKind};
 
 use super::Config;
 use crate::feeder::Cut;
@@ -53,6 +53,24 @@ impl Config {
             (self.setup().has_weights, "a job that reads weights"),
         ];
         refuse("--loaders", &conflicts).and_then(|()| mode.check(spec))
+    }
+
+    /// Warns of settings that can go together, but may not do what the user expects.
+    pub(crate) fn warn_of_settings(&self) -> Result<()> {
+        let Some(job) = self.job else { return Ok(()) };
+        // With deletions the flag has a use in every job: it says which edge a delete means.
+        let has_use = job.follows_directions() || self.options.deletions;
+        if !self.options.directed || has_use || self.options.direction.is_some() {
+            return Ok(());
+        }
+        let consequence = match job.name {
+            "components" => "gives the weak components, not the strong ones; leave out --directed",
+            "degrees" => "counts the edges at both their ends; pass --direction in, out or all",
+            _ => "treats every edge as undirected; leave out --directed",
+        };
+        self.read
+            .warnings
+            .warn(WarningKind::Directed, format!("--directed: {} {consequence}", job.name))
     }
 }
 

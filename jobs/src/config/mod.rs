@@ -2,18 +2,19 @@
 
 mod check;
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Duration;
 
 use streamcut_graph::read::{Input, ReadOptions, Value};
 use streamcut_graph::spill::Scratch;
 use streamcut_graph::units::Every;
+use streamcut_graph::write::{Claims, StreamPolicy, WriteOptions};
 use streamcut_operators::cluster::Topology;
 use streamcut_partitioners::{Imbalance, LoaderMode, Machines, Matching, Setup, Spec};
 
 use crate::feeder::Cut;
-use crate::{Exports, Job, JobOptions};
+use crate::{Exports, Job, JobOptions, checkpoint};
 
 /// The folds, the summaries on their way and the running summary, at about two replicas a vertex.
 const SUMMARY_BYTES_PER_VERTEX: u64 = 80;
@@ -55,6 +56,8 @@ pub struct Config {
     pub output: Option<PathBuf>,
     /// Further forms of the placement.
     pub exports: Exports,
+    /// How to treat the outputs that are streams.
+    pub streams: StreamPolicy,
     /// Where spill files go, in place of the system's temporary folder.
     pub spill_dir: Option<PathBuf>,
     /// The workers and hosts.
@@ -110,16 +113,34 @@ impl Config {
         )
     }
 
-    /// Every file and folder that the run writes, besides its report.
-    pub fn outputs(&self) -> Vec<&Path> {
-        let Exports { split, replicas, metis, dgl } = &self.exports;
-        let folders = [split, dgl].into_iter().flatten().map(|(folder, _)| folder);
-        [&self.output, &self.windows, replicas, metis]
-            .into_iter()
-            .flatten()
-            .chain(folders)
-            .map(PathBuf::as_path)
-            .collect()
+    /// Whether the run writes a result, besides its report.
+    pub(crate) fn has_outputs(&self) -> bool {
+        self.output.is_some()
+            || self.windows.is_some()
+            || self.exports.split.is_some()
+            || self.exports.needs_owners()
+    }
+
+    /// Notes every file that the run reads as its graph, and all that it writes besides its report.
+    pub fn claim_files(&self, claims: &mut Claims) {
+        claims.read(Input::files_behind(&self.inputs));
+        claims.write("--output", self.output.as_deref());
+        claims.write("--windows", self.windows.as_deref());
+        self.exports.claim_files(claims);
+        if let Some((folder, _)) = &self.checkpoints {
+            claims.share_folder("--checkpoint", folder, checkpoint::owns_name);
+        }
+    }
+
+    /// How to write the outputs of a run that has this `setup`.
+    pub(crate) fn writing(&self, setup: &Setup) -> WriteOptions {
+        // Someone is waiting for a live job's rows, and a resumed job adds to what was sent before.
+        let may_wait = !self.is_live() && self.checkpoints.is_none();
+        let waits_for_success = self.streams.waits_for_success && may_wait;
+        WriteOptions {
+            scratch: setup.scratch.clone(),
+            streams: StreamPolicy { waits_for_success, ..self.streams },
+        }
     }
 
     /// The partitioner's setup, before anything is known of the input.

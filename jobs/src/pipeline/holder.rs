@@ -27,7 +27,7 @@ impl Holder {
     pub fn open(config: &Config, setup: &Setup) -> Result<Option<Self>> {
         let split = config.exports.split.as_ref().filter(|_| config.holders_write_parts());
         let Some((path, ending)) = split else { return Ok(None) };
-        let files = PartFiles::open(path, ending, config.parts, &setup.scratch)?;
+        let files = PartFiles::open(path, ending, config.parts, &config.writing(setup))?;
         Ok(Some(Self { files: Rc::new(RefCell::new(Some(files))), parts: config.parts }))
     }
 

@@ -58,6 +58,9 @@ fn work(
     kept: Option<&Kept>,
 ) -> Result<Option<Outcome>> {
     let setup = config.setup();
+    if worker.index() == 0 {
+        config.warn_of_settings()?;
+    }
     let mut results = (worker.index() == 0).then(|| Results::open(config, &setup)).transpose()?;
     let mut parallel =
         config.loaders.map(|_| Parallel::open(config, &setup, worker, progress)).transpose()?;
@@ -105,7 +108,7 @@ fn work(
         single.iter_mut().try_for_each(|single| single.attend(&mut running))
     })?;
 
-    let placement = single.map(Single::finish).or(parallel.and_then(Parallel::finish));
+    let placement = single.map(Single::finish).transpose()?.or(parallel.and_then(Parallel::finish));
     let outcome = results
         .zip(placement)
         .map(|(results, placement)| results.finish(config, placement, running, failure))

@@ -106,6 +106,7 @@ impl Parallel {
             passes,
             sized_by,
             recovery: Vec::new(),
+            window_log: None,
         })
     }
 }

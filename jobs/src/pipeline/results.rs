@@ -9,7 +9,7 @@ use crossbeam_channel::{Sender, bounded};
 use streamcut_graph::ids::SharedNames;
 use streamcut_graph::read::Isolated;
 use streamcut_graph::spill::Scratch;
-use streamcut_graph::write::TableWriter;
+use streamcut_graph::write::{Finished, TableWriter};
 use streamcut_graph::{Part, Result};
 use streamcut_operators::{Failure, Routed, Time};
 use streamcut_partitioners::{Quality, Setup};
@@ -63,6 +63,8 @@ pub(super) struct Placement {
     pub passes: u32,
     pub sized_by: Option<&'static str>,
     pub recovery: Vec<String>,
+    /// The log of windows, if there is one.
+    pub window_log: Option<Finished>,
 }
 
 pub(super) struct Results {
@@ -79,12 +81,13 @@ pub(super) struct Results {
 impl Results {
     pub fn open(config: &Config, setup: &Setup) -> Result<Self> {
         let (started, scratch) = (Instant::now(), setup.scratch.clone());
+        let options = config.writing(setup);
         let table = config.output.as_ref().zip(config.job);
         Ok(Self {
             table: table
-                .map(|(path, job)| TableWriter::create(path, job.columns, &scratch))
+                .map(|(path, job)| TableWriter::create(path, job.columns, &options))
                 .transpose()?,
-            outputs: config.job.is_none().then(|| Outputs::open(config, &scratch)).transpose()?,
+            outputs: config.job.is_none().then(|| Outputs::open(config, &options)).transpose()?,
             writer: None,
             names: SharedNames::default(),
             scratch,
@@ -139,6 +142,8 @@ impl Results {
             });
             files = outputs.finish(names, owners)?;
         }
+        files.extend(placement.window_log);
+        report.warnings = config.read.warnings.list();
         let spill_bytes = self.scratch.written();
         report.partition = report::Partition {
             partitioner: spec.method().name.into(),

@@ -37,9 +37,6 @@ impl Single {
         kept: Option<&Kept>,
     ) -> Result<Self> {
         let input = Input::new(&config.inputs, config.reading(), &setup.scratch)?;
-        if let Some(path) = config.output.as_ref().filter(|path| input.includes(path)) {
-            return Err(Error::usage(format!("{} is both input and output", path.display())));
-        }
         let (sizes, demand) = (input.file_sizes(), config.partitioner.demand(setup));
         let stream = match kept.map(|kept| kept.stream(&input, progress)).transpose()?.flatten() {
             Some(stream) => stream,
@@ -61,7 +58,10 @@ impl Single {
             stage.defer_windows();
         }
         stage.closed = config.windows.as_ref().map(|_| Default::default());
-        let windows = config.windows.as_deref().map(|path| WindowLog::open(path, config.resume));
+        let windows = config
+            .windows
+            .as_deref()
+            .map(|path| WindowLog::open(path, config.resume, &config.writing(&setup)));
         let (stage, windows) = (Rc::new(RefCell::new(stage)), windows.transpose()?);
         let mut single = Self {
             stream,
@@ -185,12 +185,12 @@ impl Single {
         Ok(())
     }
 
-    pub fn finish(self) -> Placement {
+    pub fn finish(self) -> Result<Placement> {
         let (census, late_edges) = self.census.get().expect("the reader ended without an error");
         let placer = &self.stage.borrow().placer;
         let quality = placer.quality(census.isolated.count());
         let input = report::Input { late_edges: *late_edges, ..report::Input::new(census) };
-        Placement {
+        Ok(Placement {
             input: match placer.turnover() {
                 Some(turnover) => input.left_by(turnover, quality.vertices),
                 None => input,
@@ -201,7 +201,8 @@ impl Single {
             passes: self.stream.passes(),
             sized_by: self.stream.sized_by(),
             recovery: self.recovery,
-        }
+            window_log: self.windows.map(WindowLog::finish).transpose()?,
+        })
     }
 }
 
@@ -210,7 +211,7 @@ fn identity(config: &Config, setup: &Setup, file_sizes: &[u64]) -> Identity {
         ("the input's size in bytes", format!("{file_sizes:?}")),
         ("the input's number of edges", format!("{:?}", setup.sizes.edges)),
         ("--time-column", format!("{:?}", config.read.time_column)),
-        ("writing a placement", (config.job.is_none() && !config.outputs().is_empty()).to_string()),
+        ("writing a placement", (config.job.is_none() && config.has_outputs()).to_string()),
     ];
     config
         .shared_settings()

@@ -1,30 +1,19 @@
 //! A JSON line for each window, written as it closes.
 
-use std::fs::File;
-use std::io::Write;
 use std::path::Path;
 
-use streamcut_graph::write::is_standard;
-use streamcut_graph::{Error, Result};
+use streamcut_graph::Result;
+use streamcut_graph::write::{Finished, OutputFile, WriteOptions};
 use streamcut_operators::Coverage;
 
 use crate::job::Interim;
 
-pub(super) struct WindowLog {
-    out: Box<dyn Write>,
-    name: String,
-}
+pub(super) struct WindowLog(OutputFile);
 
 impl WindowLog {
     /// Opens `path`; a job that `resumes` adds to it.
-    pub fn open(path: &Path, resumes: bool) -> Result<Self> {
-        if is_standard(path) {
-            return Ok(Self { out: Box::new(std::io::stdout()), name: "standard output".into() });
-        }
-        let file =
-            File::options().create(true).write(true).append(resumes).truncate(!resumes).open(path);
-        let name = path.display().to_string();
-        Ok(Self { out: Box::new(file.map_err(|cause| Error::io(&name, &cause))?), name })
+    pub fn open(path: &Path, resumes: bool, options: &WriteOptions) -> Result<Self> {
+        OutputFile::create_log(path, resumes, options).map(Self)
     }
 
     pub fn write(
@@ -42,8 +31,10 @@ impl WindowLog {
         if let Some((absent, changed)) = covered.absent.zip(changed) {
             (line["absent_deletes"], line["changed"]) = (absent.into(), changed.into());
         }
-        self.out
-            .write_all(format!("{line}\n").as_bytes())
-            .map_err(|cause| Error::io(&self.name, &cause))
+        self.0.put(format!("{line}\n").as_bytes())
+    }
+
+    pub fn finish(self) -> Result<Finished> {
+        self.0.finish()
     }
 }

@@ -4,8 +4,7 @@ use std::collections::HashSet;
 use std::path::Path;
 
 use streamcut_graph::ids::Names;
-use streamcut_graph::spill::Scratch;
-use streamcut_graph::write::{Finished, OutputFolder, TableWriter};
+use streamcut_graph::write::{Finished, OutputFolder, TableWriter, WriteOptions};
 use streamcut_graph::{BATCH_EDGES, Buckets, Edge, Part, Result};
 use streamcut_partitioners::Placed;
 
@@ -17,20 +16,22 @@ pub(crate) struct PartFiles {
     folder: OutputFolder,
     ending: String,
     edges: Buckets<Edge>,
-    scratch: Scratch,
+    options: WriteOptions,
+}
+
+/// Whether `name` is that of a part's file.
+pub(super) fn owns_name(name: &str) -> bool {
+    let number = name.strip_prefix("part-").and_then(|rest| rest.split_once('.'));
+    number.is_some_and(|(number, _)| number.len() == 5 && number.parse::<u16>().is_ok())
 }
 
 impl PartFiles {
-    pub fn open(path: &Path, ending: &str, parts: usize, scratch: &Scratch) -> Result<Self> {
-        let is_ours = |name: &str| {
-            let number = name.strip_prefix("part-").and_then(|rest| rest.split_once('.'));
-            number.is_some_and(|(number, _)| number.len() == 5 && number.parse::<u16>().is_ok())
-        };
+    pub fn open(path: &Path, ending: &str, parts: usize, options: &WriteOptions) -> Result<Self> {
         Ok(Self {
-            folder: OutputFolder::check(path, is_ours)?,
+            folder: OutputFolder::check(path, owns_name)?,
             ending: ending.into(),
-            edges: Buckets::new(parts, BUFFERED_EDGES, scratch)?,
-            scratch: scratch.clone(),
+            edges: Buckets::new(parts, BUFFERED_EDGES, &options.scratch)?,
+            options: options.clone(),
         })
     }
 
@@ -59,7 +60,7 @@ impl PartFiles {
         for part in Part::all(self.edges.count()).filter(|&part| holds(part)) {
             let path = folder.join(self.name(part));
             let (mut table, mut edges) =
-                (TableWriter::create(&path, EDGE_COLUMNS, &self.scratch)?, Vec::new());
+                (TableWriter::create(&path, EDGE_COLUMNS, &self.options)?, Vec::new());
             if has_text {
                 table.use_strings();
             }

@@ -1,10 +1,11 @@
 //! The outputs that have a row for each vertex, by rising id.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use streamcut_graph::ids::Names;
-use streamcut_graph::spill::Scratch;
-use streamcut_graph::write::{Cell, Column, Finished, OutputFile, OutputFolder, TableWriter};
+use streamcut_graph::write::{
+    Cell, Column, Finished, OutputFile, OutputFolder, OwnsName, TableWriter, WriteOptions,
+};
 use streamcut_graph::{Part, Result, Vertex};
 use streamcut_partitioners::{Owners, Placed};
 
@@ -17,6 +18,21 @@ const MAP_COLUMNS: &[Column] = &[Column::Count("index"), Column::Id("vertex")];
 const DGL_META: &str = "partition_meta.json";
 const DGL_MAP: &str = "ids.tsv";
 
+/// The id map that goes with the METIS partition file `path`.
+pub(super) fn metis_map(path: &Path) -> PathBuf {
+    path.with_added_extension("ids.tsv")
+}
+
+/// The files of the DGL folder `path` that a run may replace.
+pub(super) fn dgl_names(path: &Path) -> OwnsName {
+    // Only a folder that has our id map is known to have no text file of the user's.
+    if path.join(DGL_MAP).exists() && path.join(DGL_META).exists() {
+        |name| [DGL_META, DGL_MAP].contains(&name) || name.ends_with(".txt")
+    } else {
+        |_| false
+    }
+}
+
 pub(super) struct VertexFiles {
     parts: usize,
     counts: Option<Owners>,
@@ -28,25 +44,19 @@ pub(super) struct VertexFiles {
 
 impl VertexFiles {
     /// `owners` is where a vertex partitioner's placement goes.
-    pub fn open(owners: Option<&Path>, config: &Config, scratch: &Scratch) -> Result<Self> {
+    pub fn open(owners: Option<&Path>, config: &Config, options: &WriteOptions) -> Result<Self> {
         let exports = &config.exports;
         let table = |path: Option<&Path>, columns| {
-            path.map(|path| TableWriter::create(path, columns, scratch)).transpose()
+            path.map(|path| TableWriter::create(path, columns, options)).transpose()
         };
         let metis = exports.metis.as_deref().map(|path| {
             Ok((
-                OutputFile::create(path)?,
-                TableWriter::create(&path.with_added_extension("ids.tsv"), MAP_COLUMNS, scratch)?,
+                OutputFile::create(path, options)?,
+                TableWriter::create(&metis_map(path), MAP_COLUMNS, options)?,
             ))
         });
         let dgl = exports.dgl.as_ref().map(|(path, node_type)| {
-            // Only a folder that has our id map is known to have no text file of the user's.
-            let is_ours: fn(&str) -> bool =
-                match path.join(DGL_MAP).exists() && path.join(DGL_META).exists() {
-                    true => |name| [DGL_META, DGL_MAP].contains(&name) || name.ends_with(".txt"),
-                    false => |_| false,
-                };
-            Ok((OutputFolder::check(path, is_ours)?, node_type.clone()))
+            Ok((OutputFolder::check(path, dgl_names(path))?, node_type.clone()))
         });
         Ok(Self {
             parts: config.parts,
@@ -127,13 +137,17 @@ impl Listing<'_> {
     }
 
     fn write_dgl(&self, folder: &Path, node_type: &str, parts: usize) -> Result<()> {
-        let map = TableWriter::create(&folder.join(DGL_MAP), MAP_COLUMNS, &Scratch::default())?;
-        let files =
-            self.assign(OutputFile::create(&folder.join(format!("{node_type}.txt")))?, map, 0)?;
+        let options = &WriteOptions::default();
+        let map = TableWriter::create(&folder.join(DGL_MAP), MAP_COLUMNS, options)?;
+        let files = self.assign(
+            OutputFile::create(&folder.join(format!("{node_type}.txt")), options)?,
+            map,
+            0,
+        )?;
         // Some releases of DGL refuse any name but `random` and `metis`.
         let meta =
             serde_json::json!({"algo_name": "metis", "num_parts": parts, "version": "1.0.0"});
-        let mut file = OutputFile::create(&folder.join(DGL_META))?;
+        let mut file = OutputFile::create(&folder.join(DGL_META), options)?;
         file.put(format!("{meta:#}\n").as_bytes())?;
         files.into_iter().chain([file.finish()?]).try_for_each(Finished::publish)
     }

@@ -10,8 +10,7 @@ pub(crate) use by_part::PartFiles;
 use by_vertex::VertexFiles;
 use crossbeam_channel::{Sender, bounded};
 use streamcut_graph::ids::{Names, SharedNames};
-use streamcut_graph::spill::Scratch;
-use streamcut_graph::write::{Cell, Column, Finished, TableWriter};
+use streamcut_graph::write::{Cell, Claims, Column, Finished, TableWriter, WriteOptions};
 use streamcut_graph::{Edge, PREFETCH_DISTANCE, Part, Result};
 use streamcut_operators::Failure;
 use streamcut_partitioners::Placed;
@@ -40,6 +39,21 @@ impl Exports {
     pub(crate) fn needs_owners(&self) -> bool {
         self.replicas.is_some() || self.metis.is_some() || self.dgl.is_some()
     }
+
+    /// Notes every file and folder that they write.
+    pub(crate) fn claim_files(&self, claims: &mut Claims) {
+        claims.write("--replicas", self.replicas.as_deref());
+        if let Some(path) = &self.metis {
+            claims.write("--metis", Some(path));
+            claims.write("the id map of --metis,", Some(&by_vertex::metis_map(path)));
+        }
+        if let Some((folder, _)) = &self.split {
+            claims.replace_folder("--split", folder, by_part::owns_name);
+        }
+        if let Some((folder, _)) = &self.dgl {
+            claims.replace_folder("--dgl", folder, by_vertex::dgl_names(folder));
+        }
+    }
 }
 
 /// What the writer is told.
@@ -62,7 +76,7 @@ pub(crate) struct Outputs {
 
 impl Outputs {
     /// Opens the outputs, so that one that cannot be written fails before the work.
-    pub fn open(config: &Config, scratch: &Scratch) -> Result<Self> {
+    pub fn open(config: &Config, options: &WriteOptions) -> Result<Self> {
         let (vertices, edges) = match config.output.as_deref() {
             path if config.partitioner.places_vertices() => (path, None),
             path => (None, path),
@@ -70,13 +84,13 @@ impl Outputs {
         let split = config.exports.split.as_ref().filter(|_| !config.holders_write_parts());
         Ok(Self {
             edges: edges
-                .map(|path| TableWriter::create(path, EDGE_COLUMNS, scratch))
+                .map(|path| TableWriter::create(path, EDGE_COLUMNS, options))
                 .transpose()?,
             by_part: split
-                .map(|(path, ending)| PartFiles::open(path, ending, config.parts, scratch))
+                .map(|(path, ending)| PartFiles::open(path, ending, config.parts, options))
                 .transpose()?,
             is_live: config.is_live(),
-            by_vertex: VertexFiles::open(vertices, config, scratch)?,
+            by_vertex: VertexFiles::open(vertices, config, options)?,
         })
     }
 

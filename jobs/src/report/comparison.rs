@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::Report;
+use super::{Report, Warning};
 
 /// What `compare` writes.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -17,6 +17,8 @@ pub struct Comparison {
     pub runs: Vec<Report>,
     /// The partitioners that could not serve some k.
     pub skipped: Vec<Skipped>,
+    /// The warnings of all the runs, each once.
+    pub warnings: Vec<Warning>,
 }
 
 /// Where a run stands in a comparison.

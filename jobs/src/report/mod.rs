@@ -5,6 +5,7 @@ mod comparison;
 pub use comparison::{Case, Comparison, Skipped};
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
+pub use streamcut_graph::Warning;
 use streamcut_graph::read::Census;
 use streamcut_operators::History;
 use streamcut_partitioners::{Quality, Turnover};
@@ -38,6 +39,8 @@ pub struct Report {
     /// What became of checkpoints and of `--resume`.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub recovery: Vec<String>,
+    /// What the run assumed, where the user may have meant something else.
+    pub warnings: Vec<Warning>,
     /// Wall-clock times.
     pub seconds: Seconds,
     /// The most resident memory of process 0; 0 where the system does not tell.
@@ -135,6 +138,8 @@ pub struct Partition {
     pub edge_balance: f64,
     /// The most vertices in a part, over the mean.
     pub vertex_balance: f64,
+    /// The parts that have no edge or, in a vertex placement, that own no vertex.
+    pub empty_parts: usize,
     /// For a vertex placement, the share of edges whose ends are in different parts.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub edge_cut: Option<f64>,
@@ -168,6 +173,7 @@ impl Partition {
             replication_factor: quality.replication_factor,
             edge_balance: quality.edge_balance,
             vertex_balance: quality.vertex_balance,
+            empty_parts: quality.empty_parts,
             edge_cut: quality.edge_cut,
             total_cost: quality.cost.map(|cost| cost.overlapped),
             map_reduce_cost: quality.cost.map(|cost| cost.map_reduce),

@@ -3,7 +3,7 @@ use std::path::PathBuf;
 
 use streamcut_graph::Result;
 use streamcut_graph::order::Order;
-use streamcut_graph::write::OutputFile;
+use streamcut_graph::write::{OutputFile, WriteOptions};
 use streamcut_jobs::{Config, Job, Sweep};
 use streamcut_partitioners::{Spec, Window};
 
@@ -94,15 +94,16 @@ impl Args {
         let leads = config.topology.process == 0;
         let [report, html, csv] = [&self.flags.report, &self.html, &self.csv]
             .map(|path| path.as_deref().filter(|_| leads));
-        let publisher = Publisher::new(
-            report,
-            &html.into_iter().chain(csv).collect::<Vec<_>>(),
-            &config.inputs,
-        )?;
-        let (html, csv) =
-            (html.map(OutputFile::create).transpose()?, csv.map(OutputFile::create).transpose()?);
+        let mut claims = self.flags.claims(&config);
+        claims.write("--html", html);
+        claims.write("--csv", csv);
+        let publisher = Publisher::new(report, claims, &config.read.warnings)?;
+        let options = WriteOptions { streams: publisher.streams, ..WriteOptions::default() };
+        let [html, csv] =
+            [html, csv].map(|path| path.map(|path| OutputFile::create(path, &options)));
+        let (html, csv) = (html.transpose()?, csv.transpose()?);
 
-        let mut found = progress::show(false, |progress| {
+        let found = progress::show(false, |progress| {
             streamcut_jobs::compare(&config, &sweep, progress, |run| {
                 #[cfg(target_os = "linux")]
                 crate::allocator::trim();
@@ -116,7 +117,8 @@ impl Args {
                     );
                 }
             })
-        })?;
+        });
+        let mut found = publisher.owing(found)?;
         if !leads {
             return Ok(());
         }

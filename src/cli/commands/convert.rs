@@ -2,7 +2,7 @@ use std::path::PathBuf;
 
 use streamcut_graph::order::Order;
 use streamcut_graph::read::{Census, Demand, EdgeStream, Input, Progress, ReadOptions, Value};
-use streamcut_graph::write::{Cell, Column, TableWriter};
+use streamcut_graph::write::{Cell, Claims, Column, TableWriter, WriteOptions};
 use streamcut_graph::{Batch, Result};
 
 use crate::cli::flags::InputFlags;
@@ -51,16 +51,26 @@ pub struct Args {
 
 impl Args {
     pub fn run(self) -> Result<()> {
-        let publisher =
-            Publisher::new(self.report.as_deref(), &[&self.output], &self.input.inputs)?;
+        let options = ReadOptions {
+            value: (self.width() > 2).then_some(Value::Weight),
+            value_column: self.weight_column.clone(),
+            time_column: self.time_column.clone(),
+            ..self.input.options()
+        };
+        let warnings = options.warnings.clone();
+        let mut claims = Claims::default();
+        claims.read(Input::files_behind(&self.input.inputs));
+        claims.write("--output", Some(&self.output));
+        let publisher = Publisher::new(self.report.as_deref(), claims, &warnings)?;
         let mut table = TableWriter::create_edge_list(
             &self.output,
             COLUMNS.split_at(self.width()).0,
-            &self.input.scratch(),
+            &WriteOptions { scratch: self.input.scratch(), streams: publisher.streams },
         )?;
-        let census =
-            progress::show(publisher.output_is_on_stdout, |shown| self.copy(&mut table, shown))?;
-        let report = streamcut_jobs::describe_input(&census);
+        let census = progress::show(publisher.output_is_on_stdout, |shown| {
+            self.copy(options, &mut table, shown)
+        })?;
+        let report = streamcut_jobs::describe_input(&census, &warnings);
         publisher.publish(vec![table.finish()?], &report, &summary::input(&report.input))
     }
 
@@ -72,13 +82,12 @@ impl Args {
         }
     }
 
-    fn copy(&self, table: &mut TableWriter, progress: &Progress) -> Result<Census> {
-        let options = ReadOptions {
-            value: (self.width() > 2).then_some(Value::Weight),
-            value_column: self.weight_column.clone(),
-            time_column: self.time_column.clone(),
-            ..self.input.options()
-        };
+    fn copy(
+        &self,
+        options: ReadOptions,
+        table: &mut TableWriter,
+        progress: &Progress,
+    ) -> Result<Census> {
         let input = Input::new(&self.input.inputs, options, &self.input.scratch())?;
         let stream = EdgeStream::open(input, Demand::Nothing, progress.clone())?;
         let mut write = |batch: Batch| {

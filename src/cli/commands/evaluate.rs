@@ -1,5 +1,7 @@
 use std::path::PathBuf;
 
+use streamcut_graph::read::Input;
+use streamcut_graph::write::Claims;
 use streamcut_graph::{Error, Result};
 use streamcut_jobs::{Evaluation, evaluate};
 
@@ -40,12 +42,16 @@ impl Args {
         if self.parts.zip(machines.as_ref()).is_some_and(|(parts, all)| parts != all.parts()) {
             return Err(Error::usage("--parts differs from the number of machines"));
         }
-        let inputs = [&self.input.inputs[..], &self.graph].concat();
-        let publisher = Publisher::new(self.report.as_deref(), &[], &inputs)?;
+        let read = self.input.options();
+        let mut claims = Claims::default();
+        claims.read(Input::files_behind(&self.input.inputs));
+        claims.read(Input::files_behind(&self.graph));
+        claims.read(&self.machines);
+        let publisher = Publisher::new(self.report.as_deref(), claims, &read.warnings)?;
         let task = Evaluation {
             placement: &self.input.inputs,
             graph: &self.graph,
-            read: self.input.options(),
+            read,
             parts: self.parts,
             machines: machines.as_ref(),
             scratch: self.input.scratch(),

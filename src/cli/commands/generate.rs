@@ -4,7 +4,7 @@ use clap::{Arg, ArgMatches, Command, FromArgMatches, Subcommand, value_parser};
 use streamcut_graph::Result;
 use streamcut_graph::generate::{FAMILIES, Generator};
 use streamcut_graph::spill::Scratch;
-use streamcut_graph::write::{Cell, TableWriter, is_standard};
+use streamcut_graph::write::{Cell, TableWriter, WriteOptions, is_standard_output};
 
 use crate::cli::progress;
 
@@ -71,8 +71,8 @@ impl Args {
         let Family { spec, output } = self.family;
         let generator: Generator = spec.parse()?;
         let mut table =
-            TableWriter::create_edge_list(&output, super::convert::ENDS, &Scratch::default())?;
-        progress::show(is_standard(&output), |progress| {
+            TableWriter::create_edge_list(&output, super::convert::ENDS, &WriteOptions::default())?;
+        progress::show(is_standard_output(&output), |progress| {
             progress.begin("generating", Some(generator.edges()?));
             generator.generate(&Scratch::default(), &mut |pairs| {
                 progress.advance(pairs.len());

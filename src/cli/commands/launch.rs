@@ -3,7 +3,7 @@ use std::path::PathBuf;
 use streamcut_graph::Result;
 
 use crate::cli::launch::config::Plan;
-use crate::cli::launch::{Start, change_to, quoted, supervise};
+use crate::cli::launch::supervise;
 use crate::cli::publish::print;
 
 /// Start one job on every host in a file
@@ -27,11 +27,8 @@ pub struct Args {
 impl Args {
     pub fn run(self) -> Result<()> {
         let starts = Plan::read(&self.config, self.input)?.starts()?;
-        let line = |start: &Start| {
-            format!("{}{}\n", change_to(start.folder.as_ref()), quoted(&start.words))
-        };
         if self.dry_run {
-            print(&starts.iter().map(line).collect::<String>())
+            print(&starts.iter().map(|start| start.command_line() + "\n").collect::<String>())
         } else {
             supervise(&starts)
         }

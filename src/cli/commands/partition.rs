@@ -53,9 +53,6 @@ impl Args {
             metis: self.metis,
             dgl: self.dgl.map(|folder| (folder, self.dgl_node_type)),
         };
-        super::run::execute(
-            &Config { exports, ..self.flags.config()? },
-            self.flags.pipeline.report.as_deref(),
-        )
+        super::run::execute(Config { exports, ..self.flags.config()? }, &self.flags.pipeline)
     }
 }

@@ -1,10 +1,10 @@
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use streamcut_graph::Result;
-use streamcut_graph::write::is_standard;
+use streamcut_graph::write::is_standard_output;
 use streamcut_jobs::{Config, Job};
 
-use crate::cli::flags::{self, JobFlags, RunFlags};
+use crate::cli::flags::{self, JobFlags, PipelineFlags, RunFlags};
 use crate::cli::publish::Publisher;
 use crate::cli::{progress, summary};
 
@@ -35,22 +35,28 @@ impl Args {
         let mut config =
             Config { job: Some(self.job), windows: self.windows, ..self.flags.config()? };
         config.options = self.options.add_to(config.options);
-        let report = self.flags.pipeline.report.as_deref();
+        let flags = &self.flags.pipeline;
+        let stdout_is_taken = [&config.output, &flags.report]
+            .into_iter()
+            .flatten()
+            .any(|path| is_standard_output(path));
         if (config.is_live() || config.options.deletions)
             && config.fold_every.is_some()
-            && !config.outputs().into_iter().chain(report).any(is_standard)
+            && !stdout_is_taken
         {
             config.windows.get_or_insert("-".into());
         }
-        execute(&config, report)
+        execute(config, flags)
     }
 }
 
 /// Runs the pipeline once, and publishes what it made.
-pub fn execute(config: &Config, report: Option<&Path>) -> Result<()> {
-    let report = report.filter(|_| config.topology.process == 0);
-    let publisher = Publisher::new(report, &config.outputs(), &config.inputs)?;
-    let work = |progress: &_| streamcut_jobs::run(config, progress);
-    let Some(outcome) = progress::show(publisher.output_is_on_stdout, work)? else { return Ok(()) };
+pub fn execute(mut config: Config, flags: &PipelineFlags) -> Result<()> {
+    let report = flags.report.as_deref().filter(|_| config.topology.process == 0);
+    let publisher = Publisher::new(report, flags.claims(&config), &config.read.warnings)?;
+    config.streams = publisher.streams;
+    let work = |progress: &_| streamcut_jobs::run(&config, progress);
+    let outcome = publisher.owing(progress::show(publisher.output_is_on_stdout, work))?;
+    let Some(outcome) = outcome else { return Ok(()) };
     publisher.publish(outcome.files, &outcome.report, &summary::report(&outcome.report))
 }

@@ -57,6 +57,12 @@ pub fn page(comparison: &Comparison) -> String {
         })
         .collect();
 
+    let warnings: String = (comparison.warnings.iter())
+        .map(|warning| {
+            format!("<p class=\"warning\"><b>Warning:</b> {}</p>\n", escaped(&warning.message))
+        })
+        .collect();
+
     format!(
         r#"<!DOCTYPE html>
 <html lang="en">
@@ -73,7 +79,7 @@ pub fn page(comparison: &Comparison) -> String {
 <h1>{}.</h1>
 <p>{} The job is <code>{job}</code>. Its <i>aggregate state</i> is what the parts hand on to be merged: one entry for each vertex in
 each part. The <i>replication factor</i> is the mean number of parts that hold a vertex.{seeds}</p>
-</header>
+{warnings}</header>
 {sections}<section>
 <h2>Every run</h2>
 {skipped}{}

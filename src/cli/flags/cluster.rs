@@ -57,6 +57,11 @@ pub struct ClusterFlags {
 }
 
 impl ClusterFlags {
+    /// The files that these flags read.
+    pub fn files(&self) -> impl Iterator<Item = &PathBuf> {
+        self.hosts.iter().chain(&self.secret_file)
+    }
+
     /// Completes `config`, whose input is already settled.
     pub fn apply(&self, config: &mut Config) -> Result<()> {
         let mut hosts = self.hosts.as_deref().map(Hosts::read).transpose()?.unwrap_or_default();

@@ -6,6 +6,8 @@ use streamcut_graph::read::{Format, Header, ReadOptions};
 use streamcut_graph::spill::Scratch;
 use streamcut_graph::units;
 
+use crate::cli::warnings;
+
 fn columns(text: &str) -> Result<[String; 2], &'static str> {
     match text.split(',').map(str::trim).collect::<Vec<_>>()[..] {
         [src, dst] if src != dst => Ok([src.into(), dst.into()]),
@@ -49,6 +51,10 @@ pub struct InputFlags {
     #[arg(long, help_heading = "Input")]
     skip_bad_lines: bool,
 
+    /// End with status 1 and no output at the first warning
+    #[arg(long)]
+    strict: bool,
+
     /// The budget of the whole process, which sizes lookahead's window and --simple [default: 4G]
     #[arg(long, value_name = "SIZE", value_parser = units::size)]
     memory: Option<u64>,
@@ -75,6 +81,7 @@ impl InputFlags {
         self.spill_dir.clone().map(Scratch::new).unwrap_or_default()
     }
 
+    /// The options. Each call starts a new list of warnings, so a command calls it once.
     pub fn options(&self) -> ReadOptions {
         ReadOptions {
             format: self.format,
@@ -88,6 +95,7 @@ impl InputFlags {
             simple: self.simple,
             edges: self.edges,
             vertices: self.vertices,
+            warnings: warnings::printed(self.strict),
             ..ReadOptions::default()
         }
     }

@@ -3,14 +3,20 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use streamcut_graph::Result;
 use streamcut_graph::read::ReadOptions;
 use streamcut_graph::units::Every;
+use streamcut_graph::write::Claims;
+use streamcut_graph::{Error, Result, WarningKind};
 use streamcut_jobs::{Config, JobOptions};
 use streamcut_partitioners::Imbalance;
 
 use super::cluster::ClusterFlags;
 use super::{InputFlags, machines};
+
+/// Checks an imbalance, and keeps its spelling: `3` may be a slip, where `300%` is not.
+fn imbalance(text: &str) -> Result<String, &'static str> {
+    text.parse::<Imbalance>().map(|_| text.into())
+}
 
 #[derive(clap::Args)]
 #[group(skip)]
@@ -18,9 +24,9 @@ pub struct PipelineFlags {
     #[command(flatten)]
     input: InputFlags,
 
-    /// How far above the mean a part's load may go, or off
-    #[arg(long, value_name = "X", default_value_t)]
-    imbalance: Imbalance,
+    /// How far above the mean a part's load may go: a fraction, a percentage such as 3%, or off
+    #[arg(long, value_name = "X", default_value_t = Imbalance::default().to_string(), value_parser = imbalance)]
+    imbalance: String,
 
     /// A TOML file of unequal machines, one part each; their memory replaces the cap
     #[arg(long, value_name = "FILE")]
@@ -64,7 +70,7 @@ impl PipelineFlags {
             inputs: self.input.inputs.clone(),
             read: ReadOptions { time_column: self.time_column.clone(), ..self.input.options() },
             spill_dir: self.input.spill_dir.clone(),
-            imbalance: self.imbalance,
+            imbalance: self.imbalance.parse().map_err(Error::usage)?,
             seed: self.seed,
             options: JobOptions {
                 deletions: self.deletions,
@@ -75,6 +81,32 @@ impl PipelineFlags {
             ..Config::default()
         };
         adjust(&mut config)?;
-        self.cluster.apply(&mut config).map(|()| config)
+        self.cluster.apply(&mut config)?;
+        self.warn_of_imbalance(&config)?;
+        Ok(config)
+    }
+
+    /// Other programs take 3, 30 or 1.03 for what is 0.03 here.
+    fn warn_of_imbalance(&self, config: &Config) -> Result<()> {
+        let Ok(fraction @ 1.0..) = self.imbalance.parse::<f64>() else { return Ok(()) };
+        // Every process of a cluster has the flag, and one warning is enough.
+        if config.topology.process > 0 && !config.read.warnings.is_strict() {
+            return Ok(());
+        }
+        let percent = (fraction * 1e6).round() / 1e4;
+        let message = format!(
+            "--imbalance {fraction} lets a part be {percent}% above the mean; \
+             write a percentage, such as --imbalance 3% or {percent}%"
+        );
+        config.read.warnings.warn(WarningKind::Imbalance, message)
+    }
+
+    /// Every file that a run of `config` reads or writes, besides its report.
+    pub fn claims(&self, config: &Config) -> Claims {
+        let mut claims = Claims::default();
+        claims.read(&self.machines);
+        claims.read(self.cluster.files());
+        config.claim_files(&mut claims);
+        claims
     }
 }

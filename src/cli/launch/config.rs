@@ -3,13 +3,15 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use clap::{CommandFactory, Parser};
+use clap::{CommandFactory, Parser, ValueHint};
 use serde::Deserialize;
 use streamcut_graph::read::small_text;
+use streamcut_graph::write::is_same_file;
 use streamcut_graph::{Error, Result, config};
 use streamcut_operators::cluster::Hosts;
 use toml::{Spanned, Value};
 
+use super::word::Word;
 use crate::cli::Cli;
 
 /// Keys that say where the job runs, and are not flags.
@@ -46,7 +48,7 @@ pub struct Host {
 
 pub struct Plan {
     /// What every process is given.
-    pub arguments: Vec<String>,
+    pub arguments: Vec<Word>,
     /// Empty for one process on this machine.
     pub hosts: Vec<Host>,
     pub program: Option<String>,
@@ -93,9 +95,13 @@ impl Plan {
             refuse(format!("command {command:?} is not run, partition or compare"))
         })?;
 
-        let mut arguments = vec![command.clone()];
+        let mut arguments = vec![Word::text(&command)];
         arguments.extend(
-            layout.job.iter().filter(|_| command != "run").map(|job| format!("--job={job}")),
+            layout
+                .job
+                .iter()
+                .filter(|_| command != "run")
+                .map(|job| Word::text(format!("--job={job}"))),
         );
         for (key, value) in
             keys.iter().filter(|(key, _)| !OWN_KEYS.contains(&key.get_ref().as_str()))
@@ -108,33 +114,43 @@ impl Plan {
                     key.get_ref()
                 ))
             };
-            if RESERVED.contains(&&flag[..])
-                || !known.get_arguments().any(|known| known.get_long() == Some(&flag))
-            {
+            let argument = known.get_arguments().find(|known| known.get_long() == Some(&flag));
+            let Some(argument) = argument.filter(|_| !RESERVED.contains(&&flag[..])) else {
                 return Err(at("unknown key"));
+            };
+            if let Value::Boolean(is_set) = value {
+                arguments.extend(is_set.then(|| Word::text(format!("--{flag}"))));
+                continue;
             }
-            match value {
-                Value::String(file) if flag == "machines" => {
-                    arguments.push(format!("--{flag}={}", beside(path, file)))
+            let prefix = format!("--{flag}=");
+            for word in words(value).ok_or_else(|| at("expected a plain value for"))? {
+                if argument.get_value_hint() != ValueHint::AnyPath {
+                    arguments.push(Word::text(format!("{prefix}{word}")));
+                    continue;
                 }
-                Value::Boolean(is_set) => arguments.extend(is_set.then(|| format!("--{flag}"))),
-                _ => arguments.extend(
-                    words(value)
-                        .ok_or_else(|| at("expected a plain value for"))?
-                        .iter()
-                        .map(|word| format!("--{flag}={word}")),
-                ),
+                // The processes check their own files, but they do not know of this one.
+                let first_folder = layout.host.first().and_then(|host| host.folder.as_deref());
+                let folder = Word::path(first_folder.unwrap_or_default()).local();
+                if is_same_file(&Path::new(&folder).join(Word::path(&word).local()), path) {
+                    return Err(at("this file itself is named by"));
+                }
+                let file = if flag == "machines" { beside(path, &word) } else { word };
+                arguments.push(Word::prefixed_path(&prefix, &file));
             }
         }
         let inputs = if inputs.is_empty() { words(&layout.input) } else { Some(inputs) };
         let inputs = inputs.filter(|inputs| !inputs.iter().any(|input| input == "-"));
-        arguments.push("--".into());
-        arguments.extend(layout.job.filter(|_| command == "run"));
-        arguments.extend(inputs.ok_or_else(|| {
+        arguments.push(Word::text("--"));
+        arguments.extend(layout.job.filter(|_| command == "run").map(Word::text));
+        let inputs = inputs.ok_or_else(|| {
             refuse("input must name files, tcp:// or gen:, and not standard input".into())
-        })?);
+        })?;
+        arguments.extend(inputs.iter().map(|input| Word::path(input)));
 
-        Cli::try_parse_from(["streamcut".into()].iter().chain(&arguments)).map_err(|error| {
+        Cli::try_parse_from(
+            ["streamcut".into()].into_iter().chain(arguments.iter().map(Word::local)),
+        )
+        .map_err(|error| {
             let text = error.to_string();
             let cause = text.trim_start_matches("error: ").split("\n\n").next().unwrap_or_default();
             refuse(cause.split_whitespace().collect::<Vec<_>>().join(" "))

@@ -5,6 +5,7 @@
 //! reaches across ssh, where signals do not.
 
 pub mod config;
+mod word;
 
 use std::io::{BufRead, BufReader, Write};
 use std::process::{Child, Command, Stdio};
@@ -16,6 +17,9 @@ use config::Plan;
 use signal_hook::consts::{SIGINT, SIGTERM};
 use streamcut_graph::{Error, Result};
 use streamcut_operators::cluster::{Secret, is_loopback};
+use word::{Word, in_folder, quoted};
+
+use super::warnings;
 
 const POLL: Duration = Duration::from_millis(20);
 /// After a failure, how long the others have to say what they saw; as long again, and they are killed.
@@ -28,70 +32,62 @@ pub struct Start {
     pub folder: Option<String>,
 }
 
-/// `words` as one line that a POSIX shell reads back as they are.
-pub fn quoted(words: &[String]) -> String {
-    let quote = |word: &String| {
-        let is_plain = !word.is_empty()
-            && word.bytes().all(|b| b.is_ascii_alphanumeric() || b"-_./:=,@+%".contains(&b));
-        let may_assign = word.contains('=') && !word.starts_with('-');
-        if is_plain && !may_assign {
-            word.clone()
-        } else {
-            format!("'{}'", word.replace('\'', r"'\''"))
-        }
-    };
-    words.iter().map(quote).collect::<Vec<_>>().join(" ")
-}
-
-/// What goes before a shell's command to run it in `folder`.
-pub fn change_to(folder: Option<&String>) -> String {
-    folder
-        .map(|folder| format!("cd -- {} && ", quoted(std::slice::from_ref(folder))))
-        .unwrap_or_default()
-}
-
 impl Plan {
     pub fn starts(&self) -> Result<Vec<Start>> {
         let own =
             std::env::current_exe().map_err(|cause| Error::io("finding this program", &cause))?;
-        let own = own.to_string_lossy().into_owned();
-        let addresses: Vec<_> = self.hosts.iter().map(|host| host.address.as_str()).collect();
-        let words = |program: &String, process: usize| {
-            let (command, rest) = (&self.arguments[0], &self.arguments[1..]);
-            let launched = format!("--launched={process}/{}", addresses.join(","));
-            [program, command, &launched].into_iter().chain(rest).cloned().collect::<Vec<_>>()
-        };
+        let own = Word::text(own.to_string_lossy());
         if self.hosts.is_empty() {
-            return Ok(vec![Start {
-                name: "localhost".into(),
-                words: words(&own, 0),
-                folder: None,
-            }]);
+            let words = self.words(own, 0).iter().map(Word::local).collect();
+            return Ok(vec![Start { name: "localhost".into(), words, folder: None }]);
         }
-        let starts = self.hosts.iter().enumerate().map(|(process, host)| {
-            let (name, folder) = (host.address.clone(), host.folder.clone());
+        let mut starts = Vec::new();
+        for (process, host) in self.hosts.iter().enumerate() {
+            let name = host.address.clone();
+            let folder = host.folder.as_deref().map(Word::path);
             if host.local.unwrap_or(host.login.is_none() && is_loopback(&name)) {
-                return Start {
-                    name,
-                    words: words(host.program.as_ref().unwrap_or(&own), process),
-                    folder,
-                };
+                let program = host.program.as_deref().map_or(own.clone(), Word::path);
+                let words = self.words(program, process).iter().map(Word::local).collect();
+                starts.push(Start { name, words, folder: folder.as_ref().map(Word::local) });
+                continue;
             }
             let program =
-                host.program.clone().or(self.program.clone()).unwrap_or("streamcut".into());
-            let change = change_to(folder.as_ref());
+                host.program.as_deref().or(self.program.as_deref()).unwrap_or("streamcut");
+            let command: Vec<_> =
+                self.words(Word::path(program), process).iter().map(Word::remote).collect();
+            let line = in_folder(
+                folder.as_ref().map(Word::remote),
+                &format!("exec {}", command.join(" ")),
+            );
             let machine =
                 name.rsplit_once(':').map_or("", |(machine, _)| machine).trim_matches(['[', ']']);
             let login = host.login.clone().unwrap_or(machine.into());
-            let remote =
-                ["--".into(), login, format!("{change}exec {}", quoted(&words(&program, process)))];
-            Start { name, words: self.ssh.iter().cloned().chain(remote).collect(), folder: None }
-        });
-        Ok(starts.collect())
+            let ssh = self.ssh.iter().map(|word| Word::path(word).local());
+            starts.push(Start {
+                words: ssh.chain(["--".into(), login, line]).collect(),
+                name,
+                folder: None,
+            });
+        }
+        Ok(starts)
+    }
+
+    /// The command line of one `process`.
+    fn words(&self, program: Word, process: usize) -> Vec<Word> {
+        let addresses: Vec<_> = self.hosts.iter().map(|host| host.address.as_str()).collect();
+        let launched = Word::text(format!("--launched={process}/{}", addresses.join(",")));
+        let (command, rest) = (self.arguments[0].clone(), &self.arguments[1..]);
+        [&[program, command, launched], rest].concat()
     }
 }
 
 impl Start {
+    /// What to type into a shell to start it by hand.
+    pub fn command_line(&self) -> String {
+        let words: Vec<_> = self.words.iter().map(|word| quoted(word)).collect();
+        in_folder(self.folder.as_deref().map(quoted), &words.join(" "))
+    }
+
     fn spawn(&self, secret: &str) -> std::io::Result<(Child, std::thread::JoinHandle<()>)> {
         let mut command = Command::new(&self.words[0]);
         command.args(&self.words[1..]).stdin(Stdio::piped()).stderr(Stdio::piped());
@@ -109,7 +105,14 @@ impl Start {
                 .flat_map(|errors| BufReader::new(errors).split(b'\n'))
                 .map_while(Result::ok)
             {
-                let _ = writeln!(std::io::stderr(), "[{name}] {}", String::from_utf8_lossy(&line));
+                let line = String::from_utf8_lossy(&line);
+                // Scripts know a warning by how its line starts.
+                let _ = match line.strip_prefix(warnings::PREFIX) {
+                    Some(rest) => {
+                        writeln!(std::io::stderr(), "{}[{name}] {rest}", warnings::PREFIX)
+                    }
+                    None => writeln!(std::io::stderr(), "[{name}] {line}"),
+                };
             }
         });
         Ok((child, relay))
