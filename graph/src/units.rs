@@ -2,14 +2,23 @@
 
 use std::time::Duration;
 
-/// Parses `250ms`, `1.5s`, `2m` or `1h`; a bare number is seconds.
+/// Parses `250ms`, `1.5s`, `2m`, `1h`, `1d` or `2w`; a bare number is seconds.
 pub fn duration(text: &str) -> Result<Duration, &'static str> {
-    let units = [("ms", 0.001), ("s", 1.0), ("min", 60.0), ("m", 60.0), ("h", 3600.0), ("", 1.0)];
+    let units = [
+        ("ms", 0.001),
+        ("s", 1.0),
+        ("min", 60.0),
+        ("m", 60.0),
+        ("h", 3600.0),
+        ("d", 86_400.0),
+        ("w", 604_800.0),
+        ("", 1.0),
+    ];
     let seconds = units
         .iter()
         .find_map(|(unit, scale)| Some(text.strip_suffix(unit)?.parse::<f64>().ok()? * scale));
     let seconds = seconds.filter(|seconds| (1e-6..=1e9).contains(seconds));
-    seconds.map(Duration::from_secs_f64).ok_or("expected a duration such as 500ms, 30s or 5m")
+    seconds.map(Duration::from_secs_f64).ok_or("expected a duration such as 500ms, 30s, 5m or 1d")
 }
 
 /// How often something happens.
@@ -73,8 +82,8 @@ mod tests {
         assert!(["", "M", "-1G", "1X"].into_iter().all(|text| size(text).is_err()));
         assert_eq!([4_000_000_000, 57_000_001].map(show_size), ["4G", "58M"]);
         assert_eq!(
-            ["250ms", "2m", "3"].map(duration),
-            [250, 120_000, 3000].map(|ms| Ok(Duration::from_millis(ms)))
+            ["250ms", "2m", "3", "1.5d", "1w"].map(duration),
+            [250, 120_000, 3000, 129_600_000, 604_800_000].map(|ms| Ok(Duration::from_millis(ms)))
         );
     }
 }

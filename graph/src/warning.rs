@@ -40,6 +40,8 @@ pub enum WarningKind {
     IdSpelling,
     /// The two columns may be two kinds of vertex.
     Sides,
+    /// Some nodes without edges may or may not belong to the graph.
+    Isolated,
     /// Some RDF statements end in a value, and not in a resource.
     Literals,
     /// The weights may be elsewhere, or mean something else.
@@ -74,6 +76,7 @@ impl WarningKind {
             Self::MissingIds => "missing-ids",
             Self::IdSpelling => "id-spelling",
             Self::Sides => "sides",
+            Self::Isolated => "isolated",
             Self::Literals => "literals",
             Self::Weights => "weights",
             Self::Decimal => "decimal",

@@ -2,17 +2,9 @@
 
 mod reading;
 
-use std::io::Write;
-
-use reading::{assert_refused, read, read_with};
+use reading::{assert_refused, gzip, read, read_with};
 use streamcut_graph::random::Random;
 use streamcut_graph::read::{Header, ReadOptions};
-
-fn gzip(bytes: &[u8]) -> Vec<u8> {
-    let mut encoder = flate2::write::GzEncoder::new(Vec::new(), Default::default());
-    encoder.write_all(bytes).unwrap();
-    encoder.finish().unwrap()
-}
 
 fn utf16(text: &str, encode: fn(u16) -> [u8; 2]) -> Vec<u8> {
     text.encode_utf16().flat_map(encode).collect()

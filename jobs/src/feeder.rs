@@ -73,12 +73,7 @@ impl Feeder {
             } else if let Some(Cut::EventTime(length)) = self.cut {
                 let window_of =
                     |at: usize| (batch.extras[start + at].time / length.as_secs_f64()).floor();
-                if self.window.is_some_and(|open| open < window_of(0)) && self.resume.is_none() {
-                    send(Feed::CloseWindow)?;
-                }
-                let open = *self
-                    .window
-                    .insert(self.window.map_or(window_of(0), |open| open.max(window_of(0))));
+                let open = self.enter_window(window_of(0), length, send)?;
                 count = (0..count).take_while(|&at| window_of(at) <= open).count();
                 self.late_edges += (0..count).filter(|&at| window_of(at) < open).count() as u64;
             }
@@ -101,6 +96,23 @@ impl Feeder {
             }
         }
         Ok(())
+    }
+
+    /// Opens the window of this `number`, unless that or a later one is open. Gives the open one's.
+    fn enter_window(&mut self, number: f64, length: Duration, send: Send) -> Result<f64> {
+        match self.window {
+            Some(open) if open >= number => return Ok(open),
+            Some(_) if self.resume.is_none() => send(Feed::CloseWindow)?,
+            _ => {}
+        }
+        self.window = Some(number);
+        // Dividing last keeps the third window of 100 ms at 0.3, and not at 0.30000000000000004.
+        let start = match length.subsec_nanos() {
+            0 => number * length.as_secs_f64(),
+            _ => number * length.as_micros() as f64 / 1e6,
+        };
+        send(Feed::OpenWindow(start))?;
+        Ok(number)
     }
 
     fn pass_on(&mut self, batch: Batch, stop: u64, send: Send) -> Result<()> {

@@ -58,13 +58,11 @@ pub struct JobOptions {
     pub per_window: bool,
     /// The longest detour in a spanner.
     pub stretch: Option<u32>,
-    /// The column of weights, by name or number.
-    pub weight_column: Option<String>,
 }
 
 impl JobOptions {
     /// Each flag that only some jobs take, with its value if it is set.
-    pub(crate) fn flags(&self) -> [(&'static str, Option<String>); 8] {
+    pub(crate) fn flags(&self) -> [(&'static str, Option<String>); 7] {
         fn text(value: Option<impl std::fmt::Debug>) -> Option<String> {
             value.map(|value| format!("{value:?}"))
         }
@@ -76,7 +74,6 @@ impl JobOptions {
             ("--sample", text(self.sample)),
             ("--per-window", self.per_window.then(|| "set".into())),
             ("--stretch", text(self.stretch)),
-            ("--weight-column", text(self.weight_column.as_ref())),
         ]
     }
 

@@ -10,6 +10,8 @@ use streamcut_partitioners::{Placed, Role, Waiting};
 #[derive(Default)]
 pub(crate) struct Deferred {
     open: usize,
+    /// The start of each window that has not left.
+    starts: VecDeque<f64>,
     windows: Waiting<usize>,
     placed: Placed,
     /// For each window that has not left, its positions in `placed`.
@@ -26,6 +28,10 @@ impl Deferred {
         self.windows = Waiting::default();
     }
 
+    pub fn open_window(&mut self, start: f64) {
+        self.starts.push_back(start);
+    }
+
     pub fn close_window(&mut self) {
         self.open += 1;
     }
@@ -34,8 +40,8 @@ impl Deferred {
         self.placed.append(placed);
     }
 
-    /// Once all is placed, the edges of the next window.
-    pub fn next_window(&mut self) -> Option<Placed> {
+    /// Once all is placed, the start and the edges of the next window.
+    pub fn next_window(&mut self) -> Option<(Option<f64>, Placed)> {
         let positions = self.positions.get_or_insert_with(|| {
             let (mut positions, mut window) = (VecDeque::from(vec![Vec::new(); self.open + 1]), 0);
             for (at, record) in self.placed.records().enumerate() {
@@ -46,6 +52,7 @@ impl Deferred {
             }
             positions
         });
-        Some(self.placed.pick(positions.pop_front()?.into_iter()))
+        let edges = self.placed.pick(positions.pop_front()?.into_iter());
+        Some((self.starts.pop_front(), edges))
     }
 }

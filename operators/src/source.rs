@@ -28,6 +28,8 @@ pub enum Feed {
     Edges(Batch),
     /// The stream starts again, for a partitioner that makes several passes.
     EndOfPass,
+    /// The next edges are in the window of event time that starts at so many seconds.
+    OpenWindow(f64),
     /// The present window ends here: the timestamps have left it, or it has its records.
     CloseWindow,
     /// A checkpoint is due here.

@@ -17,6 +17,8 @@ use crate::{Feed, Position, Routed, Throttle, Time};
 pub struct Coverage {
     /// The window, from 0.
     pub window: u64,
+    /// For a window of event time, its start in seconds.
+    pub start: Option<f64>,
     /// The edges placed up to its end.
     pub edges: u64,
     /// The edges that had been read by then and were still held back.
@@ -55,6 +57,8 @@ pub struct Stage {
     max_delay: Option<Duration>,
     deferred: Option<Deferred>,
     clock: Clock,
+    /// The start of the window of event time whose edges are leaving. A resumed job is told it again.
+    window_start: Option<f64>,
     pub(crate) waiting: VecDeque<Feed>,
     control: VecDeque<Routed>,
     /// Placed edges, of which the first `sent` have left.
@@ -79,6 +83,7 @@ impl Stage {
             max_delay,
             deferred: None,
             clock: Clock::default(),
+            window_start: None,
             waiting: VecDeque::new(),
             control: VecDeque::new(),
             outgoing: Placed::default(),
@@ -133,8 +138,10 @@ impl Stage {
                 if why != Flush::Delay {
                     self.close_window();
                 }
-                if let Some(window) = self.deferred.as_mut().and_then(Deferred::next_window) {
-                    (self.outgoing, self.sent) = (window, 0);
+                if let Some((start, window)) =
+                    self.deferred.as_mut().and_then(Deferred::next_window)
+                {
+                    (self.window_start, self.outgoing, self.sent) = (start, window, 0);
                     return Ok(true);
                 }
                 (self.flush, self.delay_due, self.has_ended) = (None, None, why == Flush::End);
@@ -177,6 +184,10 @@ impl Stage {
                 self.deferred.iter_mut().for_each(Deferred::end_pass);
                 self.placer.end_pass()?;
             }
+            Feed::OpenWindow(start) => match &mut self.deferred {
+                Some(deferred) => deferred.open_window(start),
+                None => self.window_start = Some(start),
+            },
             Feed::CloseWindow => match &mut self.deferred {
                 Some(deferred) => deferred.close_window(),
                 None => self.flush = Some((Flush::Window, true)),
@@ -196,6 +207,7 @@ impl Stage {
         if edges_in_window > 0 {
             let coverage = Coverage {
                 window: self.window(),
+                start: self.window_start,
                 edges: placed,
                 held: read.saturating_sub(placed),
                 absent: self.placer.turnover().map(|turnover| turnover.absent),

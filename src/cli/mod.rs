@@ -12,7 +12,8 @@ mod warnings;
 
 use clap::{Parser, Subcommand};
 use commands::{
-    compare, completions, convert, evaluate, generate, machine, man, partition, partitioners, run,
+    compare, completions, convert, evaluate, generate, inspect, machine, man, partition,
+    partitioners, run,
 };
 use streamcut_graph::Result;
 
@@ -31,6 +32,7 @@ enum Command {
     Run(run::Args),
     Compare(compare::Args),
     Evaluate(evaluate::Args),
+    Inspect(inspect::Args),
     Generate(generate::Args),
     Convert(convert::Args),
     Launch(commands::launch::Args),
@@ -47,6 +49,7 @@ impl Cli {
             Command::Run(args) => args.run(),
             Command::Compare(args) => args.run(),
             Command::Evaluate(args) => args.run(),
+            Command::Inspect(args) => args.run(),
             Command::Generate(args) => args.run(),
             Command::Convert(args) => args.run(),
             Command::Launch(args) => args.run(),

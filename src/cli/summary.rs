@@ -6,9 +6,10 @@ use streamcut_jobs::report::{Input, Report};
 use super::units::{bytes, grouped};
 
 /// The most files, or vertices of a cycle, to list.
-const LISTED: usize = 12;
+pub const LISTED: usize = 12;
 
-fn line(label: &str, text: impl std::fmt::Display) -> String {
+/// One line of a summary.
+pub fn line(label: &str, text: impl std::fmt::Display) -> String {
     format!("{label:<12} {text}\n")
 }
 

@@ -88,3 +88,54 @@ fn the_measured_machine_is_a_valid_file_and_every_method_is_listed() {
         assert_mentions(&listed, &[&format!("{}: ", method.name)]);
     }
 }
+
+#[test]
+fn a_file_of_one_part_a_line_goes_by_rising_id() {
+    let edges = plain::random_graph(2, 300, 900).into_iter().map(|(u, v)| (u % 397, v % 397));
+    let sandbox = Sandbox::with(plain::text(&edges.collect::<Vec<_>>()));
+    sandbox.write("named.txt", sandbox.read("in.txt").replace('1', "x"));
+    for graph in ["in.txt --renumber", "named.txt", "in.txt --id-range 400"] {
+        let made =
+            sandbox.report(&format!("partition {graph} -k 5 -p fennel --metis g.part --dgl dgl"));
+        for placement in ["g.part", "dgl/_N.txt"] {
+            let graph = graph.trim_end_matches(" --renumber");
+            let scored = sandbox.report(&format!("evaluate {placement} --graph {graph}"));
+            for figure in FIGURES {
+                assert_eq!(
+                    made["partition"][figure], scored["partition"][figure],
+                    "{graph}: {figure}"
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn lines_of_parts_cover_isolated_vertices_too() {
+    // The path 1-2-4-5 is cut once, and vertex 3 has no edge.
+    let sandbox = Sandbox::new();
+    sandbox.write("g.part", "0\n0\n1\n1\n1\n");
+    sandbox.write("g.graph", "5 3\n2\n1 4\n\n2 5\n4\n");
+    sandbox.write("from-1.txt", "4 5\n1 2\n2 4\n");
+    sandbox.write("from-0.txt", "3 4\n0 1\n1 3\n");
+    for graph in ["g.graph", "from-1.txt", "from-0.txt"] {
+        let scored =
+            &sandbox.report(&format!("evaluate g.part --graph {graph} --strict"))["partition"];
+        assert_eq!(
+            (&scored["edge_cut"], &scored["vertex_balance"]),
+            (&(1.0 / 3.0).into(), &1.2.into()),
+            "{graph}"
+        );
+    }
+    sandbox.write("long.part", "0\n0\n1\n1\n1\n1\n");
+    let doubted = sandbox.report("evaluate long.part --graph from-1.txt");
+    assert_mentions(
+        doubted["warnings"][0]["message"].as_str().unwrap(),
+        &["long.part", "--id-range 6"],
+    );
+    assert_mentions(
+        &sandbox.fails(1, "evaluate long.part --graph g.graph"),
+        &["6 lines", "5 vertices"],
+    );
+    assert_mentions(&sandbox.fails(1, "evaluate g.part"), &["g.part", "--graph"]);
+}

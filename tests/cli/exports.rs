@@ -132,3 +132,10 @@ fn bad_lines_are_skipped_only_on_request_and_weights_and_times_are_kept() {
 fn duckdb_and_pyarrow_read_our_parquet_and_we_read_theirs() {
     assert_eq!(Sandbox::new().python("interop.py", &[crate::harness::PROGRAM]), "agreed\n");
 }
+
+#[test]
+#[ignore = "needs Python with pandas, polars, duckdb, networkx and igraph"]
+fn what_other_tools_write_by_default_is_read_right_or_told_of() {
+    let verdicts = Sandbox::new().python("writers.py", &[crate::harness::PROGRAM]);
+    assert!(verdicts.ends_with("none misread\n"), "{verdicts}");
+}

@@ -79,3 +79,29 @@ fn a_late_edge_joins_the_open_window_and_is_counted() {
         );
     }
 }
+
+#[test]
+fn a_window_of_event_time_gives_its_start() {
+    let sandbox = Sandbox::with("a b 1706659200500\nb c 1706659199000\nd e 1706918400000\n");
+    for spec in ["hdrf", "lookahead", "ne", "2ps-l"] {
+        let flags = "--time-column 3 --time-unit ms --fold-every 1d --windows -";
+        let lines =
+            json_lines(&sandbox.ok(&format!("run components in.txt -k 2 -p {spec} {flags}")));
+        let starts: Vec<_> =
+            lines.iter().map(|line| (line["start"].as_i64(), line["start_utc"].as_str())).collect();
+        let expected =
+            [(1_706_659_200, "2024-01-31T00:00:00Z"), (1_706_918_400, "2024-02-03T00:00:00Z")];
+        assert_eq!(starts, expected.map(|(start, text)| (Some(start), Some(text))), "{spec}");
+    }
+}
+
+#[test]
+fn json_lines_can_be_live() {
+    let sandbox = Sandbox::new();
+    let mut child = sandbox.spawn("run components - -k 2 -p hdrf --fold-every 1");
+    for (record, components) in [("{\"src\":1,\"dst\":2}\n", 1), ("{\"src\":3,\"dst\":4}\n", 2)] {
+        send(&mut child, record);
+        assert_eq!(next_line(&mut child)["result"]["components"], components);
+    }
+    success(finish(child));
+}

@@ -120,6 +120,9 @@ fn published_files_of_every_format_give_their_counts() {
             |job| serde_json::from_str::<serde_json::Value>(&success(run(job, &row[0]))).unwrap();
         let (components, bipartite) =
             (report("components"), report("bipartite")["result"]["bipartite"] == true);
+        // They are all clean, but for the vertex weights of two of METIS's examples.
+        let warnings = components["warnings"].as_array().unwrap();
+        assert!(warnings.iter().all(|warning| warning["kind"] == "vertex-weights"), "{warnings:?}");
         let count = |field: &str| components["input"][field].as_u64().unwrap();
         let connected =
             components["result"]["components"].as_u64().unwrap() - count("isolated_vertices");
@@ -188,4 +191,20 @@ fn lookahead_saves_pagerank_nine_messages_in_ten_on_com_dblp() {
     let [hashed, ours] =
         [0, 1].map(|run| report["runs"][run]["rounds"]["messages"].as_u64().unwrap());
     assert!(ours > 0 && hashed >= 10 * ours, "{hashed} against {ours}");
+}
+
+#[test]
+#[ignore = "needs STREAMCUT_DATA, and the tools beside it"]
+fn every_awkward_input_is_read_right_or_told_of() {
+    let checked = Sandbox::new()
+        .program("python3")
+        .arg(data("../tools/cases"))
+        .arg(PROGRAM)
+        .output()
+        .unwrap();
+    assert!(
+        checked.status.success(),
+        "{}",
+        String::from_utf8_lossy(&[checked.stdout, checked.stderr].concat())
+    );
 }

@@ -59,6 +59,23 @@ impl<'a> Id<'a> {
         }
     }
 
+    /// The same for a format that has no quotes, in which a control character shows that it is no text.
+    pub(crate) fn checked_word(bytes: &'a [u8]) -> Result<Self, String> {
+        if bytes.iter().any(|&byte| byte < b' ' && byte != b'\t') {
+            return Err("control characters; this is not text".into());
+        }
+        Self::checked(bytes)
+    }
+
+    /// The id that spells `value`, which is kept in `text` if it is no [`Id::Number`].
+    #[inline]
+    pub(crate) fn of_integer(value: i128, text: &'a mut String) -> Self {
+        u64::try_from(value).map(Self::Number).unwrap_or_else(|_| {
+            *text = value.to_string();
+            Self::Text(text.as_bytes())
+        })
+    }
+
     /// This id on a `side`, if there is one.
     #[inline]
     pub(crate) fn on(self, side: Option<Side>, scratch: &'a mut Vec<u8>) -> Self {

@@ -45,6 +45,11 @@ impl IdTable {
         self.len == 0
     }
 
+    /// Whether some id is not a plain integer.
+    pub(crate) fn has_texts(&self) -> bool {
+        !self.short.is_empty() || !self.long.is_empty()
+    }
+
     /// The vertex of `id`, if it has one.
     #[inline]
     pub fn get(&self, id: Id) -> Option<Vertex> {

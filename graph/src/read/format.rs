@@ -1,21 +1,11 @@
-//! The formats, and how a file's is recognised.
+//! The formats and their names. How a file's is recognised is in `detect`.
 
-use std::collections::BTreeSet;
 use std::path::Path;
 
-use serde::{Deserialize, Serialize};
-
-use super::edge_list::EdgeList;
-use super::lines::{self, Lines};
-use super::reader::Reader;
-use super::words::Words;
-use super::{ReadOptions, dimacs, konect, matrix_market, metis, pajek, vertex_list};
-use crate::Result;
-use crate::ids::digits;
 use crate::write::format_ending;
 
 /// A file format.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Format {
     /// One edge a line, with the separator found from the content.
     Edges,
@@ -25,6 +15,12 @@ pub enum Format {
     Tsv,
     /// An edge list under KONECT's header.
     Konect,
+    /// A road network of the Transportation Networks collection.
+    Tntp,
+    /// On each line a vertex and its neighbours.
+    AdjacencyLists,
+    /// A square table with a row and a column for each vertex.
+    DenseMatrix,
     /// Matrix Market coordinates.
     MatrixMarket,
     /// METIS adjacency lists.
@@ -33,10 +29,24 @@ pub enum Format {
     Dimacs,
     /// Pajek networks.
     Pajek,
+    /// Cytoscape's simple interaction format.
+    Sif,
+    /// RDF statements, one a line: N-Triples and N-Quads.
+    NTriples,
+    /// A JSON object or array a line.
+    JsonLines,
+    /// GraphML.
+    GraphMl,
+    /// The Graph Modelling Language.
+    Gml,
     /// One vertex a line, as in Graphalytics' `.v`.
     Vertices,
     /// Parquet.
     Parquet,
+    /// Arrow IPC, as a file (Feather) or a stream.
+    Arrow,
+    /// A NumPy array.
+    Npy,
     /// Pairs of little-endian integers, with the width found from the content.
     Raw,
     /// Pairs of little-endian 32-bit integers.
@@ -53,44 +63,43 @@ const FORMATS: &[(Format, &[&str], &[&str])] = &[
     (Format::Csv, &["csv"], &[]),
     (Format::Tsv, &["tsv"], &[]),
     (Format::Konect, &["konect"], &[]),
+    (Format::Tntp, &["tntp"], &[]),
+    (Format::AdjacencyLists, &["adjlist", "adjacency"], &["adjlist"]),
+    (Format::DenseMatrix, &["matrix"], &[]),
     (Format::MatrixMarket, &["mtx", "matrix-market"], &["mtx"]),
     (Format::Metis, &["metis"], &["graph", "mgraph", "metis"]),
     (Format::Dimacs, &["dimacs", "pace"], &["gr", "dimacs", "col", "clq"]),
     (Format::Pajek, &["pajek"], &["paj"]),
+    (Format::Sif, &["sif"], &["sif"]),
+    (Format::NTriples, &["ntriples", "nt", "n-triples", "nquads"], &[]),
+    (Format::JsonLines, &["jsonl", "ndjson"], &["jsonl", "ndjson"]),
+    (Format::GraphMl, &["graphml"], &["graphml"]),
+    (Format::Gml, &["gml"], &["gml"]),
     (Format::Vertices, &["vertices"], &["v"]),
     (Format::Parquet, &["parquet"], &["parquet"]),
+    (Format::Arrow, &["arrow", "feather", "ipc"], &["arrow", "arrows", "feather"]),
+    (Format::Npy, &["npy", "numpy"], &["npy"]),
     (Format::Raw, &["raw"], &["bin"]),
     (Format::U32, &["u32", "bin32"], &["u32", "bin32"]),
     (Format::U64, &["u64", "bin64"], &["u64", "bin64"]),
     (Format::CountedU32, &["binedgelist"], &["binedgelist"]),
 ];
 
-/// Formats that an edge list's reader could mistake for one, with how they start.
-const FOREIGN: &[(&str, &str)] = &[
-    ("<?xml", "XML"),
-    ("<graphml", "GraphML"),
-    ("<gexf", "GEXF"),
-    ("<!doctype", "HTML"),
-    ("<html", "HTML"),
-    ("graph [", "GML"),
-    ("digraph ", "DOT"),
-    ("{", "JSON"),
-    ("[{", "JSON"),
-    ("[[", "JSON"),
-];
-
 impl std::str::FromStr for Format {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
-        FORMATS.iter().find(|entry| entry.1.contains(&text)).map(|entry| entry.0).ok_or_else(|| {
-            let names: Vec<_> = FORMATS.iter().map(|entry| entry.1[0]).collect();
-            format!("expected one of {}", names.join(", "))
-        })
+        let entry = FORMATS.iter().find(|entry| entry.1.contains(&text));
+        entry.map(|entry| entry.0).ok_or_else(|| format!("expected one of {}", Self::names()))
     }
 }
 
 impl Format {
+    /// The usual name of each format, as a list for the user.
+    pub fn names() -> String {
+        FORMATS.iter().map(|entry| entry.1[0]).collect::<Vec<_>>().join(", ")
+    }
+
     pub(super) fn by_name(path: &Path) -> Option<Self> {
         let ending = format_ending(path);
         FORMATS.iter().find(|entry| entry.2.contains(&ending.as_str())).map(|entry| entry.0)
@@ -100,68 +109,9 @@ impl Format {
         matches!(self, Self::Raw | Self::U32 | Self::U64 | Self::CountedU32)
     }
 
-    /// The format of the text in `lines`, from its start and then from its name.
-    pub(super) fn detect(path: &Path, lines: &mut Lines) -> Result<Self> {
-        let is_content = |line: &[u8]| {
-            !matches!(line.trim_ascii(), [] | [b'%' | b'#', ..] | [b'c'] | [b'c', b' ' | b'\t', ..])
-        };
-        if Self::by_name(path) == Some(Self::Metis) {
-            lines.limit = metis::MAX_LINE_BYTES;
-        }
-        let start = lines.preview(lines::SAMPLE_ROWS, is_content)?.to_ascii_lowercase();
-        let first = lines::split(&start)
-            .map(<[u8]>::trim_ascii)
-            .find(|line| !line.is_empty())
-            .unwrap_or_default();
-        let rows: Vec<_> =
-            lines::split(&start).filter(|line| is_content(line)).map(<[u8]>::trim_ascii).collect();
-        let row = rows.first().copied().unwrap_or_default();
-        if first.starts_with(b"%%matrixmarket") || first.starts_with(b"%matrixmarket") {
-            Ok(Self::MatrixMarket)
-        } else if konect::is_banner(first) {
-            Ok(Self::Konect)
-        } else if row.starts_with(b"*vertices") || row.starts_with(b"*network") {
-            Ok(Self::Pajek)
-        } else if dimacs::Problem::parse(row).is_ok() {
-            Ok(Self::Dimacs)
-        } else if let Some(format) = Self::by_name(path) {
-            Ok(format)
-        } else if let Some((_, name)) =
-            FOREIGN.iter().find(|(mark, _)| row.starts_with(mark.as_bytes()))
-        {
-            Err(lines
-                .error(format!("{name} is not read; if this is an edge list, pass --format edges")))
-        } else if !is_ragged(&rows) {
-            Ok(Self::Edges)
-        } else if metis::Header::parse(row).is_ok() {
-            Ok(Self::Metis)
-        } else {
-            Err(lines.error(
-                "the rows vary in length, as adjacency lists do; pass --format edges or metis",
-            ))
-        }
+    /// Whether its records can say that an edge is inserted or deleted.
+    pub(super) fn can_have_signs(self) -> bool {
+        use Format::{Arrow, Csv, Edges, JsonLines, Konect, Parquet, Tsv};
+        matches!(self, Edges | Csv | Tsv | Konect | JsonLines | Parquet | Arrow)
     }
-
-    /// The reader of a text format.
-    pub(super) fn open(self, lines: Lines, options: &ReadOptions) -> Result<Box<dyn Reader>> {
-        Ok(match self {
-            Self::Konect => Box::new(konect::Konect::new(lines, options)?),
-            Self::MatrixMarket => Box::new(matrix_market::MatrixMarket::new(lines)?),
-            Self::Metis => Box::new(metis::Metis::new(lines)?),
-            Self::Dimacs => Box::new(dimacs::Dimacs::new(lines)?),
-            Self::Pajek => Box::new(pajek::Pajek::new(lines)),
-            Self::Vertices => Box::new(vertex_list::VertexList(lines)),
-            _ => Box::new(EdgeList::new(lines, self, options)?),
-        })
-    }
-}
-
-/// Whether rows of integers have more different lengths than optional columns would explain.
-fn is_ragged(rows: &[&[u8]]) -> bool {
-    let length =
-        |row: &&[u8]| Words(row).map(|word| digits(word).map(|_| 1)).sum::<Option<usize>>();
-    rows.iter()
-        .map(length)
-        .collect::<Option<BTreeSet<_>>>()
-        .is_some_and(|lengths| lengths.len() > 3)
 }

@@ -1,38 +1,34 @@
 //! Input: files, pipes and generators, as one stream of edge batches.
+//!
+//! A file is opened (`open`) and unpacked (`pack`). The rules in `detect` say what it is, and a
+//! parser in `formats` reads it into the `sink`, which numbers the ids and makes the batches.
 
-mod bytes;
-mod columns;
-mod counted;
-mod dimacs;
-mod edge_list;
+mod detect;
+mod folder;
 mod format;
+mod formats;
 mod input;
-mod isolated;
-mod konect;
-mod lines;
-mod live;
-mod matrix_market;
-mod metis;
+mod inspect;
+mod layout;
 mod open;
 mod options;
-mod pajek;
-mod parquet;
+mod pack;
 mod progress;
-mod raw;
-mod reader;
-mod repeats;
-mod share;
 mod sink;
 mod stream;
-mod unpack;
-mod vertex_list;
-mod words;
+mod text;
 
-pub use bytes::small_text;
 pub use format::Format;
 pub use input::{Input, read_bytes};
-pub use isolated::Isolated;
-pub use options::{DEFAULT_MEMORY, Header, REPEATS_SHARE, ReadOptions, Value};
+pub use inspect::{FirstEdge, Inspection};
+pub use layout::Layout;
+pub use options::{
+    DEFAULT_MEMORY, Decimal, Header, IdSpelling, Inclusion, REPEATS_SHARE, ReadOptions,
+    RepeatedWeights, Sides, TimeUnit, Value,
+};
 pub use progress::Progress;
-pub use sink::Census;
+pub use sink::{Census, Isolated};
 pub use stream::{Demand, EdgeStream, Sizes};
+pub use text::bytes::small_text;
+pub use text::separator::Separator;
+pub use text::times::utc_time;

@@ -1,136 +1,284 @@
-//! From a file's name or bytes to the reader of its format.
+//! From a file's name or bytes to the reader of its format, through whatever it is packed in.
 
 use std::fs::File;
-use std::io::{self, Seek};
-use std::path::Path;
+use std::io::{self, Read, Seek};
+use std::path::{Path, PathBuf};
 
 use encoding_rs::Encoding;
 
-use super::bytes::{self, Bytes};
-use super::lines::Lines;
-use super::live::{Live, Stoppable};
-use super::parquet::Parquet;
-use super::raw::Raw;
-use super::reader::Reader;
-use super::{Format, ReadOptions, unpack};
+use super::detect::{self, Doubt, KnownHeader, Role, Signature};
+use super::formats::{self, Columnar, Npy, Raw, Reader};
+use super::pack::{self, Members, Zip};
+use super::sink::Sink;
+use super::text::bytes::{self, Bytes};
+use super::text::lines::Lines;
+use super::text::live::{Live, Stoppable};
+use super::{Format, Layout, ReadOptions};
 use crate::spill::Scratch;
-use crate::write::{format_ending, is_standard};
-use crate::{Error, Result};
+use crate::write::{ending, format_ending, is_standard};
+use crate::{Error, Result, WarningKind};
+
+/// An archive can be made to hold itself.
+const MOST_LAYERS: usize = 5;
 
 /// A file that is being opened.
+#[derive(Clone)]
 pub(super) struct Opening<'a> {
-    pub path: &'a Path,
-    pub options: &'a ReadOptions,
-    pub scratch: &'a Scratch,
-    /// What has been undone so far, for the summary.
-    pub layers: String,
-    pub live: Option<Live>,
+    /// The name that hints at its format. Within an archive, that is the member's.
+    path: PathBuf,
+    /// The file's name, and what has been undone so far.
+    layout: Layout,
+    /// The columns and values that the folders above it stand for.
+    pub keys: Vec<(String, String)>,
+    pub known_header: KnownHeader<'a>,
+    options: &'a ReadOptions,
+    scratch: &'a Scratch,
+    live: Option<Live>,
 }
 
-impl Opening<'_> {
-    pub fn name(&self) -> String {
-        if is_standard(self.path) {
-            "standard input".into()
-        } else {
-            self.path.display().to_string()
+/// A file that is ready to be read.
+pub(super) enum Opened<'a> {
+    One(Box<OneFile>),
+    /// An archive whose members are opened as they come.
+    Members(Box<Opening<'a>>, &'static str, Members),
+}
+
+pub(super) struct OneFile {
+    pub reader: Box<dyn Reader>,
+    pub layout: Layout,
+    doubt: Option<Doubt>,
+}
+
+impl<'a> Opening<'a> {
+    pub fn new(path: &Path, options: &'a ReadOptions, scratch: &'a Scratch) -> Self {
+        let file =
+            if is_standard(path) { "standard input".into() } else { path.display().to_string() };
+        let layout = Layout { file, ..Layout::default() };
+        Self {
+            path: path.into(),
+            layout,
+            keys: Vec::new(),
+            known_header: &|| None,
+            options,
+            scratch,
+            live: None,
         }
     }
 
     fn error(&self, cause: io::Error) -> Error {
         match cause.kind() {
-            io::ErrorKind::UnexpectedEof => {
-                Error::failed(format!("{}: the file is cut short", self.name()))
-            }
-            _ => Error::io(self.name(), &cause),
+            io::ErrorKind::UnexpectedEof => self.refusal("the file is cut short"),
+            _ => Error::io(&self.layout.file, &cause),
         }
     }
 
-    fn peeled(&mut self, layer: Option<&str>) {
-        self.layers.extend(layer.map(|layer| format!("{layer}, ")));
+    fn refusal(&self, cause: impl std::fmt::Display) -> Error {
+        Error::failed(format!("{}: {cause}", self.layout.file))
     }
 
     /// Opens the file; if it `grows`, its end is only its end so far.
-    pub fn open(&mut self, grows: bool) -> Result<Box<dyn Reader>> {
+    pub fn open(mut self, grows: bool) -> Result<Opened<'a>> {
         let (source, file) = self.source().map_err(|cause| self.error(cause))?;
         let Some(stop) = self.options.stop.clone().filter(|_| grows || file.is_none()) else {
-            return self.reader(source, file);
+            return self.unpack(source, file);
         };
         let live =
             Live::new(Box::new(Stoppable { source, stop: stop.clone(), follows: file }), stop);
         self.live = Some(live.clone());
-        self.reader(Box::new(live), None)
+        self.unpack(Box::new(live), None)
     }
 
     /// The bytes, and the file too if it is a regular one.
     fn source(&self) -> io::Result<(Bytes, Option<File>)> {
-        if is_standard(self.path) {
+        if is_standard(&self.path) {
             return Ok((Box::new(io::stdin()), None));
         }
-        if let Some(address) = tcp_address(self.path) {
+        if let Some(address) = tcp_address(&self.path) {
             return Ok((Box::new(std::net::TcpStream::connect(address)?), None));
         }
-        let file = File::open(self.path)?;
+        let file = File::open(&self.path)?;
         let seekable = file.metadata()?.is_file().then(|| file.try_clone()).transpose()?;
         Ok((Box::new(file), seekable))
     }
 
-    /// The reader of `source`, which is also `file` if that is given.
-    pub fn reader(&mut self, source: Bytes, mut file: Option<File>) -> Result<Box<dyn Reader>> {
-        let (mut inner, options) = (self.path.to_path_buf(), self.options);
-        let is_raw =
-            |path: &Path| options.format.or(Format::by_name(path)).is_some_and(Format::is_raw);
-        let (magic, mut source) = bytes::peek(source, 4).map_err(|cause| self.error(cause))?;
-        // Raw ids can spell any magic number, so only the name can say that they are packed.
-        let ending = inner.extension().unwrap_or_default().to_string_lossy().to_ascii_lowercase();
-        if !is_raw(&inner) || ending != format_ending(&inner) || ending == "zip" {
-            if magic == b"PK\x03\x04" {
-                (inner, source) = unpack::unzip(self.seekable(source, file.take())?)
-                    .map_err(|e| self.error(e))?;
-                self.peeled(Some(&format!("{inner:?} in a zip archive")));
+    /// The format that the user states, or else that the name does.
+    fn named_format(&self) -> Option<Format> {
+        self.options.format.or(Format::by_name(&self.path))
+    }
+
+    /// Undoes any packing of `source`, which is also `file` if that is given.
+    pub fn unpack(mut self, source: Bytes, file: Option<File>) -> Result<Opened<'a>> {
+        if self.layout.packing.len() > MOST_LAYERS {
+            return Err(self.refusal("it is packed too many times over; unpack it first"));
+        }
+        // A live source may send no more than one short line for a long time.
+        let wanted = if self.live.is_some() { 4 } else { 512 };
+        let (start, source) = bytes::peek(source, wanted).map_err(|cause| self.error(cause))?;
+        // Raw ids can spell any signature, so only the name can say that they are packed.
+        let is_named_packed =
+            ["gz", "zst", "xz", "bz2", "zip", "tar", "tgz"].contains(&ending(&self.path).as_str());
+        let is_raw = self.named_format().is_some_and(Format::is_raw);
+        let signature = detect::signature(&start).filter(|_| !is_raw || is_named_packed);
+        match signature {
+            Some(Signature::Zip) => {
+                let file = self.seekable(source, file)?;
+                self.unzip(file)
             }
-            let compression;
-            (source, compression) =
-                unpack::decompress(source).map_err(|cause| self.error(cause))?;
-            file.take_if(|_| compression.is_some());
-            self.peeled(compression);
+            Some(Signature::Tar) => Ok(Opened::Members(Box::new(self), "tar", pack::untar(source))),
+            Some(Signature::Foreign(name, advice)) if self.options.format.is_none() => {
+                Err(self.refusal(format!("{name} is not read; {advice}")))
+            }
+            Some(signature) => {
+                match pack::decompress(source, signature).map_err(|cause| self.error(cause))? {
+                    (source, Some(compression)) => {
+                        self.layout.packing.push(compression.into());
+                        self.path = detect::without_compression(&self.path);
+                        self.unpack(source, None)
+                    }
+                    (source, None) => self.parse(source, file, &start),
+                }
+            }
+            None => self.parse(source, file, &start),
         }
-        if let Some(format) =
-            options.format.or(Format::by_name(&inner)).filter(|format| format.is_raw())
+    }
+
+    fn unzip(self, file: File) -> Result<Opened<'a>> {
+        let mut zip = Zip::new(file).map_err(|cause| self.error(cause))?;
+        let names: Vec<_> = zip.files.iter().map(|(name, _)| name.clone()).collect();
+        if let Some(cause) = detect::refusal_of_zip(&names) {
+            return Err(self.refusal(cause));
+        }
+        let mut chosen = Vec::new();
+        for ((name, index), role) in zip.files.clone().into_iter().zip(detect::graph_files(&names))
         {
+            match role {
+                Role::Graph => chosen.push((name, index)),
+                _ => self.pass_over(&name, role, || zip.open(index))?,
+            }
+        }
+        let names: Vec<_> = chosen.iter().map(|(name, _)| name.as_str()).collect();
+        if names.is_empty() || !names[1..].iter().all(|name| detect::are_one_graph(names[0], name))
+        {
+            return Err(self.not_one_graph(&names));
+        }
+        let is_alone = names.len() == 1;
+        let mut members = zip.members(chosen);
+        if !is_alone {
+            return Ok(Opened::Members(Box::new(self), "zip", members));
+        }
+        let (name, content) =
+            members.next().map_err(|cause| self.error(cause))?.expect("one member was chosen");
+        self.member(&name, "zip").unpack(content, None)
+    }
+
+    fn not_one_graph(&self, names: &[&str]) -> Error {
+        let names = &names[..names.len().min(5)];
+        self.refusal(format!(
+            "the archive must hold one graph, but has {names:?}; unpack it, and name the files"
+        ))
+    }
+
+    /// Warns if the member `name`, which is not read, may be data.
+    fn pass_over<R: Read>(
+        &self,
+        name: &str,
+        role: Role,
+        open: impl FnOnce() -> io::Result<R>,
+    ) -> Result<()> {
+        match role.doubt(name, open) {
+            Some(cause) => self
+                .options
+                .warnings
+                .warn(WarningKind::Files, format!("{}: {cause}", self.layout.file)),
+            None => Ok(()),
+        }
+    }
+
+    /// The opening of the member `name` of this archive, which is of the kind `archive`.
+    fn member(&self, name: &str, archive: &str) -> Self {
+        let mut member = Self { path: name.into(), ..self.clone() };
+        member.layout.packing.push(format!("{name:?} in a {archive} archive"));
+        member.keys.extend(name.rsplit('/').skip(1).filter_map(detect::hive_key));
+        member
+    }
+
+    /// Starts the parser of `source`, which is no longer packed and begins with `start`.
+    fn parse(mut self, source: Bytes, file: Option<File>, start: &[u8]) -> Result<Opened<'a>> {
+        let (options, name, mut doubt) = (self.options, self.layout.file.clone(), None);
+        // `PAR1` is also a gene.
+        let is_named_text = ["txt", "csv", "tsv"].contains(&format_ending(&self.path).as_str())
+            && start.starts_with(b"PAR1");
+        let format = match (self.named_format(), detect::signature(start)) {
+            (Some(format), _) if options.format.is_some() || format.is_raw() => Some(format),
+            (_, Some(Signature::Binary(format))) if !is_named_text => Some(format),
+            (named, _) => named
+                .filter(|format| matches!(format, Format::Parquet | Format::Arrow | Format::Npy)),
+        };
+        if let Some(format) = format {
             self.check_signs(format)?;
-            let length = file.and_then(|file| file.metadata().ok()).map(|found| found.len());
-            return Ok(Box::new(Raw::new(source, length, format, self.name())?));
         }
-        let (magic, source) = bytes::peek(source, 4).map_err(|cause| self.error(cause))?;
-        let is_named = Format::by_name(&inner) == Some(Format::Parquet);
-        let is_text = ["txt", "csv", "tsv"].contains(&format_ending(&inner).as_str());
-        if options
-            .format
-            .map_or(is_named || (magic == b"PAR1" && !is_text), |format| format == Format::Parquet)
-        {
-            return Ok(Box::new(Parquet::new(self.seekable(source, file)?, self.name(), options)?));
+        let reader: Box<dyn Reader> = match format {
+            Some(format) if format.is_raw() => {
+                let length = file.and_then(|file| file.metadata().ok()).map(|found| found.len());
+                Box::new(Raw::new(source, length, format, name)?)
+            }
+            Some(Format::Parquet) => Box::new(Columnar::parquet(
+                self.seekable(source, file)?,
+                name,
+                &self.keys,
+                options,
+            )?),
+            Some(Format::Arrow) if start.starts_with(b"ARRO") => Box::new(Columnar::arrow_file(
+                self.seekable(source, file)?,
+                name,
+                &self.keys,
+                options,
+            )?),
+            Some(Format::Arrow) => {
+                Box::new(Columnar::arrow_stream(source, name, &self.keys, options)?)
+            }
+            Some(Format::Npy) => Box::new(Npy::new(self.seekable(source, file)?, name, options)?),
+            stated => {
+                let mut lines = self.lines(source)?;
+                let format;
+                (format, doubt) = match stated {
+                    Some(format) => (format, None),
+                    None => detect::text_format(&self.path, &mut lines, options)?,
+                };
+                self.check_signs(format)?;
+                // Once the format is in doubt, further doubts that follow from it would be no news.
+                let settled = ReadOptions {
+                    format: doubt.as_ref().map(|_| format).or(options.format),
+                    ..options.clone()
+                };
+                formats::open_text(format, lines, &settled, self.known_header)?
+            }
+        };
+        Ok(Opened::One(Box::new(OneFile { reader, layout: self.layout, doubt })))
+    }
+
+    /// The lines of a text, in UTF-8.
+    fn lines(&mut self, source: Bytes) -> Result<Lines> {
+        if self.options.columns.is_none() {
+            detect::check_hive_keys(&self.keys).map_err(|cause| self.refusal(cause))?;
         }
         let (text, encoding) =
-            bytes::decode(source, encoding(options)?).map_err(|cause| self.error(cause))?;
-        self.peeled(encoding);
-        let mut lines = Lines::new(text, &self.name());
-        lines.live = self.live.clone();
-        let format = options.format.map_or_else(|| Format::detect(&inner, &mut lines), Ok)?;
-        self.check_signs(format).and_then(|()| format.open(lines, options))
+            bytes::decode(source, encoding(self.options)?).map_err(|cause| self.error(cause))?;
+        self.layout.encoding = Some(encoding);
+        let mut lines = Lines::new(text, &self.layout.file);
+        (lines.live, lines.is_decoded) = (self.live.clone(), encoding != encoding_rs::UTF_8.name());
+        Ok(lines)
     }
 
     fn check_signs(&self, format: Format) -> Result<()> {
-        if self.options.has_signs() && !matches!(format, Format::Edges | Format::Csv | Format::Tsv)
-        {
-            let name = self.name();
-            return Err(Error::failed(format!(
-                "{name}: only an edge list or Parquet can hold --deletions"
-            )));
+        if self.options.has_signs() && !format.can_have_signs() {
+            return Err(self
+                .refusal("only an edge list, JSON lines, Parquet or Arrow can hold --deletions"));
         }
         Ok(())
     }
 
-    /// Formats whose index is at the end are copied to a spill file if they come through a pipe.
+    /// Formats that are not read from start to end are copied to a spill file if they come through a pipe.
     fn seekable(&self, mut source: Bytes, file: Option<File>) -> Result<File> {
         if let Some(file) = file {
             return Ok(file);
@@ -140,6 +288,66 @@ impl Opening<'_> {
             .and_then(|_| file.rewind())
             .map_err(|cause| self.error(cause))?;
         Ok(file)
+    }
+}
+
+impl Opened<'_> {
+    /// The reader, unless there is one for each member of an archive.
+    pub fn into_reader(self) -> Option<Box<dyn Reader>> {
+        match self {
+            Self::One(file) => Some(file.reader),
+            Self::Members(..) => None,
+        }
+    }
+
+    /// Reads every edge.
+    pub fn read(self, sink: &mut Sink) -> Result<()> {
+        match self {
+            Self::One(file) => {
+                sink.begin_file(file.layout);
+                sink.doubt(file.doubt)?;
+                file.reader.read(sink)?;
+                sink.end_file()
+            }
+            Self::Members(archive, kind, members) => archive.read_members(kind, members, sink),
+        }
+    }
+}
+
+impl Opening<'_> {
+    fn read_members(&self, kind: &str, mut members: Members, sink: &mut Sink) -> Result<()> {
+        let mut first: Option<String> = None;
+        while let Some((name, content)) = members.next().map_err(|cause| self.error(cause))? {
+            match detect::role_in_archive(&name) {
+                Role::Graph => {}
+                role => {
+                    self.pass_over(&name, role, || Ok(content))?;
+                    continue;
+                }
+            }
+            match &first {
+                Some(first) if !detect::are_one_graph(first, &name) => {
+                    return Err(self.not_one_graph(&[first, &name]));
+                }
+                Some(_) => {}
+                None => first = Some(name.clone()),
+            }
+            let mut member = self.member(&name, kind);
+            // An error must say which of several members its line is in.
+            member.layout.file = format!(
+                "{}/{}",
+                self.layout.file,
+                crate::on_one_line(name.trim_start_matches("./"))
+            );
+            member
+                .layout
+                .packing
+                .last_mut()
+                .expect("a member is packed")
+                .replace_range(.., &format!("in a {kind} archive"));
+            member.unpack(content, None)?.read(sink)?;
+        }
+        if first.is_none() { Err(self.not_one_graph(&[])) } else { Ok(()) }
     }
 }
 

@@ -1,8 +1,12 @@
 //! What the user can say about how to read the input.
 
-use serde::{Deserialize, Serialize};
+use std::str::FromStr;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 
 use super::Format;
+use super::text::separator::Separator;
+use crate::{Error, Result, Warnings};
 
 /// The budget of a process: a constant, so that a result does not depend on the machine.
 pub const DEFAULT_MEMORY: u64 = 4_000_000_000;
@@ -10,9 +14,18 @@ pub const DEFAULT_MEMORY: u64 = 4_000_000_000;
 /// Dropping repeats takes one part in this many of the budget.
 pub const REPEATS_SHARE: u64 = 8;
 
+/// The choice that `text` names.
+fn choice<T: Copy>(text: &str, choices: &[(&str, T)]) -> Result<T, String> {
+    if let Some(&(_, value)) = choices.iter().find(|(name, _)| *name == text) {
+        return Ok(value);
+    }
+    let names: Vec<_> = choices.iter().map(|(name, _)| *name).collect();
+    let (last, others) = names.split_last().expect("there is something to choose from");
+    Err(format!("expected {} or {last}", others.join(", ")))
+}
+
 /// Whether the first row of an edge list names the columns.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Header {
     /// Decide from the content.
     #[default]
@@ -23,21 +36,133 @@ pub enum Header {
     No,
 }
 
-impl std::str::FromStr for Header {
-    type Err = &'static str;
+impl FromStr for Header {
+    type Err = String;
 
-    fn from_str(text: &str) -> Result<Self, Self::Err> {
-        match text {
-            "auto" => Ok(Self::Auto),
-            "yes" => Ok(Self::Yes),
-            "no" => Ok(Self::No),
-            _ => Err("expected auto, yes or no"),
-        }
+    fn from_str(text: &str) -> Result<Self, String> {
+        choice(text, &[("auto", Self::Auto), ("yes", Self::Yes), ("no", Self::No)])
+    }
+}
+
+/// Whether the same id in the two columns is the same vertex.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Sides {
+    /// It is, unless the format says otherwise.
+    One,
+    /// The two columns are two sets of vertices.
+    Two,
+}
+
+/// What makes two ids the same.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum IdSpelling {
+    /// Their text.
+    Text,
+    /// Their value, if they are whole numbers, so that `7`, `007` and `7.0` are one id.
+    Numbers,
+}
+
+impl FromStr for IdSpelling {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        choice(text, &[("text", Self::Text), ("numbers", Self::Numbers)])
+    }
+}
+
+/// What stands before the decimals of a number. The other mark then sets thousands apart.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Decimal {
+    /// As in `1,200.5`.
+    Point,
+    /// As in `1.200,5`.
+    Comma,
+}
+
+impl FromStr for Decimal {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        choice(text, &[("point", Self::Point), ("comma", Self::Comma)])
+    }
+}
+
+/// What a number in the time column counts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum TimeUnit {
+    /// Seconds.
+    Seconds,
+    /// Milliseconds.
+    Milliseconds,
+    /// Microseconds.
+    Microseconds,
+    /// Nanoseconds.
+    Nanoseconds,
+    /// Days.
+    Days,
+    /// Nothing: its digits are a date, as in `20240131`, perhaps with a time of day after them.
+    Date,
+}
+
+impl FromStr for TimeUnit {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let units = [
+            ("s", Self::Seconds),
+            ("ms", Self::Milliseconds),
+            ("us", Self::Microseconds),
+            ("ns", Self::Nanoseconds),
+            ("days", Self::Days),
+            ("date", Self::Date),
+        ];
+        choice(text, &units)
+    }
+}
+
+/// The weight that an edge gets when its repeats are dropped.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum RepeatedWeights {
+    /// That of its first record.
+    First,
+    /// The least of them all.
+    Min,
+    /// The greatest.
+    Max,
+    /// Their sum.
+    Sum,
+}
+
+impl FromStr for RepeatedWeights {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        choice(
+            text,
+            &[("first", Self::First), ("min", Self::Min), ("max", Self::Max), ("sum", Self::Sum)],
+        )
+    }
+}
+
+/// What becomes of something that a file has, and that may or may not belong to the graph.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Inclusion {
+    /// It is left out.
+    Drop,
+    /// It belongs.
+    Keep,
+}
+
+impl FromStr for Inclusion {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        choice(text, &[("drop", Self::Drop), ("keep", Self::Keep)])
     }
 }
 
 /// What a job takes a record's third value to be.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Value {
     /// The part that another program gave the edge.
     Part,
@@ -50,16 +175,6 @@ pub enum Value {
 }
 
 impl Value {
-    /// The value that `text` spells, whether or not it is admitted.
-    pub(super) fn parse(self, text: &[u8]) -> Option<f64> {
-        match (self, text) {
-            (Self::Sign, b"+") => Some(1.0),
-            (Self::Sign, b"-") => Some(-1.0),
-            (Self::Sign, _) => None,
-            _ => super::words::number(text),
-        }
-    }
-
     pub(super) fn admits(self, value: f64) -> bool {
         match self {
             Self::Part => value.fract() == 0.0 && (0.0..crate::MAX_PARTS as f64).contains(&value),
@@ -85,13 +200,17 @@ impl Value {
 }
 
 /// How to read the input. By default everything is detected and every record is an edge.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+///
+/// Where a setting is an `Option`, `None` lets the reader assume something and warn if it is in doubt.
+#[derive(Clone, Debug, Default)]
 pub struct ReadOptions {
-    /// The format, in place of detection.
+    /// The format.
     pub format: Option<Format>,
+    /// What stands between the columns of a text.
+    pub delimiter: Option<Separator>,
     /// Whether an edge list has a header row.
     pub header: Header,
-    /// The two id columns of an edge list, each a name or a number from 1.
+    /// The two id columns of a table, each a name or a number from 1.
     pub columns: Option<[String; 2]>,
     /// The characters that start a comment line in an edge list, in place of `#` and `%`.
     pub comments: Option<String>,
@@ -99,12 +218,35 @@ pub struct ReadOptions {
     pub encoding: Option<String>,
     /// The value to read with each edge.
     pub value: Option<Value>,
-    /// The column of that value, by name or number, in place of detection.
+    /// The column of that value, by name or number. An empty name says that there are no weights.
     pub value_column: Option<String>,
+    /// The decimal mark of the weights and times.
+    pub decimal: Option<Decimal>,
+    /// Drop the edges that weigh less than this.
+    pub min_weight: Option<f64>,
     /// The column of timestamps to read with each edge, by name or number.
     pub time_column: Option<String>,
-    /// Whether the two columns are two sets of vertices.
-    pub two_sided: bool,
+    /// What a number in that column counts.
+    pub time_unit: Option<TimeUnit>,
+    /// Whether the two columns are one set of vertices or two.
+    pub sides: Option<Sides>,
+    /// What makes two ids the same.
+    pub ids: Option<IdSpelling>,
+    /// The texts that stand for no vertex. A record with one of them is no edge.
+    pub missing_ids: Option<Vec<String>>,
+    /// The vertices are the integers below this, whether or not they have an edge.
+    pub id_range: Option<u64>,
+    /// What becomes of RDF statements that end in a value.
+    pub literals: Option<Inclusion>,
+    /// What becomes of the vertices that the input names and no edge touches.
+    pub isolated: Option<Inclusion>,
+    /// Whether the user knows that vertex weights are not used.
+    pub ignore_vertex_weights: bool,
+    /// Whether the job follows directions. An edge that the format calls undirected is then read as
+    /// one each way, and an edge is no repeat of its reverse.
+    pub is_directed: bool,
+    /// Whether a text may have a single column, whose every row is then read as a loop.
+    pub takes_single_column: bool,
     /// Pass over bad lines, and count them.
     pub skip_bad_lines: bool,
     /// The budget of the whole process, in bytes, in place of [`DEFAULT_MEMORY`].
@@ -112,13 +254,13 @@ pub struct ReadOptions {
     /// Wait for the last file to grow, in place of ending with it.
     pub follow: bool,
     /// For a live job, the flag that ends its input.
-    #[serde(skip)]
-    pub stop: Option<std::sync::Arc<std::sync::atomic::AtomicBool>>,
+    pub stop: Option<Arc<AtomicBool>>,
     /// Where warnings go.
-    #[serde(skip)]
-    pub warnings: crate::Warnings,
+    pub warnings: Warnings,
     /// Drop loops and repeats.
     pub simple: bool,
+    /// The weight of an edge whose repeats are dropped.
+    pub repeats: Option<RepeatedWeights>,
     /// The number of edges, as the user gives it.
     pub edges: Option<u64>,
     /// The number of vertices, as the user gives it.
@@ -126,14 +268,70 @@ pub struct ReadOptions {
 }
 
 impl ReadOptions {
+    /// Refuses settings that cannot go together.
+    pub fn check(&self) -> Result<()> {
+        let has_other_value = self.value.is_some_and(|value| !value.is_weight());
+        let conflict = if self.min_weight.is_some() && has_other_value {
+            "--min-weight cannot go with records that have a sign or a part in place of a weight"
+        } else if self.value_column.is_some() && !self.reads_weights() {
+            "--weight-column needs --min-weight, or a job that reads weights (matching, sssp)"
+        } else if self.time_unit.is_some() && self.time_column.is_none() {
+            "--time-unit needs --time-column"
+        } else if self.id_range.is_some() && self.is_two_sided() {
+            "--id-range numbers one set of vertices, and cannot go with --two-sided"
+        } else if self.combines_weights() && self.stop.is_some() {
+            "--repeats must see the whole input to combine weights, and a live one may never end"
+        } else {
+            return Ok(());
+        };
+        Err(Error::usage(conflict))
+    }
+
+    /// Whether the user has said that the two columns are two sets of vertices.
+    pub fn is_two_sided(&self) -> bool {
+        self.sides == Some(Sides::Two)
+    }
+
     /// Whether each record starts with `+` or `-`.
     pub(crate) fn has_signs(&self) -> bool {
         self.value == Some(Value::Sign)
     }
 
+    /// The value that the reader needs, for the job or for `--min-weight`.
+    pub(super) fn needed_value(&self) -> Option<Value> {
+        self.value.or(self.min_weight.map(|_| Value::Weight))
+    }
+
+    pub(super) fn reads_weights(&self) -> bool {
+        self.needed_value().is_some_and(Value::is_weight)
+    }
+
     /// Whether the reader drops loops and repeats. With signs, what is a repeat shows only later.
     pub fn drops_repeats(&self) -> bool {
         self.simple && !self.has_signs()
+    }
+
+    /// Whether an edge's weight depends on all of its repeats.
+    pub(super) fn combines_weights(&self) -> bool {
+        self.value.is_some_and(Value::is_weight)
+            && self.repeats.is_some_and(|repeats| repeats != RepeatedWeights::First)
+    }
+
+    /// Whether some records may not become edges, so that counting the records does not count those.
+    pub(super) fn may_drop_records(&self) -> bool {
+        self.simple
+            || self.skip_bad_lines
+            || self.min_weight.is_some()
+            || self.missing_ids.iter().flatten().any(|text| !text.is_empty())
+    }
+
+    /// Whether the user has said something that only a table of edges has.
+    pub(super) fn describes_a_table(&self) -> bool {
+        self.columns.is_some()
+            || self.header != Header::Auto
+            || self.time_column.is_some()
+            || self.has_signs()
+            || self.takes_single_column
     }
 
     /// Whether batches carry an [`Extra`](crate::Extra) for each edge.

@@ -125,6 +125,11 @@ impl EdgeStream {
         self.passes
     }
 
+    /// What the input holds, if opening the stream has read all of it.
+    pub fn census(&self) -> Option<&Census> {
+        self.spilled.as_ref().map(|(_, _, census)| census)
+    }
+
     /// Whether the input is adjacency lists: ids from 1, and edges by their rising later end.
     pub fn is_adjacency(&self) -> bool {
         self.is_adjacency

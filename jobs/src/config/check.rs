@@ -12,6 +12,7 @@ impl Config {
     pub(crate) fn check(&self) -> Result<()> {
         let spec = &self.partitioner;
         spec.check(&self.setup())?;
+        self.reading().check()?;
         let has_event_time = matches!(self.cut(), Some(Cut::EventTime(_)));
         if self.read.time_column.is_some() && !has_event_time {
             return Err(Error::usage("--time-column needs --fold-every with a duration"));

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Duration;
 
-use streamcut_graph::read::{Input, ReadOptions, Value};
+use streamcut_graph::read::{IdSpelling, Input, ReadOptions, TimeUnit, Value};
 use streamcut_graph::spill::Scratch;
 use streamcut_graph::units::Every;
 use streamcut_graph::write::{Claims, StreamPolicy, WriteOptions};
@@ -14,7 +14,7 @@ use streamcut_operators::cluster::Topology;
 use streamcut_partitioners::{Imbalance, LoaderMode, Machines, Matching, Setup, Spec};
 
 use crate::feeder::Cut;
-use crate::{Exports, Job, JobOptions, checkpoint};
+use crate::{Direction, Exports, Job, JobOptions, checkpoint};
 
 /// The folds, the summaries on their way and the running summary, at about two replicas a vertex.
 const SUMMARY_BYTES_PER_VERTEX: u64 = 80;
@@ -90,7 +90,15 @@ impl Config {
         } else {
             self.job.and_then(|job| job.weights)
         };
-        ReadOptions { value, value_column: self.options.weight_column.clone(), ..self.read.clone() }
+        let follows_directions =
+            self.options.directed && self.job.is_some_and(Job::follows_directions);
+        let counts_one_way =
+            self.options.direction.is_some_and(|direction| direction != Direction::All);
+        ReadOptions {
+            value,
+            is_directed: follows_directions || counts_one_way,
+            ..self.read.clone()
+        }
     }
 
     /// The windows, if they are stretches of the input and not of what has been placed.
@@ -189,7 +197,15 @@ impl Config {
             ("--loaders", format!("{:?}", self.loaders)),
             ("--split with --loaders", self.holders_write_parts().to_string()),
             ("--split as the only output", self.only_holders_write().to_string()),
-            ("--two-sided", self.read.two_sided.to_string()),
+            ("--two-sided", self.read.is_two_sided().to_string()),
+            (
+                "--weight-column",
+                self.read.value_column.as_ref().map_or("unset".into(), |name| format!("{name:?}")),
+            ),
+            ("--min-weight", format!("{:?}", self.read.min_weight)),
+            ("--id-range", format!("{:?}", self.read.id_range)),
+            ("--ids", format!("{:?}", self.read.ids == Some(IdSpelling::Numbers))),
+            ("--time-unit", format!("{:?}", self.read.time_unit.unwrap_or(TimeUnit::Seconds))),
             ("--deletions", self.options.deletions.to_string()),
             ("--directed", self.options.directed.to_string()),
         ];

@@ -21,7 +21,7 @@ pub(super) const JOB: Job = Job {
     name: "matching",
     about: "edges of high total weight, no two of which share a vertex",
     columns: &[Column::Id("src"), Column::Id("dst"), Column::Number("weight")],
-    flags: &["--weight-column"],
+    flags: &[],
     weights: Some(Value::Weight),
     plan: Plan::Fold(|edges, context| {
         fold_and_reduce(edges, context.config, Gathering::new(Matching::default(), 1))

@@ -19,7 +19,7 @@ pub(super) const SSSP: Job = Job {
     name: "sssp",
     about: "the weight of the shortest path from a source to each vertex",
     columns: &[Column::Id("vertex"), Column::Number("value")],
-    flags: &["--source", "--iterations", "--weight-column"],
+    flags: &["--source", "--iterations"],
     weights: Some(Value::Length),
     plan: Plan::Rounds(build::<true>),
 };

@@ -13,7 +13,7 @@ use parallel::Parallel;
 use results::Results;
 use single::Single;
 use streamcut_graph::Result;
-use streamcut_graph::read::Progress;
+use streamcut_graph::read::{Isolated, Progress};
 use streamcut_graph::write::Finished;
 use streamcut_operators::cluster::execute;
 use streamcut_operators::{Failure, Partition, Route, Source, Survivors, Throttle, Time};
@@ -94,9 +94,11 @@ fn work(
             placed.route(config.job.map_or(1, |_| config.parts), parallel.is_some(), &throttle);
         match config.job {
             Some(job) => {
-                let isolated = single.as_ref().map(Single::isolated);
-                let isolated =
-                    Box::new(move || isolated.as_ref().map(|find| find()).unwrap_or_default());
+                let isolated: Box<dyn Fn() -> Isolated> = match (&single, &parallel) {
+                    (Some(single), _) => Box::new(single.isolated()),
+                    (None, Some(parallel)) => Box::new(parallel.isolated()),
+                    (None, None) => Box::new(Isolated::default),
+                };
                 results::Flow::Job(job.build(routed, Context { config, failure, names, isolated }))
             }
             None if config.options.deletions => results::write(routed.survivors(), orders),
@@ -108,7 +110,11 @@ fn work(
         single.iter_mut().try_for_each(|single| single.attend(&mut running))
     })?;
 
-    let placement = single.map(Single::finish).transpose()?.or(parallel.and_then(Parallel::finish));
+    let placement = match (single, parallel) {
+        (Some(single), _) => Some(single.finish(config)?),
+        (None, Some(parallel)) => parallel.finish()?,
+        (None, None) => None,
+    };
     let outcome = results
         .zip(placement)
         .map(|(results, placement)| results.finish(config, placement, running, failure))

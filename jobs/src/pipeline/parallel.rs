@@ -4,8 +4,9 @@ use std::cell::RefCell;
 use std::rc::Rc;
 use std::sync::{Arc, OnceLock};
 
-use streamcut_graph::read::{Demand, EdgeStream, Input, Progress};
-use streamcut_graph::{Error, Result};
+use serde::{Deserialize, Serialize};
+use streamcut_graph::read::{Demand, EdgeStream, Input, Isolated, Progress, ReadOptions};
+use streamcut_graph::{Error, Result, Warning};
 use streamcut_operators::loaders::{Build, Ended, Loaders, Share, loaders_of};
 use streamcut_operators::{Failure, Feed, Routed, Throttle, Time};
 use streamcut_partitioners::{Loader, Setup};
@@ -14,6 +15,13 @@ use timely::worker::Worker;
 
 use super::results::Placement;
 use crate::{Config, report};
+
+/// What a loader tells loader 0 of its share.
+#[derive(Clone, Default, Serialize, Deserialize)]
+struct ShareReport {
+    input: report::Input,
+    warnings: Vec<Warning>,
+}
 
 pub(super) struct Parallel {
     config: Config,
@@ -35,15 +43,15 @@ impl Parallel {
         let count = config.loaders.map_or(1, |(count, _)| count);
         let (mut shares, mut sizing) = (Vec::new(), None);
         for index in loaders_of(worker.index(), worker.peers(), count) {
-            let input = Input::new(&config.inputs, config.read.clone(), &setup.scratch)?
-                .share(index, count);
+            let input =
+                Input::new(&config.inputs, config.reading(), &setup.scratch)?.share(index, count);
             let stream = EdgeStream::open(
                 input,
                 Demand::Edges,
                 if index == 0 { progress.clone() } else { Progress::default() },
             )?;
             sizing.get_or_insert((stream.passes(), stream.sized_by()));
-            shares.push(share(stream));
+            shares.push(share(stream, &config.read));
         }
         Ok(Self {
             config: config.clone(),
@@ -77,43 +85,61 @@ impl Parallel {
         placed
     }
 
+    /// Gives the vertices that have no edge, once the input has ended. Only `--id-range` makes any.
+    pub fn isolated(&self) -> impl Fn() -> Isolated + use<> {
+        let (range, names) = (self.config.read.id_range, self.setup.names.clone());
+        move || {
+            range
+                .map(|count| Isolated::in_id_range(count, names.read().len() as u64))
+                .unwrap_or_default()
+        }
+    }
+
     /// On the worker of loader 0, what all loaders found.
-    pub fn finish(self) -> Option<Placement> {
+    pub fn finish(self) -> Result<Option<Placement>> {
         let Ended { loader, findings } = self.ended.take();
-        let mut quality = loader?.quality();
-        let mut input =
-            report::Input { vertices: self.setup.names.read().len() as u64, ..Default::default() };
+        let Some(mut loader) = loader else { return Ok(None) };
+        let (mut quality, isolated) = (loader.quality(), self.isolated()());
+        let mut input = report::Input {
+            vertices: self.setup.names.read().len() as u64,
+            isolated_vertices: isolated.count(),
+            ..Default::default()
+        };
         for (share, held) in findings {
-            let share: report::Input = serde_json::from_str(&share).ok()?;
-            input.edges += share.edges;
-            input.self_loops += share.self_loops;
-            input.skipped_lines += share.skipped_lines;
-            input.read_as.extend(
-                share
-                    .read_as
-                    .into_iter()
-                    .filter(|note| !input.read_as.contains(note))
-                    .collect::<Vec<_>>(),
-            );
+            let share: ShareReport = serde_json::from_str(&share)
+                .map_err(|cause| Error::failed(format!("a loader's report is damaged: {cause}")))?;
+            input.edges += share.input.edges;
+            input.self_loops += share.input.self_loops;
+            input.dropped += share.input.dropped;
+            input.skipped_lines += share.input.skipped_lines;
+            for note in share.input.read_as {
+                if !input.read_as.contains(&note) {
+                    input.read_as.push(note);
+                }
+            }
+            for warning in share.warnings {
+                self.config.read.warnings.add(warning)?;
+            }
             quality.max_held_edges += held;
         }
         let (passes, sized_by) = self.sizing;
-        Some(Placement {
+        Ok(Some(Placement {
             input,
-            isolated: Default::default(),
+            isolated,
             quality,
             owners: None,
             passes,
             sized_by,
             recovery: Vec::new(),
             window_log: None,
-        })
+        }))
     }
 }
 
-fn share(stream: EdgeStream) -> Share {
+fn share(stream: EdgeStream, options: &ReadOptions) -> Share {
     let found = Arc::new(OnceLock::new());
     let read = Arc::clone(&found);
+    let (warnings, has_id_range) = (options.warnings.clone(), options.id_range.is_some());
     Share {
         edges: stream.sizes().edges.unwrap_or_default(),
         names: stream.names().clone(),
@@ -122,12 +148,15 @@ fn share(stream: EdgeStream) -> Share {
         }),
         producer: Box::new(move |send| {
             let census = stream.play("partitioning", &mut |batch| send(Feed::Edges(batch)))?;
-            if census.isolated.count() > 0 {
+            if census.isolated.count() > 0 && !has_id_range {
                 return Err(Error::failed(
-                    "the input declares isolated vertices, which --loaders would lose; use one loader",
+                    "the input has isolated vertices, which --loaders would lose; use one loader, --id-range or --isolated drop",
                 ));
             }
-            found.get_or_init(|| report::Input::new(&census));
+            found.get_or_init(|| ShareReport {
+                input: report::Input::new(&census),
+                warnings: warnings.list(),
+            });
             Ok(())
         }),
     }

@@ -20,7 +20,7 @@ use timely::dataflow::operators::Operator;
 use super::Outcome;
 use crate::checkpoint::journal::{Journal, Mark};
 use crate::job::{Conclusion, Ending, Running};
-use crate::placement::{Order, Outputs};
+use crate::placement::{Order, Outputs, warn_of_gaps};
 use crate::report::{self, Report};
 use crate::{Config, memory};
 
@@ -119,7 +119,7 @@ impl Results {
     ) -> Result<Outcome> {
         let outputs = self.writer.take().and_then(|writer| writer.join().ok().flatten());
         failure.check()?;
-        let (spec, isolated) = (&config.partitioner, placement.isolated.count());
+        let (spec, isolated) = (&config.partitioner, placement.input.isolated_vertices);
         if self.table.is_some() || outputs.as_ref().is_some_and(Outputs::lists_vertices) {
             placement.isolated.name(&self.names)?;
         }
@@ -130,6 +130,7 @@ impl Results {
             ..Report::default()
         };
         let (names, mut files) = (&self.names.read(), Vec::new());
+        warn_of_gaps(config, names)?;
         if let Flow::Job(mut running) = flow {
             let Conclusion { state, rounds, result } =
                 running.conclude(Ending { names, isolated, table: self.table.as_mut() })?;

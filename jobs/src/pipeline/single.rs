@@ -185,16 +185,20 @@ impl Single {
         Ok(())
     }
 
-    pub fn finish(self) -> Result<Placement> {
+    pub fn finish(self, config: &Config) -> Result<Placement> {
         let (census, late_edges) = self.census.get().expect("the reader ended without an error");
         let placer = &self.stage.borrow().placer;
         let quality = placer.quality(census.isolated.count());
-        let input = report::Input { late_edges: *late_edges, ..report::Input::new(census) };
+        let mut input = report::Input { late_edges: *late_edges, ..report::Input::new(census) };
+        if let Some(turnover) = placer.turnover() {
+            input = input.left_by(turnover, quality.vertices);
+            // Within a stated range, a vertex that has lost its last edge is still a vertex.
+            if let Some(count) = config.read.id_range {
+                input.isolated_vertices = count - quality.vertices;
+            }
+        }
         Ok(Placement {
-            input: match placer.turnover() {
-                Some(turnover) => input.left_by(turnover, quality.vertices),
-                None => input,
-            },
+            input,
             isolated: census.isolated.clone(),
             quality,
             owners: placer.owners(0).map(Iterator::collect),

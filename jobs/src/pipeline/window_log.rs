@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use streamcut_graph::Result;
+use streamcut_graph::read::utc_time;
 use streamcut_graph::write::{Finished, OutputFile, WriteOptions};
 use streamcut_operators::Coverage;
 
@@ -28,6 +29,11 @@ impl WindowLog {
             "entries": entries,
             "result": result,
         });
+        if let Some(start) = covered.start {
+            let is_whole = start.fract() == 0.0 && start.abs() < i64::MAX as f64;
+            line["start"] = if is_whole { (start as i64).into() } else { start.into() };
+            line["start_utc"] = utc_time(start).into();
+        }
         if let Some((absent, changed)) = covered.absent.zip(changed) {
             (line["absent_deletes"], line["changed"]) = (absent.into(), changed.into());
         }

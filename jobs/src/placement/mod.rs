@@ -2,6 +2,7 @@
 
 mod by_part;
 mod by_vertex;
+mod line_numbers;
 
 use std::path::PathBuf;
 use std::thread::{self, JoinHandle};
@@ -9,6 +10,7 @@ use std::thread::{self, JoinHandle};
 pub(crate) use by_part::PartFiles;
 use by_vertex::VertexFiles;
 use crossbeam_channel::{Sender, bounded};
+pub(crate) use line_numbers::warn_of_gaps;
 use streamcut_graph::ids::{Names, SharedNames};
 use streamcut_graph::write::{Cell, Claims, Column, Finished, TableWriter, WriteOptions};
 use streamcut_graph::{Edge, PREFETCH_DISTANCE, Part, Result};
@@ -32,6 +34,8 @@ pub struct Exports {
     pub metis: Option<PathBuf>,
     /// A folder for DGL's partition assignment, and the name of the type of node.
     pub dgl: Option<(PathBuf, String)>,
+    /// Whether the user wants gaps in integer ids closed up in those two.
+    pub renumber: bool,
 }
 
 impl Exports {

@@ -66,7 +66,7 @@ pub struct Input {
     pub isolated_vertices: u64,
     /// Loops, kept or dropped.
     pub self_loops: u64,
-    /// Loops and repeats that `--simple` dropped.
+    /// Records dropped by `--simple`, `--min-weight`, `--missing-ids` or `--literals`.
     pub dropped: u64,
     /// Bad lines that `--skip-bad-lines` passed over.
     pub skipped_lines: u64,
@@ -98,7 +98,14 @@ impl Input {
     pub(crate) fn left_by(self, turnover: Turnover, vertices: u64) -> Self {
         let Turnover { inserted, deleted, absent, dropped, loops } = turnover;
         let deletions = Some(Deletions { inserted, deleted, absent });
-        Self { edges: inserted - deleted, vertices, self_loops: loops, dropped, deletions, ..self }
+        Self {
+            edges: inserted - deleted,
+            vertices,
+            self_loops: loops,
+            dropped: self.dropped + dropped,
+            deletions,
+            ..self
+        }
     }
 }
 

@@ -28,13 +28,9 @@ pub struct Args {
     #[arg(long, value_name = "S", default_value_t)]
     seed: u64,
 
-    /// Keep each edge's weight, as a third column
+    /// Keep each edge's weight, as a third column; --weight-column implies this
     #[arg(long)]
     weights: bool,
-
-    /// The column of weights, by name or number, in place of detection
-    #[arg(long, value_name = "COLUMN")]
-    weight_column: Option<String>,
 
     /// Keep the timestamps of this column, by name or number, as seconds after the weight
     #[arg(long, value_name = "COLUMN")]
@@ -53,7 +49,8 @@ impl Args {
     pub fn run(self) -> Result<()> {
         let options = ReadOptions {
             value: (self.width() > 2).then_some(Value::Weight),
-            value_column: self.weight_column.clone(),
+            // An edge list has no place for them, and no method is misled.
+            ignore_vertex_weights: true,
             time_column: self.time_column.clone(),
             ..self.input.options()
         };
@@ -78,7 +75,7 @@ impl Args {
         if self.time_column.is_some() {
             4
         } else {
-            2 + usize::from(self.weights || self.weight_column.is_some())
+            2 + usize::from(self.weights || self.input.weight_column.is_some())
         }
     }
 

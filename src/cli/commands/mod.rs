@@ -5,6 +5,7 @@ pub mod completions;
 pub mod convert;
 pub mod evaluate;
 pub mod generate;
+pub mod inspect;
 pub mod launch;
 pub mod machine;
 pub mod man;

@@ -37,6 +37,10 @@ pub struct Args {
     #[arg(long, value_name = "NAME", default_value = "_N", requires = "dgl", value_parser = node_type,
           help_heading = "Exports")]
     dgl_node_type: String,
+
+    /// Close up gaps in integer ids for --metis and --dgl, and do not warn; the id map has the ids
+    #[arg(long, conflicts_with = "id_range", help_heading = "Exports")]
+    renumber: bool,
 }
 
 fn node_type(name: &str) -> Result<String, &'static str> {
@@ -52,6 +56,7 @@ impl Args {
             replicas: self.replicas,
             metis: self.metis,
             dgl: self.dgl.map(|folder| (folder, self.dgl_node_type)),
+            renumber: self.renumber,
         };
         super::run::execute(Config { exports, ..self.flags.config()? }, &self.flags.pipeline)
     }

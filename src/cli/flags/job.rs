@@ -19,10 +19,6 @@ pub struct JobFlags {
     #[arg(long, value_name = "D", value_parser = chance)]
     damping: Option<f64>,
 
-    /// sssp, matching: the column of weights, by name or number, in place of detection
-    #[arg(long, value_name = "COLUMN")]
-    weight_column: Option<String>,
-
     /// degrees: the edges that count: in, out or all [default: all]
     #[arg(long, value_name = "WHICH")]
     direction: Option<Direction>,
@@ -54,7 +50,6 @@ impl JobFlags {
             source: self.source,
             iterations: self.iterations,
             damping: self.damping,
-            weight_column: self.weight_column,
             direction: self.direction,
             sample: self.sample,
             per_window: self.per_window,

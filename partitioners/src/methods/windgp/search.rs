@@ -218,7 +218,9 @@ impl<'a> Search<'a> {
             .iter()
             .flat_map(|&v| self.degrees.parts(v))
             .for_each(|part| shared.add(part.0.into(), 1));
-        shared.drain(|part, count| group.push((part != worst.0.into(), !count, Part(part as u16))));
+        shared.drain(|part, count| {
+            group.push((part != u32::from(worst.0), !count, Part(part as u16)))
+        });
         group.sort_unstable();
         group.truncate(self.tuning.group);
 

@@ -1,0 +1,7 @@
+#![no_main]
+
+libfuzzer_sys::fuzz_target!(|data: &[u8]| streamcut_fuzz::read(
+    "g.tntp",
+    "<NUMBER OF NODES> 3\n",
+    data
+));

@@ -1,0 +1,43 @@
+//! What every format's reader does.
+
+use crate::Result;
+use crate::read::sink::Sink;
+use crate::read::text::lines::Lines;
+
+/// A number of edges that was had without parsing them.
+pub(in crate::read) struct Count {
+    pub edges: u64,
+    /// Whether the whole file was read for it.
+    pub took_pass: bool,
+}
+
+/// An open file whose header has been read.
+pub(in crate::read) trait Reader {
+    /// Fills in the sink's layout, and then reads every edge into it.
+    fn read(self: Box<Self>, sink: &mut Sink) -> Result<()>;
+
+    /// The number of records, if there is a quicker way to it than reading them.
+    fn count(self: Box<Self>) -> Result<Option<Count>> {
+        Ok(None)
+    }
+
+    /// Whether a record may stand for an edge each way, so that a directed job reads more than it counts.
+    fn is_undirected(&self) -> bool {
+        false
+    }
+
+    /// The unread lines, if any run of them can be read without the others.
+    fn lines(&mut self) -> Option<&mut Lines> {
+        None
+    }
+
+    /// The names in the header of a text.
+    fn header(&self) -> Option<Vec<String>> {
+        None
+    }
+
+    /// The number of vertices, if the file is their adjacency lists by rising id.
+    fn adjacency_lists(&self) -> Option<u64> {
+        None
+    }
+}

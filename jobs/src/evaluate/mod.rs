@@ -1,0 +1,120 @@
+//! Scores a placement that any program made.
+
+mod owners;
+
+use std::path::PathBuf;
+use std::time::Instant;
+
+use owners::Owners;
+use streamcut_graph::read::{Census, Demand, EdgeStream, Input, Progress, ReadOptions, Value};
+use streamcut_graph::spill::Scratch;
+use streamcut_graph::{Error, Part, Result, Vertex, Warnings};
+use streamcut_partitioners::{Ledger, Machines, Quality};
+
+use crate::memory;
+use crate::report::{self, Report};
+
+/// What to score.
+pub struct Evaluation<'a> {
+    /// Rows of `src dst part` or, if there is a `graph`, of `vertex part` or of one part a line.
+    pub placement: &'a [PathBuf],
+    /// The graph of a vertex placement.
+    pub graph: &'a [PathBuf],
+    /// How to read the file that has the edges.
+    pub read: ReadOptions,
+    /// The number of parts, if not one more than the highest used.
+    pub parts: Option<usize>,
+    /// The machines to find the cost on.
+    pub machines: Option<&'a Machines>,
+    /// Where spill files go.
+    pub scratch: Scratch,
+}
+
+/// Scores a placement.
+pub fn evaluate(task: &Evaluation, progress: &Progress) -> Result<Report> {
+    let started = Instant::now();
+    let score = if task.graph.is_empty() { score_edges } else { score_vertices };
+    let (census, quality, passes) = score(task, progress)?;
+    let mut report = describe_input(&census, &task.read.warnings);
+    report.partition = report::Partition { passes, ..report::Partition::new(quality) };
+    report.seconds.total = started.elapsed().as_secs_f64();
+    report.peak_memory_bytes = memory::peak_bytes();
+    Ok(report)
+}
+
+impl Evaluation<'_> {
+    fn stated_parts(&self) -> Option<usize> {
+        self.parts.or(self.machines.map(Machines::parts))
+    }
+
+    fn error(&self, cause: String) -> Error {
+        Error::failed(format!("{}: {cause}", self.placement[0].display()))
+    }
+
+    fn check(&self, part: usize, parts: usize) -> Result<Part> {
+        let beyond =
+            || self.error(format!("part {part} is used, but the parts are 0 to {}", parts - 1));
+        (part < parts).then(|| Part::new(part)).ok_or_else(beyond)
+    }
+}
+
+fn score_edges(task: &Evaluation, progress: &Progress) -> Result<(Census, Quality, u32)> {
+    let input = Input::new(
+        task.placement,
+        ReadOptions { value: Some(Value::Part), ..task.read.clone() },
+        &task.scratch,
+    )?;
+    let demand = task.stated_parts().map_or(Demand::Replay, |_| Demand::Nothing);
+    let stream = EdgeStream::open(input, demand, progress.clone())?;
+    let mut parts = task.stated_parts().unwrap_or(1);
+    if demand == Demand::Replay {
+        stream.play("counting", &mut |batch| {
+            parts =
+                batch.extras.iter().map(|extra| extra.value as usize + 1).fold(parts, usize::max);
+            Ok(())
+        })?;
+    }
+    let mut ledger = Ledger::new(parts);
+    let census = stream.play("scoring", &mut |batch| {
+        let placed = batch.extras.iter().map(|extra| task.check(extra.value as usize, parts));
+        ledger.grow(batch.vertices);
+        ledger.place_all(&batch.edges, &placed.collect::<Result<Vec<_>>>()?);
+        ledger.take();
+        Ok(())
+    })?;
+    Ok((census, Quality::of(&ledger, task.machines), 1 + 2 * stream.passes()))
+}
+
+fn score_vertices(task: &Evaluation, progress: &Progress) -> Result<(Census, Quality, u32)> {
+    let owners = Owners::read(task, progress)?;
+    let highest = owners.listed.iter().max().map_or(0, |part| part.index());
+    let mut ledger = Ledger::new(task.stated_parts().unwrap_or(highest + 1));
+
+    let mut known = Vec::new();
+    let census = owners.graph.play("scoring", &mut |batch| {
+        let names = owners.graph.names().read();
+        for vertex in (known.len() as u32..batch.vertices as u32).map(Vertex) {
+            let unplaced = || task.error(format!("vertex {} has no part", names.get(vertex)));
+            known.push(owners.of(vertex, &names).ok_or_else(unplaced)?);
+        }
+        ledger.grow(batch.vertices);
+        for edge in batch.edges {
+            ledger.place_at_ends(edge, known[edge.src.index()], known[edge.dst.index()]);
+        }
+        ledger.take();
+        Ok(())
+    })?;
+    let mut quality = Quality::of(&ledger, task.machines);
+    quality.count_owners(owners.listed.into_iter(), ledger.cut_edges());
+    Ok((census, quality, 1 + owners.graph.passes()))
+}
+
+/// A report that has only its `input` and its `warnings` filled in.
+pub fn describe_input(census: &Census, warnings: &Warnings) -> Report {
+    Report {
+        schema: report::SCHEMA,
+        input: report::Input::new(census),
+        warnings: warnings.list(),
+        ..Report::default()
+    }
+}
