@@ -2,6 +2,7 @@
 import json
 import subprocess
 import sys
+from pathlib import Path
 
 import duckdb
 import pyarrow as pa
@@ -14,7 +15,7 @@ def streamcut(arguments):
 
 
 streamcut("generate rmat --vertices 20000 -o numbers.txt")
-pairs = [line.split() for line in open("numbers.txt")]
+pairs = [line.split() for line in Path("numbers.txt").read_text().splitlines()]
 with open("texts.txt", "w", encoding="utf-8") as out:
     out.writelines(f"é{u} é{v}\n" for u, v in pairs)
 
@@ -39,7 +40,7 @@ for graph, kind in [("numbers.txt", pa.int64()), ("texts.txt", pa.string())]:
     assert owners.num_rows == report["input"]["vertices"]
     assert set(owners["f0"].to_pylist()) == set(range(8))
 
-expected = open("numbers.txt").read()
+expected = Path("numbers.txt").read_text()
 sources, targets = ([int(pair[end]) for pair in pairs] for end in (0, 1))
 for kind, compression in [(pa.int32(), "snappy"), (pa.uint64(), "zstd"), (pa.string(), "gzip"), (pa.float64(), "lz4")]:
     columns = {"note": targets, "Target": pa.array(targets).cast(kind), "Source": pa.array(sources).cast(kind)}
@@ -49,6 +50,6 @@ duckdb.sql("copy (select Source::bigint a, Target::bigint b from 'theirs.parquet
 assert streamcut("convert duck.parquet -o -") == expected
 
 pq.write_table(pa.table({"src": [1, None], "dst": [2, 3]}), "gap.parquet")
-refusal = subprocess.run([sys.argv[1], "convert", "gap.parquet", "-o", "gap.txt"], capture_output=True, text=True)
+refusal = subprocess.run([sys.argv[1], "convert", "gap.parquet", "-o", "gap.txt"], capture_output=True, text=True, check=False)
 assert refusal.returncode == 1 and "row 2" in refusal.stderr, refusal.stderr
 print("agreed")

@@ -7,6 +7,7 @@ import json
 import subprocess
 import sys
 from collections import Counter
+from pathlib import Path
 
 import duckdb
 import igraph
@@ -24,7 +25,11 @@ REFUSED = (".json", ".dot", ".gexf", ".lgl", ".multiline", ".gw", ".pickle")
 
 def tables(rows, name):
     """Each table as (file name, how to write it)."""
-    for label, columns in [("named", ["source", "target", "weight"]), ("roles", ["who", "whom", "miles"]), ("bare", None)]:
+    for label, columns in [
+        ("named", ["source", "target", "weight"]),
+        ("roles", ["who", "whom", "miles"]),
+        ("bare", None),
+    ]:
         stem = f"{name}-{label}"
         frame = pd.DataFrame(rows, columns=columns)
         yield f"pandas-{stem}.csv", frame.to_csv
@@ -88,12 +93,17 @@ def shape(edges):
 
 def verdict(path, rows):
     command = [sys.argv[1], "convert", path, "--simple", "--weights", "-o", "read.tsv", "--report", "-"]
-    done = subprocess.run(command, capture_output=True, text=True)
+    done = subprocess.run(command, capture_output=True, text=True, check=False)
     if done.returncode:
         assert path.endswith(REFUSED) and "is not read" in done.stderr, done.stderr
         return "refused"
-    found = [line.split("\t") for line in open("read.tsv").read().splitlines()[1:]]
-    has_weights = not (path.startswith("numpy") or "adjlist" in path or path.startswith("igraph") and path.endswith(("edgelist", "adj")))
+    found = [line.split("\t") for line in Path("read.tsv").read_text().splitlines()[1:]]
+    has_weights = not (
+        path.startswith("numpy")
+        or "adjlist" in path
+        or path.startswith("igraph")
+        and path.endswith(("edgelist", "adj"))
+    )
     weights = sorted(w if has_weights else 1 for _, _, w in rows)
     is_right = shape(found) == shape(rows) and sorted(float(w) for _, _, w in found) == weights
     kinds = [warning["kind"] for warning in json.loads(done.stdout)["warnings"]]

@@ -105,6 +105,22 @@ fn a_wrong_row_is_named_and_a_cut_file_is_refused() {
 }
 
 #[test]
+fn a_footer_that_contradicts_the_data_is_refused() {
+    let [parquet, mut arrow, _] =
+        forms(&batch(vec![("src", integers(0..50)), ("dst", integers(0..50))]));
+    // Each count of 50 rows or values in the footer, which Thrift writes as 0x16 and twice the count.
+    for at in (0..parquet.len() - 1).filter(|&at| parquet[at..at + 2] == [0x16, 100]) {
+        let mut damaged = parquet.clone();
+        damaged[at + 1] = 98;
+        let found = read_with("g", damaged, flags("--simple"));
+        assert!(found.is_err() || found.unwrap().dropped == 50);
+    }
+    let footer_length = arrow.len() - 10;
+    arrow[footer_length..footer_length + 4].copy_from_slice(&i32::MAX.to_le_bytes());
+    assert_refused("g", arrow, "larger than the file");
+}
+
+#[test]
 fn structs_the_index_of_pandas_and_brotli() {
     let edge = StructArray::from(batch(vec![("src", integers([1])), ("dst", integers([2]))]));
     for content in forms(&batch(vec![("score", integers([9])), ("edge", Arc::new(edge))])) {

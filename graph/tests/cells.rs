@@ -85,6 +85,8 @@ fn weights_are_found_where_one_reading_is_plain() {
         ("g.csv", "a,b,{'at': (1, 2), 'cost': 2.5}\nb,c,{'cost': 1}\n"),
         ("g.csv", "src,dst,year,edge_weight\na,b,1999,2.5\nb,c,2000,1\n"),
         ("g.tsv", "#node1\tnode2\ttaxon\tweight\na\tb\t9606\t2.5\nb\tc\t9606\t1\n"),
+        ("g.csv", ",0,1,2\n0,a,b,2.5\n1,b,c,1\n"),
+        ("g.csv", "column_0,column_1,column_2\na,b,2.5\nb,c,1\n"),
         ("g.csv", "src;dst;weight\na;b;2,500\nb;c;1,0\n"),
     ] {
         assert_quiet(name, text, "weights", "a-b=2.5 b-c=1");
@@ -294,6 +296,15 @@ fn a_number_is_seconds_unless_a_unit_is_given() {
             &remedies,
         );
     }
+    let by_day = "src,dst,day\na,b,19753\n";
+    assert_doubt(
+        "g.csv",
+        by_day,
+        "--time-column day",
+        "time-unit",
+        "a-b@19753",
+        &[("--time-unit days", midnight)],
+    );
     assert_quiet("g.txt", "a b 19753\n", "--time-column 3 --time-unit days", midnight);
     for time in ["1706659200", "2024-01-31", "2024-01-31 01:00:00+01", "2024-01-30T19:00-05:00"] {
         assert_quiet("g.csv", format!("src,dst,at\na,b,{time}\n"), "--time-column at", midnight);

@@ -121,6 +121,15 @@ fn a_first_row_that_may_be_a_header_stays_an_edge() {
             &[("--header yes", "7-8 8-9")],
         );
     }
+    let both_ways = "3 3\n1 2 5\n2 1 5\n2 3 6\n3 2 6\n";
+    assert_doubt(
+        "g.txt",
+        both_ways,
+        "",
+        "header",
+        "3-3 1-2 2-1 2-3 3-2",
+        &[("--header yes", "1-2 2-1 2-3 3-2")],
+    );
     let counted = "4 3\n1 2\n4 3\n2 3\n";
     assert_doubt(
         "g.txt",

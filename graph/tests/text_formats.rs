@@ -31,6 +31,7 @@ fn adjacency_lists_in_their_usual_dresses() {
         "1-2 2-3 3-1",
         &[("--format adjlist", "1-2 1-3 2-3 3-1"), ("--format edges", "1-2 2-3 3-1")],
     );
+    assert_doubt("g.txt", "1 2 3\n4 5\n2 6 7 8\n", "", "format", "1-2 4-5 2-6", &[]);
     assert_doubt(
         "g.txt",
         "a\tb,c\nb\tc\nc\ta\n",
@@ -68,6 +69,7 @@ fn metis_under_a_plain_name() {
 fn dense_matrices() {
     for text in [
         ",a,b,c\na,0,2,0\nb,0,0,3\nc,0,0,0\n",
+        ",c,b,a,\na,,2,,\nb,3,,,\nc,,,,\n",
         "\"a\" \"b\" \"c\"\n\"a\" 0 2 0\n\"b\" 0 0 3\n\"c\" 0 0 0\n",
     ] {
         assert_quiet("g.txt", text, "weights", "a-b=2 b-c=3");
@@ -84,6 +86,15 @@ fn dense_matrices() {
         &[("--format matrix", "0-1 1-2"), ("--format edges", "0-1 0-0 0-0 0-0")],
     );
     assert_eq!(read("g.txt", bare).unwrap().isolated, 1);
+
+    assert_doubt(
+        "g.txt",
+        "0 2 0 1\n2 0 3 0\n0 3 0 0\n1 0 0 0\n",
+        "--simple",
+        "format",
+        "0-1 0-3 1-2",
+        &[],
+    );
 
     let oblong = "1 0 0 1\n0 1 0 0\n0 0 1 0\n";
     assert_doubt("g.txt", oblong, "", "columns", "1-0 0-1 0-0", &[]);
@@ -279,7 +290,9 @@ fn random_graphs_round_trip_and_a_cut_document_is_noticed() {
 #[test]
 fn what_is_not_read_is_refused_by_name() {
     let long_json = format!("[{}]", vec!["{\"src\":1,\"dst\":2}"; 99_999].join(","));
+    let long_rows = ("123456 ".repeat(90_000) + "\n").repeat(2);
     let cases: &[(&str, &[u8], &str)] = &[
+        ("g.txt", long_rows.as_bytes(), "ids in two rows"),
         ("g.hgr", b"2 3\n1 2\n2 3\n", "a hypergraph"),
         ("g.txt", b"3 6\n1 2\n1 5 4 6\n2 3 4\n", "a hypergraph"),
         ("g.txt", b"0 0 1 1 2 3\n1 2 0 3 3 2\n", "ids in two rows"),

@@ -26,8 +26,8 @@ pub struct Layout {
     pub remarks: Vec<String>,
     /// Whether the file gives its edges weights.
     pub has_weights: bool,
-    /// Whether the file has a header, and yet the ends were taken only for being first.
-    pub(super) has_unknown_ends: bool,
+    /// If the columns have names, whether the ends were chosen for theirs and not only for their place.
+    pub(super) ends_are_named: Option<bool>,
 }
 
 impl Layout {

@@ -150,7 +150,8 @@ fn share(stream: EdgeStream, options: &ReadOptions) -> Share {
             let census = stream.play("partitioning", &mut |batch| send(Feed::Edges(batch)))?;
             if census.isolated.count() > 0 && !has_id_range {
                 return Err(Error::failed(
-                    "the input has isolated vertices, which --loaders would lose; use one loader, --id-range or --isolated drop",
+                    "the input has isolated vertices, which --loaders would lose; \
+                     use one loader, --id-range or --isolated drop",
                 ));
             }
             found.get_or_init(|| ShareReport {

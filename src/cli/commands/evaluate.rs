@@ -11,10 +11,12 @@ use crate::cli::{progress, summary};
 
 /// Score a placement made by any tool
 #[derive(clap::Args)]
-#[command(
-    after_help = "Examples:\n  streamcut evaluate parts.tsv\n  streamcut evaluate owners.tsv --graph edges.txt\n  streamcut evaluate mesh.graph.part.8 --graph mesh.graph"
-)]
-#[command(mut_arg("inputs", |arg| arg.value_name("PLACEMENT").help("Rows of `src dst part`, or with --graph of `vertex part` or of one part a line")))]
+#[command(after_help = "Examples:
+  streamcut evaluate parts.tsv
+  streamcut evaluate owners.tsv --graph edges.txt
+  streamcut evaluate mesh.graph.part.8 --graph mesh.graph")]
+#[command(mut_arg("inputs", |arg| arg.value_name("PLACEMENT")
+    .help("Rows of `src dst part`, or with --graph of `vertex part` or of one part a line")))]
 pub struct Args {
     #[command(flatten)]
     input: InputFlags,

@@ -97,6 +97,9 @@ impl Columns {
         let mut doubts = Vec::from_iter(ends.doubt.clone());
         doubts.extend(doubts::doubts_of_ends(table, &ends, options));
         let time = options.time_column.as_ref().map(|choice| choose(names, choice)).transpose()?;
+        if let (Some(column), None) = (time, options.time_unit) {
+            doubts.extend(values::doubt_of_days(table, column));
+        }
         let taken: Vec<_> = ends.columns.into_iter().chain(time).collect();
         let value = match (options.needed_value(), options.value_column.as_deref()) {
             (None, _) | (_, Some("")) => None,
@@ -149,7 +152,7 @@ impl Columns {
             values.filter_map(|(role, column)| Some((role, table.show(column?)))).collect();
         layout.left = left.map(|column| table.show(column)).collect();
         layout.has_weights = self.value.is_some();
-        layout.has_unknown_ends = table.names.is_some() && !self.ends_are_named;
+        layout.ends_are_named = table.names.as_ref().map(|_| self.ends_are_named);
     }
 }
 

@@ -126,7 +126,11 @@ impl Dialect {
         // The counts are what `--header yes` then means.
         let below_counts = ReadOptions { header: Header::Auto, ..options.clone() };
         let counts_doubt = counts.last().filter(|_| options.header == Header::Auto).map(|line| {
-            let cause = format!("line {} has a single number, and is passed over as a count; pass --header yes if it is one", line.number);
+            let cause = format!(
+                "line {} has a single number, and is passed over as a count; \
+                     pass --header yes if it is one",
+                line.number
+            );
             Doubt::new(WarningKind::Header, cause)
         });
         let options = if counts.is_empty() { options } else { &below_counts };

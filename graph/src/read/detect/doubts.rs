@@ -10,8 +10,10 @@ use crate::read::text::{numbers, times};
 use crate::read::{Format, ReadOptions, TimeUnit};
 
 /// The rules about two ends that the user has not named. Only the first that has a doubt speaks.
-const RULES: &[fn(&Table, [usize; 2]) -> Option<Doubt>] =
+const RULES: &[Rule] =
     &[table_of_nodes, measurements_for_ids, only_zeros_and_ones, broken_brackets, lists_for_ids];
+
+type Rule = fn(&Table, [usize; 2]) -> Option<Doubt>;
 
 /// What other programs write for a missing value. Case matters: `Nan` and `Null` are names.
 const MISSING: &[&str] =
@@ -32,7 +34,8 @@ pub(super) fn doubts_of_ends(table: &Table, ends: &Ends, options: &ReadOptions) 
 fn doubt_of_columns(table: &Table, ends: [usize; 2], reason: &str, advice: &str) -> Doubt {
     let ([src, dst], flag) = (ends.map(|column| table.show(column)), table.columns_flag(ends));
     let cause = format!(
-        "columns {src} and {dst} are read as the ends, though {reason}; {advice}, or {flag} if that is right"
+        "columns {src} and {dst} are read as the ends, though {reason}; \
+         {advice}, or {flag} if that is right"
     );
     Doubt::new(WarningKind::Columns, cause)
 }
@@ -199,9 +202,13 @@ pub(in crate::read) fn doubt_of_time(number: f64) -> Option<String> {
     units.into_iter().find_map(|(unit, name)| {
         // The years 1900 to 2099 for a date. A count must also be too large for seconds, from 1973 on.
         let earliest = if unit == TimeUnit::Date { -2.21e9 } else { 1e8 };
-        let seconds = times::seconds(number, unit).filter(|seconds| (earliest..4.1e9).contains(seconds))?;
+        let seconds =
+            times::seconds(number, unit).filter(|seconds| (earliest..4.1e9).contains(seconds))?;
         let time = times::utc_time(seconds)?;
-        Some(format!("the time {number} is read as seconds; pass --time-unit {name} if it is {time}, or --time-unit s"))
+        Some(format!(
+            "the time {number} is read as seconds; \
+             pass --time-unit {name} if it is {time}, or --time-unit s"
+        ))
     })
 }
 

@@ -35,7 +35,9 @@ impl Role {
         open: impl FnOnce() -> io::Result<R>,
     ) -> Option<String> {
         if name == "_delta_log" {
-            return Some("every file of this Delta table is read, even one that its log has removed; name the files themselves".into());
+            let cause = "every file of this Delta table is read, even one that its log has removed; \
+                         name the files themselves";
+            return Some(cause.into());
         }
         let start = || {
             let mut start = Vec::new();

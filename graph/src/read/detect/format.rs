@@ -27,7 +27,8 @@ const RULES: &[fn(&Start) -> Option<Verdict>] = &[
     shapes::adjacency_lists,
 ];
 
-pub(super) const JSON_ADVICE: &str = "write one edge a line, as pandas does with to_json(orient='records', lines=True), or use CSV or GraphML";
+pub(super) const JSON_ADVICE: &str = "write one edge a line, \
+    as pandas does with to_json(orient='records', lines=True), or use CSV or GraphML";
 
 /// Text formats that are not read: how one starts, its endings, its name, and what to do.
 const FOREIGN: &[(&[&str], &[&str], &str, &str)] = &[

@@ -202,14 +202,16 @@ fn has_counts(row: &FirstRow) -> Option<Verdict> {
         _ => return None,
     };
     let is_vertex = |id: &str| id.parse().is_ok_and(|id: u64| id <= vertices);
-    let is_too_few = edges < 3 || edges < row.later.rows.len() as u64;
-    let is_stated = row.options.format == Some(Format::Edges);
-    (!is_too_few && !is_stated && row.later_ids().all(is_vertex)).then(|| {
-        row.doubt(
-            "it counts the vertices and edges",
-            Condition::RowsNumber(edges.saturating_add(1)),
-        )
-    })
+    let is_too_few = edges < 3 || edges < row.later.rows.len() as u64 / 2;
+    if is_too_few || row.options.format == Some(Format::Edges) || !row.later_ids().all(is_vertex) {
+        return None;
+    }
+    // Above rows that all have a weight, a pair stands out whatever it counts.
+    let stands_out =
+        row.later.rows.len() > 2 && row.later.rows.iter().all(|later| later.len() > counts.len());
+    let condition =
+        if stands_out { Condition::Always } else { Condition::RowsNumber(edges.saturating_add(1)) };
+    Some(row.doubt("it counts the vertices and edges", condition))
 }
 
 /// pandas calls columns that have no names `0`, `1` and so on.

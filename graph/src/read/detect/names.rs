@@ -254,6 +254,16 @@ pub(super) fn is_row_label(name: &str) -> bool {
     name.is_empty() || has("index unnamed0 indexlevel0 rownames rownr", &stem(name))
 }
 
+/// Whether `name` is what a program calls a column that has none: `2`, `column_2`, `col2`, `V3` or `_c2`.
+pub(super) fn is_made_up(name: &str) -> bool {
+    let is_number = |word: &String| word.bytes().all(|byte| byte.is_ascii_digit());
+    match &words(name)[..] {
+        [number] => is_number(number),
+        [word, number] => has("column col v x c f", word) && is_number(number),
+        _ => false,
+    }
+}
+
 /// Whether `name` is that of a column which numbers the edges.
 pub(super) fn is_edge_number(name: &str) -> bool {
     has("id edge link arc row no nr x", &stem(name))

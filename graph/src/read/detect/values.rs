@@ -1,6 +1,6 @@
-//! Which column of a table has the weights, or the parts of a placement.
+//! Which column of a table has the weights, or the parts of a placement, and what its times count.
 
-use super::table::Table;
+use super::table::{Table, value};
 use super::{Doubt, names};
 use crate::WarningKind;
 
@@ -18,6 +18,15 @@ pub(super) fn weights_by_name(
     let free = || (0..table.width()).filter(|column| !taken.contains(column));
     if let Some(column) = free().find(|&column| names::is_weight(table.name(column))) {
         return Ok((Some(column), None));
+    }
+    // Names that a program made up say no more than none, and then the weights follow the ends.
+    if let [src, dst] = taken[..]
+        && dst == src + 1
+        && table.width() == dst + 2
+        && (src..table.width()).all(|column| names::is_made_up(table.name(column)))
+        && may_be_weights(table, dst + 1)
+    {
+        return Ok((Some(dst + 1), None));
     }
     let candidates: Vec<_> = free().filter(|&column| may_be_weights(table, column)).collect();
     let mentioned: Vec<_> = candidates
@@ -105,4 +114,19 @@ fn list(table: &Table, columns: &[usize]) -> String {
     const SHOWN: usize = 6;
     let names: Vec<_> = columns.iter().take(SHOWN).map(|&column| table.show(column)).collect();
     names.join(", ") + if columns.len() > SHOWN { " and others" } else { "" }
+}
+
+/// Small numbers in a column that is called `day` or `date` are more likely days than seconds.
+pub(super) fn doubt_of_days(table: &Table, column: usize) -> Option<Doubt> {
+    let is_named_so = names::words(table.name(column))
+        .iter()
+        .any(|word| ["day", "days", "date"].contains(&word.as_str()));
+    let is_small = |cell: &str| value(cell).is_some_and(|number| number.abs() < 1e5);
+    (is_named_so && table.all(column, is_small)).then(|| {
+        let cause = format!(
+            "the numbers in {} are read as seconds; pass --time-unit days or --time-unit s",
+            table.show(column)
+        );
+        Doubt::new(WarningKind::TimeUnit, cause)
+    })
 }

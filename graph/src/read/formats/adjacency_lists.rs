@@ -27,7 +27,7 @@ impl AdjacencyLists {
         let comments = Comments::new(options.comments.as_deref());
         let syntax = detect::syntax_of_widest_row(&mut lines, &comments, options)?;
         if options.header == Header::Yes {
-            while lines.next()?.is_some_and(|line| !comments.is_row(line)) {}
+            lines.skip_row(|line| comments.is_row(line))?;
         }
         Ok(Self { lines, comments, syntax })
     }

@@ -4,10 +4,11 @@
 
 use std::fs::File;
 use std::io::BufReader;
+use std::os::unix::fs::FileExt;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use arrow_array::RecordBatch;
-use arrow_ipc::reader::{FileReader, StreamReader};
+use arrow_ipc::reader::{FileReader, StreamReader, read_footer_length};
 use arrow_schema::{ArrowError, DataType, Fields, Schema};
 use parquet::arrow::ProjectionMask;
 use parquet::arrow::arrow_reader::{
@@ -123,6 +124,7 @@ impl Columnar {
         options: &ReadOptions,
     ) -> Result<Self> {
         let file = Origin { name, format: "Arrow" };
+        file.guarded(|| check_index(&source))?;
         let reader = file.guarded(|| FileReader::try_new(BufReader::new(source), None))?;
         Self::arrow(&reader.schema(), Box::new(reader), file, keys, options)
     }
@@ -153,7 +155,7 @@ impl Columnar {
         Ok(Self { file, batches, places, table, columns, rows: None })
     }
 
-    /// Adds the `rows` of `batch`, after so many rows `before` it.
+    /// Adds the rows of `batch`, after so many rows `before` it.
     fn add(&self, batch: &RecordBatch, before: u64, sink: &mut Sink) -> Result<()> {
         let columns = self.places.iter().zip(self.columns.all()).map(|(place, column)| {
             let name = self.table.show(column);
@@ -191,12 +193,37 @@ impl Reader for Columnar {
                 sink.flush()?;
             }
         }
-        Ok(())
+        match self.rows {
+            Some(stated) if stated != before => Err(self.file.error(format!(
+                "the file is damaged: {before} rows, but its footer says {stated}"
+            ))),
+            _ => Ok(()),
+        }
     }
 
     fn count(self: Box<Self>) -> Result<Option<Count>> {
         Ok(self.rows.map(|edges| Count { edges, took_pass: false }))
     }
+}
+
+/// Refuses an Arrow file whose index lists more than the file has, since the library would allocate that.
+fn check_index(source: &File) -> Result<(), Box<dyn std::error::Error>> {
+    let (length, mut end) = (source.metadata()?.len(), [0; 10]);
+    let end_at = length.checked_sub(end.len() as u64).ok_or("it has no index")?;
+    source.read_exact_at(&mut end, end_at)?;
+    let index_bytes = read_footer_length(end)?;
+    let index_at =
+        end_at.checked_sub(index_bytes as u64).ok_or("its index is larger than the file")?;
+    let mut index = vec![0; index_bytes];
+    source.read_exact_at(&mut index, index_at)?;
+    let index = arrow_ipc::root_as_footer(&index).map_err(|_| "its index is damaged")?;
+    for block in index.dictionaries().into_iter().chain(index.recordBatches()).flatten() {
+        let sizes = [block.bodyLength(), block.metaDataLength().into()];
+        if sizes.into_iter().any(|size| !u64::try_from(size).is_ok_and(|size| size <= length)) {
+            return Err("a batch is larger than the file".into());
+        }
+    }
+    Ok(())
 }
 
 /// The table's columns with the start of its `first` batch, and the place of each.

@@ -43,13 +43,20 @@ impl DenseMatrix {
             let _ = fields.split(line, syntax);
             fields.iter().map(<[u8]>::to_vec).collect::<Vec<_>>()
         });
-        let (first, second) = (rows.next().unwrap_or_default(), rows.next().unwrap_or_default());
+        let (mut first, mut second) =
+            (rows.next().unwrap_or_default(), rows.next().unwrap_or_default());
         drop(rows);
+        // Some programs end every line with the separator.
+        let is_padded = |row: &Vec<Vec<u8>>| row.last().is_some_and(Vec::is_empty);
+        if is_padded(&first) && is_padded(&second) && first.len() == second.len() {
+            first.pop();
+            second.pop();
+        }
         let (has_header, has_labels) = detect::labels_of_matrix(&first, &second, options.header);
         let width = if has_header && !second.is_empty() { second.len() } else { first.len() }
             .saturating_sub(has_labels.into());
         let columns: Vec<_> = if has_header {
-            while lines.next()?.is_some_and(|line| !comments.is_row(line)) {}
+            lines.skip_row(|line| comments.is_row(line))?;
             first[first.len().saturating_sub(width)..].to_vec()
         } else {
             (0..width).map(|column| column.to_string().into_bytes()).collect()
@@ -99,7 +106,8 @@ impl Matrix {
     fn add_row(&self, line: &[u8], fields: &mut Fields, sink: &mut Sink) -> Result<(), Fault> {
         fields.split(line, self.syntax).map_err(|_| "a quote is not closed")?;
         let skipped = usize::from(self.labels.is_some());
-        if fields.len() != skipped + self.columns.len() {
+        let width = skipped + self.columns.len();
+        if fields.len() < width || fields.iter().skip(width).any(|entry| !entry.is_empty()) {
             let found = fields.len().saturating_sub(skipped);
             return Err(format!(
                 "{found} entries, but the matrix has {} columns",

@@ -17,6 +17,9 @@ pub(super) struct Gml {
     text: LineCounter,
 }
 
+/// A key and its value, which is `None` if a list opens there.
+type Pair = (Vec<u8>, Option<Vec<u8>>);
+
 enum Token {
     Open,
     Close,
@@ -94,10 +97,8 @@ impl Gml {
         }
     }
 
-    /// The next key of a list and its value, which is `None` if a list opens there.
-    ///
-    /// At the end of a list that `is_nested`, or else of the file, there is no pair.
-    fn pair(&mut self, is_nested: bool) -> Result<Option<(Vec<u8>, Option<Vec<u8>>)>> {
+    /// The next pair, or none at the end of a list that `is_nested`, or else of the file.
+    fn pair(&mut self, is_nested: bool) -> Result<Option<Pair>> {
         let key = match (self.token()?, is_nested) {
             (Some(Token::Close), true) | (None, false) => return Ok(None),
             (Some(Token::Value(key)), _)
@@ -181,7 +182,8 @@ impl Gml {
             match (&key[..], value) {
                 (b"directed", Some(value)) if value != b"0" => {
                     if has_edges && sink.options.is_directed {
-                        return Err(self.error("the graph is called directed only after its first edges; move this line up"));
+                        let cause = "this comes after the graph's first edges; move it above them";
+                        return Err(self.error(cause));
                     }
                     symmetry = Symmetry::Directed;
                 }

@@ -31,7 +31,7 @@ impl Sif {
             ..Syntax::new(options.delimiter.unwrap_or(separator))
         };
         if options.header == Header::Yes {
-            while lines.next()?.is_some_and(|line| !comments.is_row(line)) {}
+            lines.skip_row(|line| comments.is_row(line))?;
         }
         Ok(Self { lines, comments, syntax })
     }

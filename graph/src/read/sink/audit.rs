@@ -106,10 +106,11 @@ impl<'a> Audit<'a> {
 
     /// Warns if the files of one input have different headers, and one of them may not hold edges.
     pub fn look_at_layout(&mut self, layout: &Layout) -> Result<()> {
-        let has_names = |ends: &&[String; 2]| ends[0].starts_with('"');
-        let Some([src, dst]) = layout.ends.as_ref().filter(has_names) else { return Ok(()) };
+        let (Some([src, dst]), Some(are_named)) = (&layout.ends, layout.ends_are_named) else {
+            return Ok(());
+        };
         let first = self.first_table.get_or_insert_with(|| layout.clone());
-        if first.ends == layout.ends || !(first.has_unknown_ends || layout.has_unknown_ends) {
+        if first.ends == layout.ends || (are_named && first.ends_are_named == Some(true)) {
             return Ok(());
         }
         let message = format!(

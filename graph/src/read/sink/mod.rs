@@ -208,6 +208,7 @@ impl<'a> Sink<'a> {
         if self.has_rules {
             return self.screen(src, dst, extra);
         }
+        self.check_value(extra.value)?;
         Ok(self.add(src, dst, extra)?)
     }
 

@@ -10,7 +10,8 @@ use crate::read::{IdSpelling, ReadOptions};
 use crate::{Error, Extra};
 
 pub(super) fn has_rules(options: &ReadOptions) -> bool {
-    options.needed_value().is_some()
+    options.min_weight.is_some()
+        || options.value_column.as_deref() == Some("")
         || options.is_directed
         || options.id_range.is_some()
         || options.missing_ids.is_some()
@@ -136,7 +137,7 @@ impl Sink<'_> {
     }
 
     #[inline]
-    fn check_value(&self, value: f64) -> Result<(), String> {
+    pub(super) fn check_value(&self, value: f64) -> Result<(), String> {
         match self.options.value {
             Some(kind) if !kind.admits(value) => {
                 Err(format!("{}, found {value}", kind.expectation()))

@@ -205,8 +205,13 @@ pub(in crate::read) fn tuple_length(text: &[u8]) -> usize {
 }
 
 /// Drops blanks, and the no-break spaces and byte-order marks that pasting leaves.
-#[inline]
-pub(in crate::read) fn trim_start(mut text: &[u8], separator: Separator) -> &[u8] {
+#[inline(always)]
+pub(in crate::read) fn trim_start(text: &[u8], separator: Separator) -> &[u8] {
+    // Nearly every field starts with plain ASCII, and should not pay for a call.
+    if let [b'!'..=b'~', ..] = text { text } else { trim_odd_start(text, separator) }
+}
+
+fn trim_odd_start(mut text: &[u8], separator: Separator) -> &[u8] {
     loop {
         text = match text {
             [b' ' | b'\t', ..]

@@ -176,6 +176,11 @@ impl Lines {
         }
     }
 
+    /// Passes over the next line for which `is_row` holds, and any before it.
+    pub fn skip_row(&mut self, is_row: impl Fn(&[u8]) -> bool) -> Result<()> {
+        self.next_row(is_row, || Ok(())).map(drop)
+    }
+
     /// The coming lines, unconsumed, up to the `wanted`th that `counts`.
     ///
     /// The result does not depend on how a pipe happens to cut the text. Only a live source

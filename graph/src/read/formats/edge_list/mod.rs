@@ -202,9 +202,10 @@ impl EdgeList {
     #[inline]
     fn id(&self, column: usize) -> Result<Id<'_>, String> {
         let text = self.rows.fields.get(column).unwrap_or_default();
-        let is_plain = text.iter().all(|byte| (b' '..0x7f).contains(byte));
-        if is_plain && (1..=MAX_ID_BYTES).contains(&text.len()) {
-            return Ok(Id::parse(text));
+        let id = Id::parse(text);
+        let is_plain = || text.iter().all(|byte| (b' '..0x7f).contains(byte));
+        if matches!(id, Id::Number(_)) || (is_plain() && (1..=MAX_ID_BYTES).contains(&text.len())) {
+            return Ok(id);
         }
         let separator = self.rows.dialect.syntax.separator;
         let is_control = |&byte: &u8| {

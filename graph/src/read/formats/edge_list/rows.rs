@@ -168,7 +168,7 @@ impl Rows {
                 return Ok(true);
             }
             // Quotes come in pairs, so an even number that still does not close has a stray one.
-            if memchr::memchr_iter(b'"', &joined).count() % 2 == 0 {
+            if memchr::memchr_iter(b'"', &joined).count().is_multiple_of(2) {
                 return Ok(false);
             }
         }
@@ -214,7 +214,10 @@ impl Rows {
             self.fields = whole;
         } else if self.may_doubt && self.dialect.columns.ends.contains(&(self.fields.len() - 1)) {
             let row = excerpt(&self.row);
-            self.raise_doubt(format!("in {row}, # is read as the start of a comment; pass --comments '' if it is part of the id, or --comments '#'"));
+            self.raise_doubt(format!(
+                "in {row}, # is read as the start of a comment; \
+                 pass --comments '' if it is part of the id, or --comments '#'"
+            ));
         }
     }
 
