@@ -29,6 +29,7 @@ pub use library::fold::{FoldParts, MergeParts, Summary};
 pub use library::operations::EdgeOperations;
 pub use library::partition_edges::PartitionEdges;
 pub use library::partitioning::Partitioning;
+pub use streamcut_engine::report;
 pub use streamcut_graph::{Error, ErrorKind, Part, Result, Vertex};
-pub use streamcut_jobs::{Direction, report};
+pub use streamcut_jobs::Direction;
 pub use {serde, timely};

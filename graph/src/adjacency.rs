@@ -1,6 +1,6 @@
 //! Adjacency lists built from an edge list.
 
-use crate::{Edge, PREFETCH_DISTANCE, Vertex, prefetch};
+use crate::{CountingSort, Edge, PREFETCH_DISTANCE, Vertex, prefetch};
 
 /// For each vertex, one value for each of its edges, in stream order. A loop is listed once.
 #[derive(Debug, Default)]
@@ -26,21 +26,22 @@ impl<T: Copy + Default> Adjacency<T> {
         let ends = |edge: &Edge| {
             edge.ends().into_iter().take(2 - usize::from(is_directed || edge.is_loop()))
         };
-        // Shifted by one, so that filling the lists moves each start into its place.
-        let mut offsets = vec![0; vertices + 2];
-        edges.iter().flat_map(ends).for_each(|end| offsets[end.index() + 2] += 1);
-        (1..offsets.len()).for_each(|index| offsets[index] += offsets[index - 1]);
-        let mut values = vec![T::default(); offsets[vertices + 1]];
+        let keys = edges.iter().flat_map(ends).map(Vertex::index);
+        let mut sort = CountingSort::new(vertices, keys);
+        let mut values = vec![T::default(); sort.items()];
         for (index, edge) in edges.iter().enumerate() {
             let later = |distance: usize| ends(&edges[(index + distance).min(edges.len() - 1)]);
-            later(2 * PREFETCH_DISTANCE).for_each(|end| prefetch(&offsets, end.index() + 1));
-            later(PREFETCH_DISTANCE).for_each(|end| prefetch(&values, offsets[end.index() + 1]));
+            for end in later(2 * PREFETCH_DISTANCE) {
+                sort.prefetch(end.index());
+            }
+            for end in later(PREFETCH_DISTANCE) {
+                prefetch(&values, sort.peek(end.index()));
+            }
             for end in ends(edge) {
-                values[offsets[end.index() + 1]] = value(index, edge.other(end));
-                offsets[end.index() + 1] += 1;
+                values[sort.place(end.index())] = value(index, edge.other(end));
             }
         }
-        Self { offsets, values }
+        Self { offsets: sort.into_starts(), values }
     }
 
     /// The list of `vertex`.

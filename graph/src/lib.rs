@@ -4,7 +4,9 @@
 
 mod adjacency;
 mod buckets;
+mod choice;
 pub mod config;
+mod counting_sort;
 mod edge;
 mod error;
 pub mod generate;
@@ -21,6 +23,7 @@ pub mod write;
 
 pub use adjacency::Adjacency;
 pub use buckets::Buckets;
+pub use counting_sort::CountingSort;
 pub use edge::{BATCH_EDGES, Batch, Edge, Extra, MAX_PARTS, Part, Vertex};
 pub use error::{Error, ErrorKind, Result};
 pub use prefetch::{PREFETCH_DISTANCE, prefetch};

@@ -5,7 +5,7 @@ use streamcut_graph::Vertex;
 use streamcut_graph::ids::{Id, Names};
 
 /// What a job found, by name.
-pub(crate) type Findings = Map<String, Value>;
+pub type Findings = Map<String, Value>;
 
 /// Findings with these names and values.
 pub(crate) fn findings<const N: usize>(entries: [(&str, Value); N]) -> Findings {

@@ -1,32 +1,24 @@
-//! The jobs, their configuration, the pipeline that runs them, and their reports.
+//! What can be computed on the parts of a graph.
+//!
+//! `algorithms/` has a file or a folder for each job. Each is written against one of the `models/`,
+//! which know how to run a kind of algorithm on workers. Nothing here opens a file or knows how the
+//! edges were placed: the engine builds a [`Job`] on a stream of routed edges, and asks it for its
+//! answer through [`Running`].
 //!
 //! This crate is a part of `streamcut`, and only what that crate re-exports is a stable API.
 
-mod changes;
-mod checkpoint;
-mod compare;
-mod config;
-mod evaluate;
-mod feeder;
+mod algorithms;
 mod findings;
-mod folding;
-mod forest;
-mod gathering;
 mod job;
-mod jobs;
-mod memory;
+mod measures;
+mod models;
 mod options;
-mod pipeline;
-mod placement;
-pub mod report;
-mod rounds;
+mod running;
 mod vertex_map;
 
-pub use compare::{BASELINE, Sweep, compare};
-pub use config::Config;
-pub use evaluate::{Evaluation, describe_input, evaluate};
-pub use job::Job;
-pub use jobs::JOBS;
+pub use algorithms::JOBS;
+pub use findings::Findings;
+pub use job::{Context, Job, JobSettings};
+pub use measures::{Round, Rounds, State};
 pub use options::{Direction, JobOptions};
-pub use pipeline::{Outcome, run};
-pub use placement::Exports;
+pub use running::{Conclusion, ResultRows, Running, Summaries, WindowResult};

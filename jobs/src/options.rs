@@ -1,8 +1,6 @@
 //! The settings that only some jobs take.
 
-use streamcut_graph::{Edge, Error, Result};
-
-use crate::Job;
+use streamcut_graph::Edge;
 
 /// Which of a vertex's edges count.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -62,7 +60,7 @@ pub struct JobOptions {
 
 impl JobOptions {
     /// Each flag that only some jobs take, with its value if it is set.
-    pub(crate) fn flags(&self) -> [(&'static str, Option<String>); 7] {
+    pub fn flags(&self) -> [(&'static str, Option<String>); 7] {
         fn text(value: Option<impl std::fmt::Debug>) -> Option<String> {
             value.map(|value| format!("{value:?}"))
         }
@@ -77,25 +75,8 @@ impl JobOptions {
         ]
     }
 
-    /// Refuses a flag that `job` would ignore.
-    pub(crate) fn check(&self, job: &Job) -> Result<()> {
-        let refuse = |flag: &str, takes: &dyn Fn(&Job) -> bool| match takes(job) {
-            true => Ok(()),
-            false => Err(Error::usage(format!(
-                "{} does not take {flag}, which is for {}",
-                job.name,
-                Job::list(takes)
-            ))),
-        };
-        if self.deletions {
-            refuse("--deletions", &Job::serves_deletions)?;
-        }
-        let mut set = self.flags().into_iter().filter(|(_, value)| value.is_some());
-        set.try_for_each(|(flag, _)| refuse(flag, &|job| job.flags.contains(&flag)))
-    }
-
     /// Whether a delete must name its edge the way round that it was inserted.
-    pub(crate) fn is_directed(&self) -> bool {
+    pub fn is_directed(&self) -> bool {
         self.directed || self.direction.unwrap_or_default() != Direction::All
     }
 }

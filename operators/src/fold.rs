@@ -23,13 +23,13 @@ pub struct Parcel {
 }
 
 /// One worker's summaries in one window.
-struct Window<S> {
+struct OpenWindow<S> {
     /// For each part, its place in `summaries` plus one, or zero if it has had no edge.
     slots: Vec<u32>,
     summaries: Vec<(Part, S)>,
 }
 
-impl<S: Summary> Window<S> {
+impl<S: Summary> OpenWindow<S> {
     #[inline(always)]
     fn summary(&mut self, part: Part, empty: &S) -> &mut S {
         let slot = &mut self.slots[part.index()];
@@ -73,11 +73,11 @@ impl<'scope> Fold<'scope> for Stream<'scope, Time, Routed> {
         let ((mut sealed, parcels), (mut copied, snapshots)) =
             (builder.new_output(), builder.new_output());
         builder.build(|_| {
-            let mut open = BTreeMap::<u64, (Capability<Time>, Window<S>)>::new();
+            let mut open = BTreeMap::<u64, (Capability<Time>, OpenWindow<S>)>::new();
             move |frontiers| {
                 input.for_each(|stamp, message| {
                     let Some(time) = stamp.retain_least(0) else { return };
-                    let fresh = || Window { slots: vec![0; parts], summaries: Vec::new() };
+                    let fresh = || OpenWindow { slots: vec![0; parts], summaries: Vec::new() };
                     let (_, window) =
                         open.entry(window_of(*time.time())).or_insert_with(|| (time, fresh()));
                     match message {

@@ -14,37 +14,12 @@ use timely::dataflow::operators::Operator;
 
 use crate::fold::Parcel;
 use crate::time::window_of;
-use crate::{PerWindow, Summary, Time, worker_of};
+use crate::{PerWindow, StateSize, Summary, Time, worker_of};
 
 /// The most children of a node. A wider tree handles each entry fewer times.
 const FAN_IN: usize = 8;
 /// A long stream's convergence is thinned to at most this many points.
 const MAX_CONVERGENCE_POINTS: usize = 1024;
-
-/// The size of the summaries that the folds handed on.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-pub struct StateSize {
-    /// Entries over all summaries.
-    pub total_entries: u64,
-    /// Entries in the largest.
-    pub max_entries: u64,
-    /// Bytes over all summaries.
-    pub bytes: u64,
-}
-
-impl StateSize {
-    /// The size of one summary.
-    pub fn of(entries: usize, bytes: usize) -> Self {
-        Self { total_entries: entries as u64, max_entries: entries as u64, bytes: bytes as u64 }
-    }
-
-    /// Counts `other` too.
-    pub fn add(&mut self, other: Self) {
-        self.total_entries += other.total_entries;
-        self.max_entries = self.max_entries.max(other.max_entries);
-        self.bytes += other.bytes;
-    }
-}
 
 /// What the merges into the running summary have been.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]

@@ -148,7 +148,7 @@ impl Stage {
             }
             None if is_due(self.delay_due) => self.flush = Some((Flush::Delay, true)),
             // A delete must not be in an earlier window than an insert that came before it.
-            None if is_due(self.window_due) && self.placer.turnover().is_some() => {
+            None if is_due(self.window_due) && self.placer.deletion_counts().is_some() => {
                 self.flush = Some((Flush::Window, true))
             }
             None if is_due(self.window_due) => self.close_window(),
@@ -210,7 +210,7 @@ impl Stage {
                 start: self.window_start,
                 edges: placed,
                 held: read.saturating_sub(placed),
-                absent: self.placer.turnover().map(|turnover| turnover.absent),
+                absent: self.placer.deletion_counts().map(|deletion_counts| deletion_counts.absent),
             };
             self.closed.iter_mut().for_each(|closed| closed.push_back(coverage));
             (self.clock.now, self.clock.edges_in_window) = (start_of(coverage.window + 1), 0);

@@ -1,5 +1,6 @@
 //! What a fold keeps of its edges.
 
+use serde::{Deserialize, Serialize};
 use streamcut_partitioners::Record;
 
 /// The aggregate state of a job: built from edges in each part, then merged.
@@ -15,4 +16,29 @@ pub trait Summary: Clone + 'static {
 
     /// Merges in what another summary encoded.
     fn merge(&mut self, encoded: &[u32]);
+}
+
+/// The size of the summaries that the folds handed on.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct StateSize {
+    /// Entries over all summaries.
+    pub total_entries: u64,
+    /// Entries in the largest.
+    pub max_entries: u64,
+    /// Bytes over all summaries.
+    pub bytes: u64,
+}
+
+impl StateSize {
+    /// The size of one summary.
+    pub fn of(entries: usize, bytes: usize) -> Self {
+        Self { total_entries: entries as u64, max_entries: entries as u64, bytes: bytes as u64 }
+    }
+
+    /// Counts `other` too.
+    pub fn add(&mut self, other: Self) {
+        self.total_entries += other.total_entries;
+        self.max_entries = self.max_entries.max(other.max_entries);
+        self.bytes += other.bytes;
+    }
 }

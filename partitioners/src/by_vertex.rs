@@ -1,7 +1,7 @@
 //! Puts a stream in the order of adjacency lists, a range of ids at a time, by way of the disk.
 
 use streamcut_graph::ids::SharedNames;
-use streamcut_graph::{Buckets, Edge, Error, Result};
+use streamcut_graph::{Buckets, CountingSort, Edge, Error, Result};
 
 use crate::Setup;
 
@@ -120,15 +120,16 @@ impl Batches {
 /// Sorts a batch by `end` and then by the other end, as adjacency lists would bring it.
 fn in_reading_order(batch: &[Edge], ranks: &[u32], end: End, size: u32) -> Vec<Edge> {
     let keys: Vec<_> = batch.iter().map(|&edge| end.ranks(edge, ranks)).collect();
-    let mut starts = vec![0; ranks.len().min(size as usize) + 2];
-    keys.iter().for_each(|key| starts[(key.0 % size) as usize + 2] += 1);
-    (1..starts.len()).for_each(|at| starts[at] += starts[at - 1]);
+    let in_batch = |rank: u32| (rank % size) as usize;
+    let vertices = ranks.len().min(size as usize);
+    let mut sort = CountingSort::<usize>::new(vertices, keys.iter().map(|key| in_batch(key.0)));
     let mut order = vec![0; batch.len()];
     for (index, (own, other)) in (0u64..).zip(keys) {
-        let next = &mut starts[(own % size) as usize + 1];
-        order[*next] = u64::from(other) << 32 | index;
-        *next += 1;
+        // The index rides in the low half, so that sorting the numbers sorts by the other end.
+        order[sort.place(in_batch(own))] = u64::from(other) << 32 | index;
     }
-    starts.windows(2).for_each(|list| order[list[0]..list[1]].sort_unstable());
+    for list in sort.into_starts().windows(2) {
+        order[list[0]..list[1]].sort_unstable();
+    }
     order.into_iter().map(|key| batch[key as u32 as usize]).collect()
 }

@@ -4,6 +4,7 @@
 
 mod balance;
 mod by_vertex;
+mod costs;
 mod expansion;
 mod in_memory;
 mod loader;
@@ -20,15 +21,16 @@ mod waiting;
 mod window;
 
 pub use balance::Imbalance;
+pub use costs::TotalCost;
 pub use loader::{Changes, Loader, LoaderMode};
-pub use machines::{Machines, TotalCost};
-pub use method::{Kind, Matching, Method, Partitioner, Setup};
+pub use machines::Machines;
+pub use method::{EdgeIdentity, Kind, Method, Partitioner, Setup};
 pub use methods::METHODS;
 pub use owners::{Owners, with_isolated};
-pub use placer::{Placer, Turnover};
+pub use placer::{DeletionCounts, Placer};
 pub use quality::Quality;
 pub use spec::Spec;
 pub use state::{Ledger, PartSet, Placed, Record, Role};
 pub use stored::Stored;
 pub use waiting::Waiting;
-pub use window::Window;
+pub use window::WindowSize;

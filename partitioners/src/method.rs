@@ -95,12 +95,12 @@ pub struct Setup {
     /// Whether the records have weights, to be handed on with the edges.
     pub has_weights: bool,
     /// If the records have signs, how a delete finds its edge.
-    pub deletions: Option<Matching>,
+    pub deletions: Option<EdgeIdentity>,
 }
 
 /// Which records of a stream with deletions are the same edge.
 #[derive(Clone, Copy, Debug)]
-pub struct Matching {
+pub struct EdgeIdentity {
     /// Whether an edge and its reverse differ.
     pub is_directed: bool,
     /// Whether a loop, or an insert of an edge that is present, is dropped.
@@ -198,6 +198,8 @@ pub(crate) struct Plan {
     pub places_vertices: bool,
     /// Whether it copes with loads that fall and replicas that go.
     pub serves_deletions: bool,
+    /// Whether it plans ahead from the parts' true loads. One of several loaders has only a quota.
+    pub needs_true_loads: bool,
     /// Refuses a number of parts that it cannot serve.
     pub check_parts: fn(usize) -> Result<()>,
     pub build: Build,
@@ -214,6 +216,7 @@ impl Plan {
             reads_replicas: true,
             places_vertices: false,
             serves_deletions: false,
+            needs_true_loads: false,
             check_parts: |_| Ok(()),
             build: Box::new(move |setup| Ok(Box::new(build(setup)?))),
         })
@@ -229,6 +232,10 @@ impl Plan {
 
     pub fn serving_deletions(self) -> Self {
         Self { serves_deletions: true, ..self }
+    }
+
+    pub fn needing_true_loads(self) -> Self {
+        Self { needs_true_loads: true, ..self }
     }
 
     pub fn placing_vertices(self) -> Self {

@@ -2,7 +2,7 @@
 
 use streamcut_graph::Part;
 
-use crate::machines::Costs;
+use crate::costs::Costs;
 use crate::{Ledger, Machines, TotalCost};
 
 /// The figures of a placement.

@@ -7,7 +7,7 @@ use streamcut_graph::spec::{self, Settings};
 use streamcut_graph::{Error, Result};
 
 use crate::method::Plan;
-use crate::{Kind, METHODS, Method, Setup, Window};
+use crate::{Kind, METHODS, Method, Setup, WindowSize};
 
 /// A partitioner and its settings, such as `hdrf:lambda=1.1`.
 #[derive(Clone)]
@@ -40,7 +40,7 @@ impl Spec {
     }
 
     /// The spec with this `window`, if it takes one and has not been given one.
-    pub fn with_window(&self, window: &Window) -> Option<Result<Self>> {
+    pub fn with_window(&self, window: &WindowSize) -> Option<Result<Self>> {
         let takes = self.method.parameters.iter().any(|parameter| parameter.name == "window");
         let joint = if self.text.contains(':') { ',' } else { ':' };
         (takes && !self.text.contains("window="))
@@ -48,7 +48,7 @@ impl Spec {
     }
 
     /// Its window, as given or by default, if that does not follow from the memory.
-    pub fn window(&self) -> Option<Window> {
+    pub fn window(&self) -> Option<WindowSize> {
         self.settings.values().find(|(key, _)| *key == "window")?.1.parse().ok()
     }
 
@@ -84,6 +84,26 @@ impl Spec {
         self.plan.serves_deletions && self.is_incremental()
     }
 
+    /// What keeps it from working on a share of the stream, as the end of "because it ...".
+    pub(crate) fn why_one_loader(&self) -> Option<&'static str> {
+        if !self.is_incremental() {
+            Some("must see the whole input before it places an edge")
+        } else if self.plan.demand > Demand::Edges {
+            Some("must know the number of vertices, which no loader can count alone")
+        } else if self.plan.needs_true_loads {
+            Some("plans ahead from the loads of all parts, and a loader knows only its quota")
+        } else {
+            None
+        }
+    }
+
+    /// For a message, the methods that are `wanted` with their default settings.
+    pub(crate) fn names_of(wanted: impl Fn(&Self) -> bool) -> String {
+        let is_wanted = |name: &&str| name.parse().is_ok_and(|spec: Self| wanted(&spec));
+        let names: Vec<_> = METHODS.iter().map(|method| method.name).filter(is_wanted).collect();
+        names.join(", ")
+    }
+
     /// Whether the cap applies: to a part's edges or, if it places vertices, to those.
     pub fn is_capped(&self, setup: &Setup) -> bool {
         self.method.kind != Kind::Hashing && setup.cap(0).is_some()
@@ -94,12 +114,8 @@ impl Spec {
         let parts = setup.parts;
         setup.check()?;
         if setup.deletions.is_some() && !self.serves_deletions() {
-            let serves = |name: &&str| name.parse().is_ok_and(|spec: Self| spec.serves_deletions());
-            let names: Vec<_> = METHODS.iter().map(|method| method.name).filter(serves).collect();
-            return Err(Error::usage(format!(
-                "{self} cannot serve --deletions; {} can",
-                names.join(", ")
-            )));
+            let others = Self::names_of(Self::serves_deletions);
+            return Err(Error::usage(format!("{self} cannot serve --deletions; {others} can")));
         }
         match setup.machines.as_ref().map(|machines| machines.parts()) {
             Some(count) if count != parts => Err(Error::usage(format!(

@@ -8,14 +8,14 @@ use crate::Setup;
 
 /// The most edges that a method may hold back.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Window {
+pub enum WindowSize {
     /// So many.
     Edges(u64),
     /// So many in a hundred.
     Percent(f64),
 }
 
-impl Window {
+impl WindowSize {
     /// What must be known of the input to turn the window into edges.
     pub(crate) fn demand(self) -> Demand {
         match self {
@@ -37,7 +37,7 @@ impl Window {
     }
 }
 
-impl std::fmt::Display for Window {
+impl std::fmt::Display for WindowSize {
     fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         match self {
             Self::Edges(edges) => write!(out, "{edges}"),
@@ -46,7 +46,7 @@ impl std::fmt::Display for Window {
     }
 }
 
-impl FromStr for Window {
+impl FromStr for WindowSize {
     type Err = &'static str;
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {

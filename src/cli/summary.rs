@@ -1,7 +1,7 @@
 //! Reports as text for a person.
 
 use serde_json::Value;
-use streamcut_jobs::report::{Input, Report};
+use streamcut_engine::report::{Input, Report};
 
 use super::units::{bytes, grouped};
 

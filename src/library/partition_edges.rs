@@ -9,7 +9,6 @@ use timely::order::TotalOrder;
 use timely::progress::Timestamp;
 
 use super::by_time::by_time;
-use super::splitter::Splitter;
 use crate::{Edge, Partitioning, Placed, VertexId};
 
 /// Gives each edge of a timely stream its part.
@@ -39,7 +38,7 @@ where
         on_error: impl FnOnce(Error) + 'static,
     ) -> StreamVec<'scope, T, Placed<V, W>> {
         let (partitioning, leads) = (partitioning.clone(), self.scope().index() == 0);
-        let mut splitter = Splitter::new(partitioning.clone());
+        let mut splitter = partitioning.splitter();
         let mut place = move |edges: Option<Vec<Edge<V, W>>>| -> Result<Vec<_>> {
             let mut ready = VecDeque::new();
             match edges {

@@ -4,17 +4,10 @@ use std::collections::VecDeque;
 use std::sync::Arc;
 
 use streamcut_graph::{BATCH_EDGES, Error, Result};
-use streamcut_partitioners::{Placer, Setup, Spec};
+use streamcut_partitioners::{Setup, Spec};
 
-use super::custom::Adapter;
-use super::splitter::Splitter;
+use super::splitter::{Method, Splitter};
 use crate::{Edge, Partitioner, Placed, VertexId};
-
-#[derive(Clone)]
-enum Method {
-    Registered(Spec),
-    Custom(Arc<dyn Fn() -> Box<dyn Partitioner> + Send + Sync>),
-}
 
 /// A method, a number of parts, and the settings that the program has flags for.
 ///
@@ -29,7 +22,7 @@ pub struct Partitioning {
 impl std::fmt::Debug for Partitioning {
     fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         out.debug_struct("Partitioning")
-            .field("spec", &self.spec())
+            .field("spec", &self.method.spec())
             .field("parts", &self.setup.parts)
             .finish_non_exhaustive()
     }
@@ -126,7 +119,7 @@ impl Partitioning {
         sized.setup.sizes.edges =
             sized.setup.sizes.edges.or(most.filter(|&most| most == least).map(|most| most as u64));
         let (mut splitter, mut ready, mut is_read) =
-            (Some(Splitter::new(sized)), VecDeque::new(), false);
+            (Some(sized.splitter()), VecDeque::new(), false);
         std::iter::from_fn(move || {
             while let (true, Some(working)) = (ready.is_empty(), &mut splitter) {
                 let batch: Vec<_> =
@@ -147,18 +140,8 @@ impl Partitioning {
         })
     }
 
-    pub(super) fn spec(&self) -> Option<&Spec> {
-        if let Method::Registered(spec) = &self.method { Some(spec) } else { None }
-    }
-
-    pub(super) fn setup(&self) -> &Setup {
-        &self.setup
-    }
-
-    pub(super) fn placer(&self, setup: &Setup) -> Result<Placer> {
-        match &self.method {
-            Method::Registered(spec) => Placer::new(spec, setup),
-            Method::Custom(make) => Ok(Placer::unregistered(Box::new(Adapter(make())), setup)),
-        }
+    /// What runs this partition on one stream.
+    pub(super) fn splitter<V: VertexId, W: Clone>(&self) -> Splitter<V, W> {
+        Splitter::new(self.method.clone(), self.setup.clone())
     }
 }

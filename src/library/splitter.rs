@@ -1,17 +1,36 @@
 //! Runs a partitioner on users' edges: their ids become vertices, and their values wait.
 
 use std::collections::VecDeque;
+use std::sync::Arc;
 
 use streamcut_graph::ids::{Id, IdTable, MAX_ID_BYTES, MAX_VERTICES};
 use streamcut_graph::read::{Demand, Sizes};
 use streamcut_graph::{self as graph, Batch, Error, Result, Vertex};
-use streamcut_partitioners::{Placer, Role, Setup, Waiting};
+use streamcut_partitioners::{Placer, Role, Setup, Spec, Waiting};
 
-use crate::{Edge, Partitioning, Placed, VertexId};
+use super::custom::Adapter;
+use crate::{Edge, Partitioner, Placed, VertexId};
+
+/// One of the program's methods, or what makes a user's own.
+#[derive(Clone)]
+pub(super) enum Method {
+    Registered(Spec),
+    Custom(Arc<dyn Fn() -> Box<dyn Partitioner> + Send + Sync>),
+}
+
+impl Method {
+    pub fn spec(&self) -> Option<&Spec> {
+        match self {
+            Self::Registered(spec) => Some(spec),
+            Self::Custom(_) => None,
+        }
+    }
+}
 
 /// One stream's partition.
 pub(super) struct Splitter<V, W> {
-    partitioning: Partitioning,
+    method: Method,
+    setup: Setup,
     ids: IdTable,
     waiting: Waiting<Edge<V, W>>,
     read: u64,
@@ -23,9 +42,10 @@ pub(super) struct Splitter<V, W> {
 type Ready<V, W> = VecDeque<Placed<V, W>>;
 
 impl<V: VertexId, W: Clone> Splitter<V, W> {
-    pub fn new(partitioning: Partitioning) -> Self {
+    pub fn new(method: Method, setup: Setup) -> Self {
         Self {
-            partitioning,
+            method,
+            setup,
             ids: IdTable::default(),
             waiting: Waiting::default(),
             read: 0,
@@ -36,9 +56,8 @@ impl<V: VertexId, W: Clone> Splitter<V, W> {
 
     /// Whether it knows enough to start before the input has ended.
     fn can_start(&self) -> bool {
-        let (setup, Some(spec)) = (self.partitioning.setup(), self.partitioning.spec()) else {
-            return true;
-        };
+        let Some(spec) = self.method.spec() else { return true };
+        let setup = &self.setup;
         match spec.demand(setup) {
             Demand::Nothing | Demand::EdgesIfKnowable => true,
             Demand::Edges => setup.sizes.edges.is_some(),
@@ -49,13 +68,16 @@ impl<V: VertexId, W: Clone> Splitter<V, W> {
 
     /// Whether it can place all that it has at any point, and then go on.
     pub fn is_incremental(&self) -> bool {
-        self.can_start() && self.partitioning.spec().is_none_or(|spec| spec.is_incremental())
+        self.can_start() && self.method.spec().is_none_or(|spec| spec.is_incremental())
     }
 
     fn build(&self, sizes: Sizes) -> Result<Placer> {
-        let mut setup: Setup = self.partitioning.setup().clone();
+        let mut setup: Setup = self.setup.clone();
         (setup.sizes, setup.names) = (sizes, self.ids.names().clone());
-        self.partitioning.placer(&setup)
+        match &self.method {
+            Method::Registered(spec) => Placer::new(spec, &setup),
+            Method::Custom(make) => Ok(Placer::unregistered(Box::new(Adapter(make())), &setup)),
+        }
     }
 
     fn intern(&mut self, id: &V) -> Result<Vertex> {
@@ -72,7 +94,7 @@ impl<V: VertexId, W: Clone> Splitter<V, W> {
 
     /// Fails if the stream, which `has_ended` or not, cannot have the edges that were stated.
     pub fn check_count(&self, has_ended: bool) -> Result<()> {
-        match self.partitioning.setup().sizes.edges {
+        match self.setup.sizes.edges {
             Some(stated) if self.read > stated || (has_ended && self.read < stated) => {
                 Err(Error::failed(format!("{stated} edges were stated, but {} came", self.read)))
             }
@@ -92,7 +114,7 @@ impl<V: VertexId, W: Clone> Splitter<V, W> {
         self.ids.publish();
         let batch = Batch::new(numbered, self.ids.len());
         if self.placer.is_none() && self.can_start() {
-            self.placer = Some(self.build(self.partitioning.setup().sizes)?);
+            self.placer = Some(self.build(self.setup.sizes)?);
         }
         match &mut self.placer {
             Some(placer) => placer.push(&batch)?,
@@ -113,7 +135,7 @@ impl<V: VertexId, W: Clone> Splitter<V, W> {
             let mut placer = self
                 .build(Sizes { edges: Some(self.read), vertices: Some(self.ids.len() as u64) })?;
             let batches = std::mem::take(&mut self.batches);
-            for pass in 0..self.partitioning.spec().map_or(1, |spec| spec.passes()) {
+            for pass in 0..self.method.spec().map_or(1, |spec| spec.passes()) {
                 if pass > 0 {
                     placer.end_pass()?;
                 }

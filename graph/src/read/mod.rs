@@ -23,12 +23,13 @@ pub use input::{Input, read_bytes};
 pub use inspect::{FirstEdge, Inspection};
 pub use layout::Layout;
 pub use options::{
-    DEFAULT_MEMORY, Decimal, Header, IdSpelling, Inclusion, REPEATS_SHARE, ReadOptions,
-    RepeatedWeights, Sides, TimeUnit, Value,
+    DEFAULT_MEMORY, Header, IdSpelling, Inclusion, REPEATS_SHARE, ReadOptions, RepeatedWeights,
+    Sides, Value,
 };
 pub use progress::Progress;
 pub use sink::{Census, Isolated};
 pub use stream::{Demand, EdgeStream, Sizes};
 pub use text::bytes::small_text;
+pub use text::numbers::Decimal;
 pub use text::separator::Separator;
-pub use text::times::utc_time;
+pub use text::times::{TimeUnit, utc_time};

@@ -5,7 +5,10 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
 use super::Format;
+use super::text::numbers::Decimal;
 use super::text::separator::Separator;
+use super::text::times::TimeUnit;
+use crate::choice::choice;
 use crate::{Error, Result, Warnings};
 
 /// The budget of a process: a constant, so that a result does not depend on the machine.
@@ -13,16 +16,6 @@ pub const DEFAULT_MEMORY: u64 = 4_000_000_000;
 
 /// Dropping repeats takes one part in this many of the budget.
 pub const REPEATS_SHARE: u64 = 8;
-
-/// The choice that `text` names.
-fn choice<T: Copy>(text: &str, choices: &[(&str, T)]) -> Result<T, String> {
-    if let Some(&(_, value)) = choices.iter().find(|(name, _)| *name == text) {
-        return Ok(value);
-    }
-    let names: Vec<_> = choices.iter().map(|(name, _)| *name).collect();
-    let (last, others) = names.split_last().expect("there is something to choose from");
-    Err(format!("expected {} or {last}", others.join(", ")))
-}
 
 /// Whether the first row of an edge list names the columns.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -67,56 +60,6 @@ impl FromStr for IdSpelling {
 
     fn from_str(text: &str) -> Result<Self, String> {
         choice(text, &[("text", Self::Text), ("numbers", Self::Numbers)])
-    }
-}
-
-/// What stands before the decimals of a number. The other mark then sets thousands apart.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Decimal {
-    /// As in `1,200.5`.
-    Point,
-    /// As in `1.200,5`.
-    Comma,
-}
-
-impl FromStr for Decimal {
-    type Err = String;
-
-    fn from_str(text: &str) -> Result<Self, String> {
-        choice(text, &[("point", Self::Point), ("comma", Self::Comma)])
-    }
-}
-
-/// What a number in the time column counts.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum TimeUnit {
-    /// Seconds.
-    Seconds,
-    /// Milliseconds.
-    Milliseconds,
-    /// Microseconds.
-    Microseconds,
-    /// Nanoseconds.
-    Nanoseconds,
-    /// Days.
-    Days,
-    /// Nothing: its digits are a date, as in `20240131`, perhaps with a time of day after them.
-    Date,
-}
-
-impl FromStr for TimeUnit {
-    type Err = String;
-
-    fn from_str(text: &str) -> Result<Self, String> {
-        let units = [
-            ("s", Self::Seconds),
-            ("ms", Self::Milliseconds),
-            ("us", Self::Microseconds),
-            ("ns", Self::Nanoseconds),
-            ("days", Self::Days),
-            ("date", Self::Date),
-        ];
-        choice(text, &units)
     }
 }
 

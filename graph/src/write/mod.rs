@@ -1,5 +1,6 @@
 //! Output: tables in the format that a file's name asks for, whole or absent.
 
+mod cell;
 mod claims;
 mod destination;
 mod file;
@@ -9,10 +10,11 @@ mod table;
 mod target;
 mod text;
 
+pub use cell::{Cell, Column, end_cells};
 pub use claims::{Claims, OwnsName, is_same_file};
 pub use destination::{is_standard, is_standard_output};
 pub use file::{Finished, OutputFile};
 pub(crate) use file::{ending, format_ending};
 pub use folder::OutputFolder;
-pub use table::{Cell, Column, TableWriter};
+pub use table::TableWriter;
 pub use target::{StreamPolicy, WriteOptions};

@@ -4,31 +4,8 @@ use std::path::Path;
 
 use super::parquet::ParquetWriter;
 use super::text::{Style, TextWriter};
-use super::{Finished, OutputFile, WriteOptions, ending, format_ending};
-use crate::ids::Id;
+use super::{Cell, Column, Finished, OutputFile, WriteOptions, ending, format_ending};
 use crate::{Error, Result};
-
-/// A column's name, and the kind of [`Cell`] that it holds.
-#[derive(Clone, Copy, Debug)]
-pub enum Column {
-    /// Users' ids.
-    Id(&'static str),
-    /// Counts or indices.
-    Count(&'static str),
-    /// Real numbers.
-    Number(&'static str),
-}
-
-/// One value of a row.
-#[derive(Clone, Copy, Debug)]
-pub enum Cell<'a> {
-    /// A user's id, written as it was read.
-    Id(Id<'a>),
-    /// A count or an index.
-    Count(u64),
-    /// A real number.
-    Number(f64),
-}
 
 enum Writer {
     Text(TextWriter),

@@ -7,7 +7,6 @@ mod quota;
 
 use serde::{Deserialize, Serialize};
 use streamcut_graph::ids::{Id, IdTable, Names};
-use streamcut_graph::read::Demand;
 use streamcut_graph::{Batch, Edge, Error, PREFETCH_DISTANCE, Part, Result, Vertex, prefetch};
 
 use crate::state::Loads;
@@ -41,17 +40,13 @@ impl std::str::FromStr for LoaderMode {
 impl LoaderMode {
     /// Refuses a partitioner that cannot work on a share of the stream in this mode.
     pub fn check(self, spec: &Spec) -> Result<()> {
-        let (name, is_hashing) = (spec.method().name, spec.method().kind == Kind::Hashing);
-        // These two plan ahead with loads that a loader does not have.
-        if !spec.is_incremental()
-            || spec.plan.demand > Demand::Edges
-            || ["lookahead", "rbsep"].contains(&name)
-        {
+        if let Some(reason) = spec.why_one_loader() {
+            let others = Spec::names_of(|other| other.why_one_loader().is_none());
             return Err(Error::usage(format!(
-                "{spec} needs one loader; hdrf, greedy, wsgp, adwise and hash can use more"
+                "{spec} needs one loader, because it {reason}; {others} can use more"
             )));
         }
-        if is_hashing && self == Self::Spotlight {
+        if spec.method().kind == Kind::Hashing && self == Self::Spotlight {
             return Err(Error::usage(format!("{spec} cannot keep to a loader's own parts")));
         }
         Ok(())

@@ -1,10 +1,7 @@
-//! Unequal machines, one part each, and what a placement costs on them (WindGP's model).
+//! Unequal machines, one part each (WindGP's model).
 
-mod costs;
 mod file;
 
-pub(crate) use costs::Costs;
-pub use costs::TotalCost;
 use serde::{Deserialize, Serialize};
 use streamcut_graph::{Error, Part, Result};
 

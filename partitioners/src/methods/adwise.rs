@@ -28,7 +28,7 @@ use streamcut_graph::{BATCH_EDGES, Edge, Part, Result, Vertex, units};
 use super::pace::Pace;
 use crate::method::Plan;
 use crate::state::{Degrees, Votes};
-use crate::window::Window;
+use crate::window::WindowSize;
 use crate::{Kind, Ledger, Method, Partitioner, Stored};
 
 pub(super) const METHOD: Method = Method {
@@ -49,7 +49,7 @@ pub(super) const METHOD: Method = Method {
         ),
     ],
     plan: |settings| {
-        let window: Window = settings.get("window")?;
+        let window: WindowSize = settings.get("window")?;
         let is_local = settings.choice("degrees", &[("edge", true), ("graph", false)])?;
         let time = settings.optional("time", |settings, key| {
             units::duration(settings.text(key))

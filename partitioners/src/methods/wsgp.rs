@@ -20,7 +20,7 @@ use streamcut_graph::{BATCH_EDGES, Edge, PREFETCH_DISTANCE, Part, Result, Vertex
 use super::hdrf;
 use crate::method::Plan;
 use crate::state::Queues;
-use crate::window::Window;
+use crate::window::WindowSize;
 use crate::{Kind, Ledger, Method, Partitioner, Stored};
 
 pub(super) const METHOD: Method = Method {
@@ -33,7 +33,7 @@ pub(super) const METHOD: Method = Method {
         Parameter::new("sample", "45", "the most neighbours of a vertex that are ranked"),
     ],
     plan: |settings| {
-        let window: Window = settings.get("window")?;
+        let window: WindowSize = settings.get("window")?;
         let lambda = settings.number("lambda", 0.0..=1e6)?;
         let sample = settings.number("sample", 1..=u32::MAX as usize)?;
         Plan::new(window.demand(), move |setup| {

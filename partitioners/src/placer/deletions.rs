@@ -12,11 +12,11 @@ use streamcut_graph::{Batch, Edge, Part, Result};
 
 use super::Placer;
 use crate::state::Incidence;
-use crate::{Ledger, Matching, Placed, Role};
+use crate::{EdgeIdentity, Ledger, Placed, Role};
 
 /// The counts of a stream with deletions.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Turnover {
+pub struct DeletionCounts {
     /// Edges inserted.
     pub inserted: u64,
     /// Edges deleted.
@@ -40,25 +40,25 @@ struct Bundle {
     placed: SmallVec<[(Part, bool); 4]>,
 }
 
-pub(super) struct Holdings {
-    matching: Matching,
+pub(super) struct PresentEdges {
+    matching: EdgeIdentity,
     bundles: HashMap<Edge, Bundle>,
     incidence: Incidence<u32>,
     /// Placed edges that must leave the ledger.
     due: Vec<(Edge, Part)>,
     outgoing: Placed,
-    pub turnover: Turnover,
+    pub deletion_counts: DeletionCounts,
 }
 
-impl Holdings {
-    pub fn new(matching: Matching) -> Self {
+impl PresentEdges {
+    pub fn new(matching: EdgeIdentity) -> Self {
         Self {
             matching,
             bundles: HashMap::default(),
             incidence: Incidence::default(),
             due: Vec::new(),
             outgoing: Placed::default(),
-            turnover: Turnover::default(),
+            deletion_counts: DeletionCounts::default(),
         }
     }
 
@@ -93,12 +93,12 @@ impl Holdings {
         if self.matching.is_simple
             && (edge.is_loop() || self.bundles.get(&key).is_some_and(is_present))
         {
-            self.turnover.dropped += 1;
+            self.deletion_counts.dropped += 1;
             return false;
         }
         self.bundles.entry(key).or_default().held += 1;
-        self.turnover.inserted += 1;
-        self.turnover.loops += u64::from(edge.is_loop());
+        self.deletion_counts.inserted += 1;
+        self.deletion_counts.loops += u64::from(edge.is_loop());
         true
     }
 
@@ -116,9 +116,9 @@ impl Holdings {
             }
             None => false,
         }) == Some(true);
-        self.turnover.deleted += u64::from(was_present);
-        self.turnover.absent += u64::from(!was_present);
-        self.turnover.loops -= u64::from(was_present && edge.is_loop());
+        self.deletion_counts.deleted += u64::from(was_present);
+        self.deletion_counts.absent += u64::from(!was_present);
+        self.deletion_counts.loops -= u64::from(was_present && edge.is_loop());
         was_present
     }
 

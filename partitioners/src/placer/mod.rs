@@ -2,8 +2,8 @@
 
 mod deletions;
 
-use deletions::Holdings;
-pub use deletions::Turnover;
+pub use deletions::DeletionCounts;
+use deletions::PresentEdges;
 use streamcut_graph::read::Demand;
 use streamcut_graph::{Batch, Edge, Error, Part, Result};
 
@@ -19,7 +19,7 @@ pub struct Placer {
     running_cap: Option<RunningCap>,
     weights: Option<Waiting<f64>>,
     is_first_pass: bool,
-    holdings: Option<Holdings>,
+    present_edges: Option<PresentEdges>,
     setup: Setup,
 }
 
@@ -67,7 +67,7 @@ impl Placer {
                 .then(|| RunningCap::new(setup.imbalance, setup.parts)),
             weights: setup.has_weights.then(Waiting::default),
             is_first_pass: true,
-            holdings: setup.deletions.map(Holdings::new),
+            present_edges: setup.deletions.map(PresentEdges::new),
             setup: setup.clone(),
         }
     }
@@ -79,14 +79,17 @@ impl Placer {
             (batch.edges.iter().zip(&batch.extras))
                 .for_each(|(&edge, extra)| weights.push(edge, extra.value));
         }
-        self.with_holdings(|placer, holdings| holdings.apply(batch, placer))
+        self.with_holdings(|placer, present_edges| present_edges.apply(batch, placer))
             .unwrap_or_else(|| self.admit(&batch.edges))
     }
 
-    fn with_holdings<T>(&mut self, work: impl FnOnce(&mut Self, &mut Holdings) -> T) -> Option<T> {
-        let mut holdings = self.holdings.take()?;
-        let outcome = work(self, &mut holdings);
-        self.holdings = Some(holdings);
+    fn with_holdings<T>(
+        &mut self,
+        work: impl FnOnce(&mut Self, &mut PresentEdges) -> T,
+    ) -> Option<T> {
+        let mut present_edges = self.present_edges.take()?;
+        let outcome = work(self, &mut present_edges);
+        self.present_edges = Some(present_edges);
         Some(outcome)
     }
 
@@ -119,7 +122,7 @@ impl Placer {
         if self.partitioner.drain(&mut self.ledger)? {
             return Ok(true);
         }
-        self.with_holdings(|placer, holdings| holdings.release(placer));
+        self.with_holdings(|placer, present_edges| present_edges.release(placer));
         self.ledger.check_memory().map(|()| false)
     }
 
@@ -133,8 +136,8 @@ impl Placer {
 
     /// The records since the last call.
     pub fn take(&mut self) -> Placed {
-        if let Some(holdings) = &mut self.holdings {
-            return holdings.take(&mut self.ledger);
+        if let Some(present_edges) = &mut self.present_edges {
+            return present_edges.take(&mut self.ledger);
         }
         let mut placed = self.ledger.take();
         if let Some(waiting) = &mut self.weights {
@@ -149,8 +152,8 @@ impl Placer {
     }
 
     /// What has come and gone, if the stream has deletions.
-    pub fn turnover(&self) -> Option<Turnover> {
-        self.holdings.as_ref().map(|holdings| holdings.turnover)
+    pub fn deletion_counts(&self) -> Option<DeletionCounts> {
+        self.present_edges.as_ref().map(|present_edges| present_edges.deletion_counts)
     }
 
     /// For a vertex partitioner, the part of each vertex, and then of so many `isolated` ones.

@@ -1,11 +1,12 @@
 use std::io::{IsTerminal, Write};
 use std::path::PathBuf;
 
+use streamcut_engine::{Config, Sweep};
 use streamcut_graph::Result;
 use streamcut_graph::order::Order;
 use streamcut_graph::write::{OutputFile, WriteOptions};
-use streamcut_jobs::{Config, Job, Sweep};
-use streamcut_partitioners::{Spec, Window};
+use streamcut_jobs::Job;
+use streamcut_partitioners::{Spec, WindowSize};
 
 use crate::cli::flags::{self, JobFlags, PipelineFlags};
 use crate::cli::publish::Publisher;
@@ -34,7 +35,7 @@ pub struct Args {
 
     /// Windows, in edges or as shares, for each partitioner that takes one and is given none
     #[arg(long, value_name = "W[,W...]", value_delimiter = ',', help_heading = "Sweeps")]
-    window: Vec<Window>,
+    window: Vec<WindowSize>,
 
     /// Stream orders: file, random, bfs or dfs; all but file are made in memory
     #[arg(
@@ -104,7 +105,7 @@ impl Args {
         let (html, csv) = (html.transpose()?, csv.transpose()?);
 
         let found = progress::show(false, |progress| {
-            streamcut_jobs::compare(&config, &sweep, progress, |run| {
+            streamcut_engine::compare(&config, &sweep, progress, |run| {
                 #[cfg(target_os = "linux")]
                 crate::allocator::trim();
                 // A log has no bar to watch.

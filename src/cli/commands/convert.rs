@@ -67,7 +67,7 @@ impl Args {
         let census = progress::show(publisher.output_is_on_stdout, |shown| {
             self.copy(options, &mut table, shown)
         })?;
-        let report = streamcut_jobs::describe_input(&census, &warnings);
+        let report = streamcut_engine::describe_input(&census, &warnings);
         publisher.publish(vec![table.finish()?], &report, &summary::input(&report.input))
     }
 

@@ -1,9 +1,9 @@
 use std::path::PathBuf;
 
+use streamcut_engine::{Evaluation, evaluate};
 use streamcut_graph::read::Input;
 use streamcut_graph::write::Claims;
 use streamcut_graph::{Error, Result};
-use streamcut_jobs::{Evaluation, evaluate};
 
 use crate::cli::flags::{self, InputFlags};
 use crate::cli::publish::Publisher;

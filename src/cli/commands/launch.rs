@@ -2,7 +2,7 @@ use std::path::PathBuf;
 
 use streamcut_graph::Result;
 
-use crate::cli::launch::config::Plan;
+use crate::cli::launch::config::LaunchPlan;
 use crate::cli::launch::supervise;
 use crate::cli::publish::print;
 
@@ -26,7 +26,7 @@ pub struct Args {
 
 impl Args {
     pub fn run(self) -> Result<()> {
-        let starts = Plan::read(&self.config, self.input)?.starts()?;
+        let starts = LaunchPlan::read(&self.config, self.input)?.starts()?;
         if self.dry_run {
             print(&starts.iter().map(|start| start.command_line() + "\n").collect::<String>())
         } else {

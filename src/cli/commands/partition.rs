@@ -1,7 +1,7 @@
 use std::path::PathBuf;
 
+use streamcut_engine::{Config, Exports};
 use streamcut_graph::Result;
-use streamcut_jobs::{Config, Exports};
 
 use crate::cli::flags::RunFlags;
 

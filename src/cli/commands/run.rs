@@ -1,8 +1,9 @@
 use std::path::PathBuf;
 
+use streamcut_engine::Config;
 use streamcut_graph::Result;
 use streamcut_graph::write::is_standard_output;
-use streamcut_jobs::{Config, Job};
+use streamcut_jobs::Job;
 
 use crate::cli::flags::{self, JobFlags, PipelineFlags, RunFlags};
 use crate::cli::publish::Publisher;
@@ -55,7 +56,7 @@ pub fn execute(mut config: Config, flags: &PipelineFlags) -> Result<()> {
     let report = flags.report.as_deref().filter(|_| config.topology.process == 0);
     let publisher = Publisher::new(report, flags.claims(&config), &config.read.warnings)?;
     config.streams = publisher.streams;
-    let work = |progress: &_| streamcut_jobs::run(&config, progress);
+    let work = |progress: &_| streamcut_engine::run(&config, progress);
     let outcome = publisher.owing(progress::show(publisher.output_is_on_stdout, work))?;
     let Some(outcome) = outcome else { return Ok(()) };
     publisher.publish(outcome.files, &outcome.report, &summary::report(&outcome.report))

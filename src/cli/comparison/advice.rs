@@ -1,6 +1,6 @@
 //! Which partitioner to use, in a sentence.
 
-use streamcut_jobs::report::Report;
+use streamcut_engine::report::Report;
 
 use super::columns::{Figure, MESSAGES, REDUCTION, SECONDS, TOTAL_COST};
 use super::runs::{gathered, is_baseline, mean, spec};

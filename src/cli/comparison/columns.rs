@@ -1,6 +1,6 @@
 //! The figures of a run, as the table, the CSV and the plots all take them.
 
-use streamcut_jobs::report::{Case, Report, Rounds};
+use streamcut_engine::report::{Case, Report, Rounds};
 
 use crate::cli::units::{bytes, grouped};
 

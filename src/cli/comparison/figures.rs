@@ -1,6 +1,6 @@
 //! What each plot of the page shows.
 
-use streamcut_jobs::report::Report;
+use streamcut_engine::report::Report;
 
 use super::axis::Scale;
 use super::chart::{self, Dimension, Look, Series};

@@ -12,10 +12,10 @@ mod runs;
 pub use advice::advise;
 use columns::{COLUMNS, Datum};
 pub use page::page;
+use streamcut_engine::report::Comparison;
 use streamcut_graph::Result;
 use streamcut_graph::ids::Id;
 use streamcut_graph::write::{Cell, Column, Finished, OutputFile, TableWriter};
-use streamcut_jobs::report::Comparison;
 
 use super::summary;
 

@@ -1,6 +1,6 @@
 //! The page: the advice, the plots and the table, in one file with no script.
 
-use streamcut_jobs::report::{Comparison, Report};
+use streamcut_engine::report::{Comparison, Report};
 
 use super::columns::{self, case};
 use super::figures::Figures;

@@ -1,6 +1,6 @@
 //! Sorting out a comparison's runs.
 
-use streamcut_jobs::report::Report;
+use streamcut_engine::report::Report;
 
 use super::columns::Figure;
 
@@ -29,5 +29,5 @@ pub fn mean(runs: &[&Report], figure: Figure) -> Option<f64> {
 }
 
 pub fn is_baseline(run: &Report) -> bool {
-    spec(run) == streamcut_jobs::BASELINE
+    spec(run) == streamcut_engine::BASELINE
 }

@@ -4,9 +4,9 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::builder::RangedU64ValueParser;
+use streamcut_engine::Config;
 use streamcut_graph::read::small_text;
 use streamcut_graph::{Error, Result, units};
-use streamcut_jobs::Config;
 use streamcut_operators::cluster::{Hosts, Secret, Topology};
 use streamcut_partitioners::LoaderMode;
 

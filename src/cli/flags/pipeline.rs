@@ -3,11 +3,12 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use streamcut_engine::Config;
 use streamcut_graph::read::ReadOptions;
 use streamcut_graph::units::Every;
 use streamcut_graph::write::Claims;
 use streamcut_graph::{Error, Result, WarningKind};
-use streamcut_jobs::{Config, JobOptions};
+use streamcut_jobs::JobOptions;
 use streamcut_partitioners::Imbalance;
 
 use super::cluster::ClusterFlags;

@@ -5,9 +5,9 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
+use streamcut_engine::Config;
 use streamcut_graph::units::Every;
 use streamcut_graph::{Result, units};
-use streamcut_jobs::Config;
 use streamcut_partitioners::Spec;
 
 use super::{PipelineFlags, partitioner_help, parts};

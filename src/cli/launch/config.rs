@@ -46,7 +46,7 @@ pub struct Host {
     pub folder: Option<String>,
 }
 
-pub struct Plan {
+pub struct LaunchPlan {
     /// What every process is given.
     pub arguments: Vec<Word>,
     /// Empty for one process on this machine.
@@ -78,7 +78,7 @@ fn beside(config: &Path, file: &str) -> String {
     }
 }
 
-impl Plan {
+impl LaunchPlan {
     /// The plan in the file at `path`, with `inputs` in place of its own if there are any.
     pub fn read(path: &Path, inputs: Vec<String>) -> Result<Self> {
         let (name, text) = (path.display().to_string(), small_text(path)?);

@@ -13,7 +13,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
-use config::Plan;
+use config::LaunchPlan;
 use signal_hook::consts::{SIGINT, SIGTERM};
 use streamcut_graph::{Error, Result};
 use streamcut_operators::cluster::{Secret, is_loopback};
@@ -32,7 +32,7 @@ pub struct Start {
     pub folder: Option<String>,
 }
 
-impl Plan {
+impl LaunchPlan {
     pub fn starts(&self) -> Result<Vec<Start>> {
         let own =
             std::env::current_exe().map_err(|cause| Error::io("finding this program", &cause))?;

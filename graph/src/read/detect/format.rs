@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use super::table::SAMPLE_ROWS;
+use super::verdict::{Start, Verdict};
 use super::{Doubt, shapes};
 use crate::Result;
 use crate::read::text::fields::Comments;
@@ -54,39 +55,6 @@ const FOREIGN: &[(&[&str], &[&str], &str, &str)] = &[
     (&[], &["lgl"], "LGL", "write the graph as NCOL or GraphML"),
     (&["{", "[{", "[[", "[\""], &[], "JSON", JSON_ADVICE),
 ];
-
-/// What a rule makes of a text.
-pub(super) enum Verdict {
-    Is(Format),
-    /// It is read as that, and may be something else.
-    Doubtful(Format, Doubt),
-    /// It is not read, for this cause.
-    Refused(String),
-}
-
-impl Verdict {
-    pub fn foreign(name: &str, advice: &str) -> Self {
-        Self::Refused(format!(
-            "{name} is not read; {advice}, or pass --format edges if this is an edge list"
-        ))
-    }
-}
-
-/// The start of a text.
-pub(super) struct Start<'a> {
-    pub path: &'a Path,
-    pub options: &'a ReadOptions,
-    /// Its lines, the empty ones and the comments too.
-    pub lines: Vec<&'a [u8]>,
-    /// Whether those are all that the text has.
-    pub is_whole: bool,
-    /// The first of them that are neither empty nor comments.
-    pub rows: Vec<&'a [u8]>,
-    /// In lower case, the first line that is not empty.
-    first_line: Vec<u8>,
-    /// In lower case, the first row that is not one of DIMACS's comments either.
-    first_statement: Vec<u8>,
-}
 
 /// The format of the text in `lines`, which is called `path`, and a doubt if it may be another.
 pub(in crate::read) fn text_format(

@@ -36,6 +36,7 @@ mod shapes;
 mod signatures;
 mod table;
 mod values;
+mod verdict;
 
 pub(super) use columns::Columns;
 pub(super) use dialect::{Dialect, KnownHeader, NamesFrom, syntax_of_widest_row};

@@ -1,6 +1,25 @@
 //! Numbers as people write them, with either decimal mark and perhaps with thousands set apart.
 
-use crate::read::options::Decimal;
+use std::str::FromStr;
+
+use crate::choice::choice;
+
+/// What stands before the decimals of a number. The other mark then sets thousands apart.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Decimal {
+    /// As in `1,200.5`.
+    Point,
+    /// As in `1.200,5`.
+    Comma,
+}
+
+impl FromStr for Decimal {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        choice(text, &[("point", Self::Point), ("comma", Self::Comma)])
+    }
+}
 
 /// A finite number. A lone comma or point is taken for the decimal mark.
 #[inline]

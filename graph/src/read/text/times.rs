@@ -1,10 +1,45 @@
 //! Times, as seconds since 1970 in UTC.
 
+use std::str::FromStr;
+
 use jiff::Timestamp;
 use jiff::fmt::temporal::Pieces;
 use jiff::tz::Offset;
 
-use crate::read::options::TimeUnit;
+use crate::choice::choice;
+
+/// What a number in the time column counts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum TimeUnit {
+    /// Seconds.
+    Seconds,
+    /// Milliseconds.
+    Milliseconds,
+    /// Microseconds.
+    Microseconds,
+    /// Nanoseconds.
+    Nanoseconds,
+    /// Days.
+    Days,
+    /// Nothing: its digits are a date, as in `20240131`, perhaps with a time of day after them.
+    Date,
+}
+
+impl FromStr for TimeUnit {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let units = [
+            ("s", Self::Seconds),
+            ("ms", Self::Milliseconds),
+            ("us", Self::Microseconds),
+            ("ns", Self::Nanoseconds),
+            ("days", Self::Days),
+            ("date", Self::Date),
+        ];
+        choice(text, &units)
+    }
+}
 
 pub(in crate::read) const SECONDS_A_DAY: f64 = 86_400.0;
 

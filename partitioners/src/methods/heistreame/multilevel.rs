@@ -4,7 +4,7 @@
 //! and the lightest are scored, which makes the time independent of k.
 
 use streamcut_graph::random::Random;
-use streamcut_graph::{PREFETCH_DISTANCE, Part, prefetch};
+use streamcut_graph::{CountingSort, PREFETCH_DISTANCE, Part, prefetch};
 
 use crate::state::{MinTree, Votes};
 
@@ -109,14 +109,13 @@ impl Level {
     }
 
     fn contract(&self, labels: &[u32], clusters: usize, parts: usize) -> Self {
-        let mut starts = vec![0u32; clusters + 2];
-        labels.iter().for_each(|&label| starts[label as usize + 2] += 1);
-        (1..starts.len()).for_each(|at| starts[at] += starts[at - 1]);
+        let keys = labels.iter().map(|&label| label as usize);
+        let mut sort = CountingSort::<u32>::new(clusters, keys.clone());
         let mut members = vec![0; labels.len()];
-        for (node, &label) in (0u32..).zip(labels) {
-            members[starts[label as usize + 1] as usize] = node;
-            starts[label as usize + 1] += 1;
+        for (node, cluster) in (0u32..).zip(keys) {
+            members[sort.place(cluster)] = node;
         }
+        let starts = sort.into_starts();
         let mut coarse = Self::with_capacity(clusters, self.links.len() / 2);
         let (mut votes, fixed) = (Votes::new(clusters + parts), clusters as u32);
         for cluster in 0..clusters {

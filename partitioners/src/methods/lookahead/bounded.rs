@@ -12,7 +12,7 @@ use streamcut_graph::{Buckets, Edge, Part, Result, Vertex};
 
 use super::Context;
 use super::effort::Effort;
-use super::guide::{self, Guide, Space, owner};
+use super::multilevel::{self, Guide, Space, owner};
 use super::solve::Task;
 use super::targets::Targets;
 use super::window::Numbering;
@@ -41,7 +41,7 @@ struct Replica {
 /// Whether a window is large enough for the buffers of all the buckets that `edges` need.
 pub(super) fn is_feasible(edges: u64, window: usize) -> bool {
     let buckets = edges.div_ceil(window.max(1) as u64);
-    64 * buckets <= window as u64 && 2 * buckets <= guide::MAX_GROUPS as u64
+    64 * buckets <= window as u64 && 2 * buckets <= multilevel::MAX_GROUPS as u64
 }
 
 pub(super) struct Bounded {

@@ -12,28 +12,45 @@ pub(super) enum Effort {
 impl Effort {
     /// The expansions to try. Favouring inner edges helps graphs of cliques, and hurts others.
     pub fn priorities(self) -> &'static [Priority] {
-        const ALL: [Priority; 2] =
-            [Priority { alpha: 0, beta: 0 }, Priority { alpha: 300, beta: 0 }];
-        &ALL[..if self == Self::High { 2 } else { 1 }]
+        match self {
+            Self::Low | Self::Default => &[Priority::FEWEST_OUTSIDE],
+            Self::High => &[Priority::FEWEST_OUTSIDE, Priority::FAVOURING_INSIDE],
+        }
     }
 
     /// Rounds of refinement before starts are compared.
     pub fn trial_rounds(self) -> u32 {
-        [0, 1, 3][self as usize]
+        match self {
+            Self::Low => 0,
+            Self::Default => 1,
+            Self::High => 3,
+        }
     }
 
-    /// Rounds for a bucket's draft, which is refined again among all parts.
+    /// Rounds of refinement for a bucket's draft, which is refined again among all parts.
     pub fn draft_rounds(self) -> u32 {
-        [0, 0, 10][self as usize]
+        match self {
+            Self::Low | Self::Default => 0,
+            Self::High => 10,
+        }
     }
 
+    /// Rounds of refinement for the start that has won.
     pub fn rounds(self) -> u32 {
-        [2, 8, 40][self as usize]
+        match self {
+            Self::Low => 2,
+            Self::Default => 8,
+            Self::High => 40,
+        }
     }
 
-    /// The guide is tried on a whole graph if expansion makes fewer copies a vertex than this.
-    /// Above it, there is no good cut for the guide to find.
-    pub fn guide_below(self) -> f64 {
-        [0.0, 0.4, 0.6][self as usize]
+    /// A multilevel split is tried on a whole graph if expansion makes fewer copies a vertex than
+    /// this. Above it, the graph has no good cut for that split to find.
+    pub fn multilevel_below(self) -> f64 {
+        match self {
+            Self::Low => 0.0,
+            Self::Default => 0.4,
+            Self::High => 0.6,
+        }
     }
 }

@@ -7,7 +7,7 @@ mod bounded;
 mod budget;
 mod effort;
 mod greedy;
-mod guide;
+mod multilevel;
 mod one_pass;
 mod refine;
 mod solve;
@@ -29,7 +29,7 @@ use streamcut_graph::{BATCH_EDGES, Edge, Error, Part, Result, Vertex};
 use super::with_ahead;
 use crate::in_memory::MAX_EDGES;
 use crate::method::Plan;
-use crate::window::Window;
+use crate::window::WindowSize;
 use crate::{Kind, Ledger, Method, Partitioner, Setup, Stored};
 
 pub(super) const METHOD: Method = Method {
@@ -49,13 +49,13 @@ pub(super) const METHOD: Method = Method {
 };
 
 fn plan(settings: &Settings) -> Result<Plan> {
-    let window: Option<Window> = settings.optional("window", Settings::get)?;
+    let window: Option<WindowSize> = settings.optional("window", Settings::get)?;
     let efforts = [("low", Effort::Low), ("default", Effort::Default), ("high", Effort::High)];
     let effort = settings.choice("effort", &efforts)?;
     let may_spill =
         settings.choice("passes", &[("auto", None), ("1", Some(false)), ("many", Some(true))])?;
     let demand = match window {
-        Some(Window::Percent(_)) => Demand::Edges,
+        Some(WindowSize::Percent(_)) => Demand::Edges,
         _ if may_spill == Some(false) => Demand::EdgesIfKnowable,
         _ => Demand::Nothing,
     };
@@ -66,7 +66,7 @@ fn plan(settings: &Settings) -> Result<Plan> {
         Ok(Lookahead {
             context: Context { setup: setup.clone(), effort, threads: Arc::new(threads) },
             asked: window
-                .or(setup.preferred_window.map(Window::Edges))
+                .or(setup.preferred_window.map(WindowSize::Edges))
                 .map(|window| window.edges(setup).min(MAX_EDGES as u64) as usize),
             may_spill: may_spill.unwrap_or(setup.is_repeatable) && !setup.is_live,
             stream: OnePass::default(),
@@ -77,6 +77,7 @@ fn plan(settings: &Settings) -> Result<Plan> {
             passes: 0,
         })
     })?;
+    let plan = plan.needing_true_loads();
     // With deletions there is no total to take a share of.
     Ok(if demand == Demand::Edges { plan } else { plan.serving_deletions() })
 }

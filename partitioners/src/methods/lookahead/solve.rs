@@ -20,7 +20,7 @@ pub(super) struct Task<'a> {
 
 /// A placement of the window.
 pub(super) struct Attempt {
-    /// Beyond the pinned ones, once it has been refined.
+    /// Replicas that this attempt adds to the pinned ones; `None` until it is refined.
     replicas: Option<u64>,
     graph: Option<Graph>,
     parts: Vec<Part>,
@@ -67,7 +67,7 @@ impl Task<'_> {
 
     /// The attempt that puts each edge in its one of `parts`, as far as there is room.
     pub fn follow(&self, parts: &[Part]) -> Attempt {
-        self.start(Some(parts), Priority::default())
+        self.start(Some(parts), Priority::FEWEST_OUTSIDE)
     }
 
     pub fn better(&self, mut best: Attempt, rival: impl FnOnce() -> Attempt) -> Attempt {

@@ -3,7 +3,7 @@
 use streamcut_graph::{Part, Result};
 
 use super::Context;
-use super::guide::{Guide, Space, owner};
+use super::multilevel::{Guide, Space, owner};
 use super::solve::Task;
 use super::targets::Targets;
 use super::window::Window;
@@ -29,7 +29,7 @@ pub(super) fn solve(window: &Window, degrees: &Degrees, context: &Context) -> Re
 
     let copied = best.trial(&task) as f64 / window.vertices() as f64 - 1.0;
     if copied > 0.0
-        && copied < context.effort.guide_below()
+        && copied < context.effort.multilevel_below()
         && edges.len() >= MIN_GUIDED_EDGES * setup.parts
     {
         best.shelve(window);

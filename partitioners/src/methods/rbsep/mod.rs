@@ -21,7 +21,7 @@ use super::hdrf::{self, Rule};
 use crate::in_memory::MAX_EDGES;
 use crate::method::Plan;
 use crate::state::Degrees;
-use crate::window::Window;
+use crate::window::WindowSize;
 use crate::{Kind, Ledger, Method, Partitioner, Stored};
 
 pub(super) const METHOD: Method = Method {
@@ -42,7 +42,7 @@ pub(super) const METHOD: Method = Method {
             (settings.number("yellow", 0..=1000)?, settings.number("red", 0..=1000)?);
         let (share, rule) =
             (settings.number("subgraph", 0.0..=1.0)?, Rule::from_settings(settings)?);
-        let window: Window = settings.get("window")?;
+        let window: WindowSize = settings.get("window")?;
         Plan::new(window.demand(), move |setup| {
             Ok(Rbsep {
                 alpha,
@@ -56,6 +56,7 @@ pub(super) const METHOD: Method = Method {
                 placement: Placement::new(setup, share),
             })
         })
+        .map(Plan::needing_true_loads)
     },
 };
 

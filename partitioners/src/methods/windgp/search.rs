@@ -12,8 +12,8 @@ use foldhash::HashMap;
 use streamcut_graph::{Edge, Part, Vertex};
 
 use crate::Machines;
+use crate::costs::Costs;
 use crate::expansion::Priority;
-use crate::machines::Costs;
 use crate::state::{Incidence, Votes};
 
 const MAX_ROUNDS: u32 = 200;

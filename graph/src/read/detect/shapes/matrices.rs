@@ -4,8 +4,8 @@ use foldhash::HashSet;
 
 use super::{doubtful, may_be};
 use crate::WarningKind;
-use crate::read::detect::format::{Start, Verdict};
 use crate::read::detect::table::{is_number, value};
+use crate::read::detect::verdict::{Start, Verdict};
 use crate::read::detect::{Doubt, header, names};
 use crate::read::text::numbers;
 use crate::read::{Format, Header, ReadOptions};

@@ -11,8 +11,8 @@ pub(super) use matrices::{dense_matrix, ids_in_two_rows};
 
 use super::Doubt;
 use super::dialect::{cut_rows, syntax_of};
-use super::format::{Start, Verdict};
 use super::table::SAMPLE_ROWS;
+use super::verdict::{Start, Verdict};
 use crate::WarningKind;
 use crate::ids::digits;
 use crate::read::Format;

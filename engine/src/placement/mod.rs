@@ -1,0 +1,150 @@
+//! Writes the placement on a thread of its own, beside the partitioner.
+
+mod by_part;
+mod by_vertex;
+mod line_numbers;
+
+use std::thread::{self, JoinHandle};
+
+pub(crate) use by_part::PartFiles;
+use by_vertex::VertexFiles;
+use crossbeam_channel::{Sender, bounded};
+pub(crate) use line_numbers::warn_of_gaps;
+use streamcut_graph::ids::{Names, SharedNames};
+use streamcut_graph::write::{
+    Cell, Claims, Column, Finished, TableWriter, WriteOptions, end_cells,
+};
+use streamcut_graph::{Edge, PREFETCH_DISTANCE, Part, Result};
+use streamcut_operators::Failure;
+use streamcut_partitioners::Placed;
+
+use crate::checkpoint::journal::{Journal, Mark};
+use crate::config::{Config, Exports};
+
+const EDGE_COLUMNS: &[Column] = &[Column::Id("src"), Column::Id("dst"), Column::Count("part")];
+const QUEUED_BATCHES: usize = 4;
+
+/// Notes every file and folder that the `exports` write.
+pub(crate) fn claim_exports(exports: &Exports, claims: &mut Claims) {
+    claims.write("--replicas", exports.replicas.as_deref());
+    if let Some(path) = &exports.metis {
+        claims.write("--metis", Some(path));
+        claims.write("the id map of --metis,", Some(&by_vertex::metis_map(path)));
+    }
+    if let Some((folder, _)) = &exports.split {
+        claims.replace_folder("--split", folder, by_part::owns_name);
+    }
+    if let Some((folder, _)) = &exports.dgl {
+        claims.replace_folder("--dgl", folder, by_vertex::dgl_names(folder));
+    }
+}
+
+/// What the writer is told.
+pub(crate) enum Order {
+    Write(Placed),
+    /// Write what the journal has from before a resume.
+    Replay,
+    /// Make the journal safe, and say how far it has come.
+    Mark(Sender<Mark>),
+}
+
+/// Every output of a placement.
+pub(crate) struct Outputs {
+    edges: Option<TableWriter>,
+    by_part: Option<PartFiles>,
+    by_vertex: VertexFiles,
+    /// Whether someone may be waiting for each row.
+    is_live: bool,
+}
+
+impl Outputs {
+    /// Opens the outputs, so that one that cannot be written fails before the work.
+    pub fn open(config: &Config, options: &WriteOptions) -> Result<Self> {
+        let (vertices, edges) = match config.output.as_deref() {
+            path if config.partitioner.places_vertices() => (path, None),
+            path => (None, path),
+        };
+        let split = config.exports.split.as_ref().filter(|_| !config.workers_write_parts());
+        Ok(Self {
+            edges: edges
+                .map(|path| TableWriter::create(path, EDGE_COLUMNS, options))
+                .transpose()?,
+            by_part: split
+                .map(|(path, ending)| PartFiles::open(path, ending, config.parts, options))
+                .transpose()?,
+            is_live: config.is_live(),
+            by_vertex: VertexFiles::open(vertices, config, options)?,
+        })
+    }
+
+    /// Whether an output lists the vertices, the isolated ones among them.
+    pub fn lists_vertices(&self) -> bool {
+        self.by_vertex.is_wanted()
+    }
+
+    /// Starts the writer. It gives the outputs back once every sender is gone, unless the job failed.
+    pub fn spawn(
+        mut self,
+        mut journal: Option<Journal>,
+        names: SharedNames,
+        failure: Failure,
+    ) -> (Sender<Order>, JoinHandle<Option<Self>>) {
+        let (sender, orders) = bounded(QUEUED_BATCHES);
+        let writer = thread::spawn(move || {
+            let mut obey = |order| match order {
+                Order::Write(batch) => {
+                    journal.iter_mut().try_for_each(|journal| journal.append(&batch))?;
+                    self.add(&batch, &names.read())
+                }
+                Order::Replay => journal
+                    .iter()
+                    .try_for_each(|journal| journal.replay(|batch| self.add(batch, &names.read()))),
+                Order::Mark(reply) => journal
+                    .iter_mut()
+                    .try_for_each(|journal| journal.mark().map(|mark| _ = reply.send(mark))),
+            };
+            failure.contain(|| orders.iter().try_for_each(&mut obey))?;
+            Some(self)
+        });
+        (sender, writer)
+    }
+
+    /// Whether an output needs to see the edges.
+    pub fn wants_edges(&self) -> bool {
+        self.edges.is_some() || self.by_part.is_some() || self.by_vertex.is_wanted()
+    }
+
+    fn add(&mut self, batch: &Placed, names: &Names) -> Result<()> {
+        self.by_vertex.add(batch, names);
+        self.by_part.iter_mut().try_for_each(|files| files.add(batch))?;
+        let parts = |index: usize| batch.parts[index];
+        self.edges.iter_mut().try_for_each(|table| {
+            write_edges(&batch.edges, parts, names, table)?;
+            if self.is_live { table.flush() } else { Ok(()) }
+        })
+    }
+
+    /// Completes the outputs; a vertex partitioner gives the `owners`.
+    pub fn finish(self, names: &Names, owners: Option<Vec<Part>>) -> Result<Vec<Finished>> {
+        let mut files = self.by_vertex.finish(names, owners)?;
+        files.extend(self.by_part.map(|files| files.finish(names)).transpose()?);
+        files.extend(self.edges.map(TableWriter::finish).transpose()?);
+        Ok(files)
+    }
+}
+
+fn write_edges(
+    edges: &[Edge],
+    part_of: impl Fn(usize) -> Part,
+    names: &Names,
+    table: &mut TableWriter,
+) -> Result<()> {
+    for (index, edge) in edges.iter().enumerate() {
+        if let Some(ahead) = edges.get(index + PREFETCH_DISTANCE) {
+            ahead.ends().into_iter().for_each(|end| names.prefetch(end));
+        }
+        let [src, dst] = end_cells(*edge, names);
+        table.row(&[src, dst, Cell::Count(part_of(index).0.into())])?;
+    }
+    Ok(())
+}

@@ -1,0 +1,32 @@
+//! What a table is made of, in any format.
+
+use crate::Edge;
+use crate::ids::{Id, Names};
+
+/// A column's name, and the kind of [`Cell`] that it holds.
+#[derive(Clone, Copy, Debug)]
+pub enum Column {
+    /// Users' ids.
+    Id(&'static str),
+    /// Counts or indices.
+    Count(&'static str),
+    /// Real numbers.
+    Number(&'static str),
+}
+
+/// One value of a row.
+#[derive(Clone, Copy, Debug)]
+pub enum Cell<'a> {
+    /// A user's id, written as it was read.
+    Id(Id<'a>),
+    /// A count or an index.
+    Count(u64),
+    /// A real number.
+    Number(f64),
+}
+
+/// The ends of `edge`, for a row. In a two-sided graph the column tells the side.
+#[inline]
+pub fn end_cells(edge: Edge, names: &Names) -> [Cell<'_>; 2] {
+    edge.ends().map(|end| Cell::Id(names.get(end).sided().1))
+}

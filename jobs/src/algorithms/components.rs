@@ -1,0 +1,66 @@
+//! Connected components.
+//!
+//! A summary is a union-find forest, sent as each vertex and its root: 8 bytes an entry.
+
+use streamcut_graph::Result;
+use streamcut_graph::write::{Cell, Column};
+use streamcut_operators::Summary;
+use streamcut_partitioners::Record;
+
+use super::connectivity::Forest;
+use super::connectivity::{Cover, connectivity};
+use crate::Job;
+use crate::findings::{Findings, findings};
+use crate::job::Model;
+use crate::models::fold::{Answer, answer_of, fold_and_reduce};
+use crate::running::ResultRows;
+
+pub(super) const JOB: Job = Job {
+    name: "components",
+    about: "connected components, each named after its smallest id",
+    columns: &[Column::Id("vertex"), Column::Id("component")],
+    flags: &[],
+    weights: None,
+    model: Model::FoldOrChange(
+        |edges, context| fold_and_reduce(edges, context.settings, Components::default()),
+        |edges, context| connectivity(edges, context, Cover::Single, answer_of::<Components>),
+    ),
+};
+
+#[derive(Clone, Default)]
+struct Components(Forest);
+
+impl Summary for Components {
+    #[inline]
+    fn add(&mut self, record: Record) {
+        self.0.link(record.edge);
+    }
+
+    fn entries(&self) -> usize {
+        self.0.vertices()
+    }
+
+    fn encode(&mut self) -> Vec<u32> {
+        self.0.roots().flat_map(|(vertex, root)| [vertex.0, root.0]).collect()
+    }
+
+    fn merge(&mut self, encoded: &[u32]) {
+        bytemuck::cast_slice(encoded).iter().for_each(|&link| _ = self.0.link(link));
+    }
+}
+
+impl Answer for Components {
+    fn interim(&mut self) -> Findings {
+        findings([("components", self.0.trees().into())])
+    }
+
+    fn answer(&mut self, mut rows: ResultRows) -> Result<Findings> {
+        let (count, names) = (self.0.trees() as u64 + rows.isolated, rows.names);
+        if let Some(table) = rows.table.take() {
+            for (vertex, smallest, _) in self.0.label(&rows) {
+                table.row(&[Cell::Id(names.get(vertex)), Cell::Id(names.get(smallest))])?;
+            }
+        }
+        Ok(findings([("components", count.into())]))
+    }
+}

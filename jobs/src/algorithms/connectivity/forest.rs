@@ -1,0 +1,109 @@
+//! Union-find that also knows the parity of the path from each vertex to its root.
+
+use streamcut_graph::{Edge, Vertex};
+
+use crate::running::ResultRows;
+use crate::vertex_map::VertexMap;
+
+/// What an edge did to a forest.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Link {
+    Joined,
+    EvenCycle,
+    OddCycle,
+}
+
+/// A vertex, and in the low bit the parity of some path to it.
+type Pointer = u32;
+
+fn target(pointer: Pointer) -> Vertex {
+    Vertex(pointer >> 1)
+}
+
+#[derive(Clone, Default)]
+pub(crate) struct Forest {
+    /// A pointer to each vertex's parent; a root points at itself.
+    parents: VertexMap,
+    trees: usize,
+}
+
+impl Forest {
+    pub fn vertices(&self) -> usize {
+        self.parents.len()
+    }
+
+    pub fn trees(&self) -> usize {
+        self.trees
+    }
+
+    /// Adds an edge.
+    #[inline(always)]
+    pub fn link(&mut self, edge: Edge) -> Link {
+        // Once the trees are flat, most edges have ends with the same parent.
+        match (self.parents.get(edge.src), self.parents.get(edge.dst)) {
+            (Some(src), Some(dst)) if src ^ dst <= 1 => cycle(src, dst),
+            _ => self.link_roots(edge),
+        }
+    }
+
+    #[inline(never)]
+    fn link_roots(&mut self, edge: Edge) -> Link {
+        let (src, dst) = (self.find(edge.src), self.find(edge.dst));
+        if src ^ dst <= 1 {
+            return cycle(src, dst);
+        }
+        // The root that came first in the stream stays, which is usually that of the larger tree.
+        self.parents.set(target(src.max(dst)), src.min(dst) & !1 | !(src ^ dst) & 1);
+        self.trees -= 1;
+        Link::Joined
+    }
+
+    /// A pointer to the root of `vertex`, which is added if it is new. The path is flattened.
+    fn find(&mut self, vertex: Vertex) -> Pointer {
+        let Some(mut root) = self.parents.get(vertex) else {
+            self.parents.push(vertex, vertex.0 << 1);
+            self.trees += 1;
+            return vertex.0 << 1;
+        };
+        let step = |parents: &VertexMap, from: Pointer| {
+            parents.get(target(from)).expect("a parent is in the forest") ^ from & 1
+        };
+        while step(&self.parents, root) != root {
+            root = step(&self.parents, root);
+        }
+        let mut at = vertex.0 << 1;
+        while at != root {
+            let next = step(&self.parents, at);
+            self.parents.set(target(at), root ^ at & 1);
+            at = next;
+        }
+        root
+    }
+
+    /// Each vertex with its root.
+    pub fn roots(&mut self) -> impl Iterator<Item = (Vertex, Vertex)> {
+        (0..self.vertices()).map(|index| {
+            let vertex = self.parents.vertices()[index];
+            (vertex, target(self.find(vertex)))
+        })
+    }
+
+    /// Each vertex of the output, with the smallest of its tree and its side from there.
+    pub fn label(
+        &mut self,
+        rows: &ResultRows,
+    ) -> impl Iterator<Item = (Vertex, Vertex, bool)> + use<'_> {
+        let mut smallest = vec![None; rows.names.len()];
+        rows.listed(|vertex| self.parents.get(vertex).is_some()).into_iter().map(move |vertex| {
+            let root = self.find(vertex);
+            let first = smallest[target(root).index()].get_or_insert((vertex, root));
+            (vertex, first.0, first.1 != root)
+        })
+    }
+}
+
+/// The cycle that an edge closes between two ends with pointers to the same vertex.
+#[inline]
+fn cycle(src: Pointer, dst: Pointer) -> Link {
+    if src == dst { Link::OddCycle } else { Link::EvenCycle }
+}

@@ -1,0 +1,96 @@
+//! A job whose dataflow has been built, and what the engine can ask of it.
+
+use serde::{Deserialize, Serialize};
+use streamcut_graph::ids::Names;
+use streamcut_graph::write::{Cell, TableWriter};
+use streamcut_graph::{Result, Vertex};
+use streamcut_operators::{History, Routed, Snapshot};
+
+use crate::findings::Findings;
+use crate::measures::{Rounds, State};
+
+/// A job's dataflow, as worker 0 sees it.
+///
+/// Only folds have checkpoints, so the other models leave `save` and `restore` as they are.
+pub trait Running {
+    /// The result of the next closed window that has not been asked for yet.
+    fn next_window(&mut self) -> Option<WindowResult> {
+        None
+    }
+
+    /// The state at a checkpoint's mark in `window`; `None` until every worker has sent its share.
+    fn save(&mut self, _window: u64) -> Option<Summaries> {
+        None
+    }
+
+    /// Takes up a saved state, and gives the messages that restore the folds on the other workers.
+    fn restore(&mut self, _saved: Summaries) -> Vec<Routed> {
+        Vec::new()
+    }
+
+    /// Writes the job's `rows` and gives its answer, once the dataflow has ended.
+    fn conclude(&mut self, rows: ResultRows) -> Result<Conclusion>;
+}
+
+/// What a job knows when a window closes.
+pub struct WindowResult {
+    /// The size of the running summary.
+    pub entries: usize,
+    /// The answer for the edges so far.
+    pub result: Findings,
+    /// With deletions, each vertex whose value is new, and null for one that has gone.
+    pub changed: Option<Findings>,
+}
+
+/// A job's part of the report.
+pub struct Conclusion {
+    /// The size of what the parts handed on.
+    pub state: State,
+    /// For a job that iterates, what the replicas exchanged.
+    pub rounds: Option<Rounds>,
+    /// The answer.
+    pub result: Findings,
+}
+
+/// The folds and the reduce, as a checkpoint holds them. The fields are part of that format.
+#[derive(Default, Serialize, Deserialize)]
+pub struct Summaries {
+    /// Each part's summary of the window that is still open.
+    pub(crate) open: Snapshot,
+    /// The running summary, which has all the closed windows.
+    pub(crate) running: Vec<u32>,
+    pub(crate) history: History,
+}
+
+/// The rows of a job's result: the vertices that they are about, and where they go.
+pub struct ResultRows<'a> {
+    /// The ids of the vertices that have had an edge, and then of the isolated ones.
+    pub names: &'a Names,
+    /// The number of vertices that the input declares and no edge touches.
+    pub isolated: u64,
+    /// Where the rows go, if the user wants them.
+    pub table: Option<&'a mut TableWriter>,
+}
+
+impl ResultRows<'_> {
+    /// The vertices that an output lists, by rising id. One whose edges were all deleted is gone.
+    pub(crate) fn listed(&self, has_edge: impl Fn(Vertex) -> bool) -> Vec<Vertex> {
+        let mut vertices = self.names.sorted();
+        vertices.retain(|&vertex| self.isolated > 0 || has_edge(vertex));
+        vertices
+    }
+
+    /// Writes `vertex value` for each vertex, with `otherwise` for one that has no edge.
+    pub(crate) fn write_values(
+        mut self,
+        value: impl Fn(Vertex) -> Option<Cell<'static>>,
+        otherwise: impl Fn(Vertex) -> Cell<'static>,
+    ) -> Result<()> {
+        let Some(table) = self.table.take() else { return Ok(()) };
+        for vertex in self.listed(|vertex| value(vertex).is_some()) {
+            let cell = value(vertex).unwrap_or_else(|| otherwise(vertex));
+            table.row(&[Cell::Id(self.names.get(vertex)), cell])?;
+        }
+        Ok(())
+    }
+}
