@@ -121,6 +121,16 @@ fn a_footer_that_contradicts_the_data_is_refused() {
 }
 
 #[test]
+fn a_dictionary_that_claims_more_values_than_it_has_room_for_is_refused() {
+    let narrow = Arc::new(arrow_array::Int32Array::from(vec![7]));
+    let [mut parquet, ..] = forms(&batch(vec![("src", narrow), ("dst", integers([8]))]));
+    // In Thrift, the header of a dictionary page that has one value. Numbers are written doubled.
+    let at = parquet.windows(3).position(|bytes| bytes == [0x4c, 0x15, 2]).unwrap();
+    parquet[at + 2] = 2 * 63;
+    assert_refused("g", parquet, "a dictionary of 4 bytes claims 63 values");
+}
+
+#[test]
 fn structs_the_index_of_pandas_and_brotli() {
     let edge = StructArray::from(batch(vec![("src", integers([1])), ("dst", integers([2]))]));
     for content in forms(&batch(vec![("score", integers([9])), ("edge", Arc::new(edge))])) {

@@ -7,7 +7,9 @@ use std::path::{Path, PathBuf};
 use encoding_rs::Encoding;
 
 use super::detect::{self, Doubt, KnownHeader, Role, Signature};
-use super::formats::{self, Columnar, Npy, Raw, Reader};
+#[cfg(feature = "parquet")]
+use super::formats::Columnar;
+use super::formats::{self, Npy, Raw, Reader};
 use super::pack::{self, Members, Zip};
 use super::sink::Sink;
 use super::text::bytes::{self, Bytes};
@@ -222,18 +224,25 @@ impl<'a> Opening<'a> {
                 let length = file.and_then(|file| file.metadata().ok()).map(|found| found.len());
                 Box::new(Raw::new(source, length, format, name)?)
             }
+            #[cfg(not(feature = "parquet"))]
+            Some(Format::Parquet | Format::Arrow) => {
+                return Err(self.error(io::Error::other(crate::features::missing("parquet"))));
+            }
+            #[cfg(feature = "parquet")]
             Some(Format::Parquet) => Box::new(Columnar::parquet(
                 self.seekable(source, file)?,
                 name,
                 &self.keys,
                 options,
             )?),
+            #[cfg(feature = "parquet")]
             Some(Format::Arrow) if start.starts_with(b"ARRO") => Box::new(Columnar::arrow_file(
                 self.seekable(source, file)?,
                 name,
                 &self.keys,
                 options,
             )?),
+            #[cfg(feature = "parquet")]
             Some(Format::Arrow) => {
                 Box::new(Columnar::arrow_stream(source, name, &self.keys, options)?)
             }

@@ -12,6 +12,7 @@ use crate::{Error, Result};
 enum Encoder {
     Plain(Target),
     Gzip(Box<GzEncoder<Target>>),
+    #[cfg(feature = "zstd")]
     Zstd(zstd::Encoder<'static, Target>),
 }
 
@@ -26,6 +27,9 @@ impl OutputFile {
     pub fn create(path: &Path, options: &WriteOptions) -> Result<Self> {
         let encoder = Target::open(path, options).and_then(|target| match ending(path).as_str() {
             "gz" => Ok(Encoder::Gzip(Box::new(GzEncoder::new(target, Compression::new(3))))),
+            #[cfg(not(feature = "zstd"))]
+            "zst" => Err(io::Error::other(crate::features::missing("zstd"))),
+            #[cfg(feature = "zstd")]
             "zst" => {
                 let mut encoder = zstd::Encoder::new(target, 0)?;
                 encoder.include_checksum(true)?;
@@ -64,6 +68,7 @@ impl OutputFile {
         let target = match self.encoder {
             Encoder::Plain(target) => Ok(target),
             Encoder::Gzip(encoder) => encoder.finish(),
+            #[cfg(feature = "zstd")]
             Encoder::Zstd(encoder) => encoder.finish(),
         };
         let failed = |cause| Error::io(&self.name, &cause);
@@ -80,6 +85,7 @@ impl OutputFile {
         match &mut self.encoder {
             Encoder::Plain(target) => target,
             Encoder::Gzip(encoder) => encoder,
+            #[cfg(feature = "zstd")]
             Encoder::Zstd(encoder) => encoder,
         }
     }

@@ -5,6 +5,7 @@ mod claims;
 mod destination;
 mod file;
 mod folder;
+#[cfg_attr(not(feature = "parquet"), path = "no_parquet.rs")]
 mod parquet;
 mod table;
 mod target;

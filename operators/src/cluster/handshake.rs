@@ -8,7 +8,7 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 
 use super::frame::{self, Kind};
-use super::{Secret, Topology, tls};
+use super::{Secret, Topology};
 
 const MAGIC: &[u8; 12] = b"streamcut/1\n";
 /// How long a connection may be silent before the other side counts as gone.
@@ -80,24 +80,7 @@ pub(super) fn greet(
             }
             (None, _) => return Err(refusal("it needs the job's secret")),
             (Some(_), 0) => return Err(refusal("it has no secret, and we have one")),
-            (Some(secret), _) => {
-                let ([mut reader, mut writer], binding) = tls::start(&socket, is_dialer)?;
-                // The dialer proves first, so a stranger who connects gets nothing to test guesses on.
-                let mut proof = [0; 32];
-                if is_dialer {
-                    writer.write_all(secret.prove(&binding, true).as_ref())?;
-                }
-                reader.read_exact(&mut proof)?;
-                let is_proven = secret.accepts(&binding, !is_dialer, &proof);
-                if !is_dialer {
-                    let own = secret.prove(&binding, false);
-                    writer.write_all(if is_proven { own.as_ref() } else { &[0; 32] })?;
-                }
-                if !is_proven {
-                    return Err(refusal("the secret is wrong"));
-                }
-                (Box::new(reader), Box::new(writer))
-            }
+            (Some(secret), _) => secret.secure(&socket, is_dialer)?,
         };
     let mut connection = Connection { socket, reader, writer: Box::new(BufWriter::new(writer)) };
     frame::write(&mut connection.writer, Kind::Hello, &serde_json::to_vec(own)?)?;

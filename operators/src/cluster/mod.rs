@@ -8,7 +8,9 @@ mod execute;
 mod frame;
 mod handshake;
 mod link;
+#[cfg_attr(not(feature = "tls"), path = "no_secret.rs")]
 mod secret;
+#[cfg(feature = "tls")]
 mod tls;
 mod topology;
 

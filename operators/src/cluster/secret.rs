@@ -1,10 +1,14 @@
 //! The secret that the processes of one job share.
 
 use std::fmt;
+use std::io::{self, Read, Write};
+use std::net::TcpStream;
 
 use aws_lc_rs::hmac;
 use aws_lc_rs::rand::{SecureRandom, SystemRandom};
 use streamcut_graph::{Error, Result};
+
+use super::tls;
 
 /// An impostor who is dialled can try guesses offline, so a short secret is no use.
 const MIN_BYTES: usize = 16;
@@ -31,12 +35,38 @@ impl Secret {
         Ok(bytes.iter().map(|byte| format!("{byte:02x}")).collect())
     }
 
+    /// Starts TLS on `socket`, and gives its two directions once both sides have proved the secret.
+    ///
+    /// The error is `PermissionDenied` if the other side has another secret.
+    pub(super) fn secure(
+        &self,
+        socket: &TcpStream,
+        is_dialer: bool,
+    ) -> io::Result<(Box<dyn Read + Send>, Box<dyn Write + Send>)> {
+        let ([mut reader, mut writer], binding) = tls::start(socket, is_dialer)?;
+        // The dialer proves first, so a stranger who connects gets nothing to test guesses on.
+        let mut proof = [0; 32];
+        if is_dialer {
+            writer.write_all(self.prove(&binding, true).as_ref())?;
+        }
+        reader.read_exact(&mut proof)?;
+        let is_proven = self.accepts(&binding, !is_dialer, &proof);
+        if !is_dialer {
+            let own = self.prove(&binding, false);
+            writer.write_all(if is_proven { own.as_ref() } else { &[0; 32] })?;
+        }
+        if !is_proven {
+            return Err(io::Error::new(io::ErrorKind::PermissionDenied, "the secret is wrong"));
+        }
+        Ok((Box::new(reader), Box::new(writer)))
+    }
+
     /// Proves the secret for one side of the one TLS session that has this `binding`.
-    pub(super) fn prove(&self, binding: &[u8], is_dialer: bool) -> hmac::Tag {
+    fn prove(&self, binding: &[u8], is_dialer: bool) -> hmac::Tag {
         hmac::sign(&self.0, &[binding, &[is_dialer.into()]].concat())
     }
 
-    pub(super) fn accepts(&self, binding: &[u8], is_dialer: bool, proof: &[u8]) -> bool {
+    fn accepts(&self, binding: &[u8], is_dialer: bool, proof: &[u8]) -> bool {
         hmac::verify(&self.0, &[binding, &[is_dialer.into()]].concat(), proof).is_ok()
     }
 }

@@ -1,10 +1,9 @@
 //! The parsers, one for each format. They read what they are told that a file is, and guess nothing.
 
 mod adjacency_lists;
-mod arrow;
-mod arrow_cells;
-mod arrow_columns;
 mod attributed;
+#[cfg(feature = "parquet")]
+mod columnar;
 mod counted;
 mod dense_matrix;
 mod dimacs;
@@ -24,7 +23,8 @@ mod reader;
 mod sif;
 mod vertex_list;
 
-pub(super) use arrow::Columnar;
+#[cfg(feature = "parquet")]
+pub(super) use columnar::Columnar;
 pub(super) use npy::Npy;
 pub(super) use raw::Raw;
 pub(super) use reader::Reader;

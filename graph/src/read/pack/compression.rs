@@ -17,6 +17,9 @@ pub(in crate::read) fn decompress(
     let buffered = |source| BufReader::with_capacity(BUFFER_BYTES, source);
     Ok(match signature {
         Signature::Gzip => (Box::new(Gzip(Some(GzDecoder::new(buffered(source))))), Some("gzip")),
+        #[cfg(not(feature = "zstd"))]
+        Signature::Zstd => return Err(io::Error::other(crate::features::missing("zstd"))),
+        #[cfg(feature = "zstd")]
         Signature::Zstd => (Box::new(zstd::Decoder::with_buffer(buffered(source))?), Some("zstd")),
         Signature::Xz => (Box::new(lzma_rust2::XzReader::new(buffered(source), true)), Some("xz")),
         Signature::Bzip2 => {

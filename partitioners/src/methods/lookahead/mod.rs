@@ -12,6 +12,8 @@ mod one_pass;
 mod refine;
 mod solve;
 mod targets;
+#[cfg(test)]
+mod tests;
 mod whole;
 mod window;
 

@@ -5,7 +5,7 @@ use std::ops::Range;
 use arrow_array::cast::AsArray;
 use arrow_array::{Array, ArrayRef, RecordBatch};
 
-use super::arrow_cells::cells;
+use super::cells::cells;
 use crate::read::sink::Cell;
 
 /// Where the values of a column are.

@@ -2,6 +2,10 @@
 //!
 //! The fields of a struct are columns too, as `edge.src`, and so are the keys of Hive's folders.
 
+mod cells;
+mod pages;
+mod places;
+
 use std::fs::File;
 use std::io::BufReader;
 use std::os::unix::fs::FileExt;
@@ -11,17 +15,16 @@ use arrow_array::RecordBatch;
 use arrow_ipc::reader::{FileReader, StreamReader, read_footer_length};
 use arrow_schema::{ArrowError, DataType, Fields, Schema};
 use parquet::arrow::ProjectionMask;
-use parquet::arrow::arrow_reader::{
-    ArrowReaderMetadata, ArrowReaderOptions, ParquetRecordBatchReaderBuilder,
-};
+use parquet::arrow::arrow_reader::{ArrowReaderMetadata, ArrowReaderOptions};
 
-use super::arrow_columns::Place;
 use super::reader::{Count, Reader};
 use crate::read::ReadOptions;
 use crate::read::detect::{Columns, SAMPLE_ROWS, Table};
 use crate::read::sink::{Cell, Sink};
 use crate::read::text::bytes::Bytes;
 use crate::{Error, Result, on_one_line};
+use pages::CheckedPages;
+use places::Place;
 
 /// The rows that are turned into cells at once.
 const ROWS: usize = 1 << 12;
@@ -82,11 +85,7 @@ impl Columnar {
         let open = |roots: &[usize], rows: usize| {
             file.guarded(|| {
                 let mask = ProjectionMask::roots(footer.schema_descr(), roots.iter().copied());
-                let builder = ParquetRecordBatchReaderBuilder::new_with_metadata(
-                    source.try_clone()?,
-                    metadata.clone(),
-                );
-                builder.with_projection(mask).with_batch_size(rows).build()
+                CheckedPages::new(&source, metadata.metadata())?.into_batches(mask, rows)
             })
         };
         let sampled: Vec<_> = (0..metadata.schema().fields().len().min(SAMPLE_COLUMNS)).collect();
