@@ -71,7 +71,7 @@ fn work(
     let orders =
         results.as_mut().and_then(|results| results.start(journal, names.clone(), failure));
 
-    let holder = PartWriter::open(config, &setup)?;
+    let part_writer = PartWriter::open(config, &setup)?;
 
     let mut running = worker.dataflow::<Time, _, _>(|scope| {
         let throttle = Throttle::default();
@@ -82,12 +82,12 @@ fn work(
                 scope.read_edges(producer, &throttle, failure).partition(stage, &throttle, failure)
             }
         };
-        match &holder {
-            Some(holder) if config.only_workers_write() => {
-                holder.collect(placed, &throttle, failure);
+        match &part_writer {
+            Some(writer) if config.only_workers_write() => {
+                writer.collect(placed, &throttle, failure);
                 return results::Flow::Placement(Default::default());
             }
-            Some(holder) => holder.collect(placed.clone(), &Throttle::default(), failure),
+            Some(writer) => writer.collect(placed.clone(), &Throttle::default(), failure),
             None => {}
         }
         let routed =
@@ -107,9 +107,12 @@ fn work(
             None => results::write(routed, orders),
         }
     });
-    single.iter_mut().for_each(|single| single.restore(&mut running));
-    step_to_end(worker, failure, || {
-        single.iter_mut().try_for_each(|single| single.attend(&mut running))
+    if let Some(single) = &mut single {
+        single.restore(&mut running);
+    }
+    step_to_end(worker, failure, || match &mut single {
+        Some(single) => single.attend(&mut running),
+        None => Ok(()),
     })?;
 
     let placement = match (single, parallel) {
@@ -121,7 +124,10 @@ fn work(
         .zip(placement)
         .map(|(results, placement)| results.finish(config, placement, running, failure))
         .transpose()?;
-    holder.map_or(Ok(()), |holder| holder.finish(worker, &setup.names, failure)).map(|()| outcome)
+    if let Some(writer) = part_writer {
+        writer.finish(worker, &setup.names, failure)?;
+    }
+    Ok(outcome)
 }
 
 /// Runs the worker's dataflows until they end or the job fails, calling `attend` after each step.
