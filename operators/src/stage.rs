@@ -210,7 +210,7 @@ impl Stage {
                 start: self.window_start,
                 edges: placed,
                 held: read.saturating_sub(placed),
-                absent: self.placer.deletion_counts().map(|deletion_counts| deletion_counts.absent),
+                absent: self.placer.deletion_counts().map(|counts| counts.absent),
             };
             self.closed.iter_mut().for_each(|closed| closed.push_back(coverage));
             (self.clock.now, self.clock.edges_in_window) = (start_of(coverage.window + 1), 0);

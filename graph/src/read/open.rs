@@ -7,8 +7,6 @@ use std::path::{Path, PathBuf};
 use encoding_rs::Encoding;
 
 use super::detect::{self, Doubt, KnownHeader, Role, Signature};
-#[cfg(feature = "parquet")]
-use super::formats::Columnar;
 use super::formats::{self, Npy, Raw, Reader};
 use super::pack::{self, Members, Zip};
 use super::sink::Sink;
@@ -170,7 +168,7 @@ impl<'a> Opening<'a> {
         }
         let (name, content) =
             members.next().map_err(|cause| self.error(cause))?.expect("one member was chosen");
-        self.member(&name, "zip").unpack(content, None)
+        self.member(&name, format!("{name:?} in a zip archive")).unpack(content, None)
     }
 
     fn not_one_graph(&self, names: &[&str]) -> Error {
@@ -196,10 +194,10 @@ impl<'a> Opening<'a> {
         }
     }
 
-    /// The opening of the member `name` of this archive, which is of the kind `archive`.
-    fn member(&self, name: &str, archive: &str) -> Self {
+    /// The opening of the member `name` of this archive. `packing` tells the user where it is.
+    fn member(&self, name: &str, packing: String) -> Self {
         let mut member = Self { path: name.into(), ..self.clone() };
-        member.layout.packing.push(format!("{name:?} in a {archive} archive"));
+        member.layout.packing.push(packing);
         member.keys.extend(name.rsplit('/').skip(1).filter_map(detect::hive_key));
         member
     }
@@ -224,27 +222,8 @@ impl<'a> Opening<'a> {
                 let length = file.and_then(|file| file.metadata().ok()).map(|found| found.len());
                 Box::new(Raw::new(source, length, format, name)?)
             }
-            #[cfg(not(feature = "parquet"))]
-            Some(Format::Parquet | Format::Arrow) => {
-                return Err(self.error(io::Error::other(crate::features::missing("parquet"))));
-            }
-            #[cfg(feature = "parquet")]
-            Some(Format::Parquet) => Box::new(Columnar::parquet(
-                self.seekable(source, file)?,
-                name,
-                &self.keys,
-                options,
-            )?),
-            #[cfg(feature = "parquet")]
-            Some(Format::Arrow) if start.starts_with(b"ARRO") => Box::new(Columnar::arrow_file(
-                self.seekable(source, file)?,
-                name,
-                &self.keys,
-                options,
-            )?),
-            #[cfg(feature = "parquet")]
-            Some(Format::Arrow) => {
-                Box::new(Columnar::arrow_stream(source, name, &self.keys, options)?)
+            Some(format @ (Format::Parquet | Format::Arrow)) => {
+                self.columnar(format, source, file, start)?
             }
             Some(Format::Npy) => Box::new(Npy::new(self.seekable(source, file)?, name, options)?),
             stated => {
@@ -264,6 +243,33 @@ impl<'a> Opening<'a> {
             }
         };
         Ok(Opened::One(Box::new(OneFile { reader, layout: self.layout, doubt })))
+    }
+
+    /// The reader of Parquet, or of either of Arrow's two forms.
+    #[cfg(feature = "parquet")]
+    fn columnar(
+        &self,
+        format: Format,
+        source: Bytes,
+        file: Option<File>,
+        start: &[u8],
+    ) -> Result<Box<dyn Reader>> {
+        use super::formats::Columnar;
+
+        let (name, keys, options) = (self.layout.file.clone(), &self.keys, self.options);
+        let reader = if format == Format::Parquet {
+            Columnar::parquet(self.seekable(source, file)?, name, keys, options)?
+        } else if start.starts_with(b"ARRO") {
+            Columnar::arrow_file(self.seekable(source, file)?, name, keys, options)?
+        } else {
+            Columnar::arrow_stream(source, name, keys, options)?
+        };
+        Ok(Box::new(reader))
+    }
+
+    #[cfg(not(feature = "parquet"))]
+    fn columnar(&self, _: Format, _: Bytes, _: Option<File>, _: &[u8]) -> Result<Box<dyn Reader>> {
+        Err(self.refusal(crate::features::missing("parquet")))
     }
 
     /// The lines of a text, in UTF-8.
@@ -341,19 +347,13 @@ impl Opening<'_> {
                 Some(_) => {}
                 None => first = Some(name.clone()),
             }
-            let mut member = self.member(&name, kind);
+            let mut member = self.member(&name, format!("in a {kind} archive"));
             // An error must say which of several members its line is in.
             member.layout.file = format!(
                 "{}/{}",
                 self.layout.file,
                 crate::on_one_line(name.trim_start_matches("./"))
             );
-            member
-                .layout
-                .packing
-                .last_mut()
-                .expect("a member is packed")
-                .replace_range(.., &format!("in a {kind} archive"));
             member.unpack(content, None)?.read(sink)?;
         }
         if first.is_none() { Err(self.not_one_graph(&[])) } else { Ok(()) }

@@ -74,13 +74,15 @@ impl Claims {
     /// Refuses an output that is also an input, or that collides with another output.
     pub fn check(&self) -> Result<()> {
         let standard_output = Identity::of_stream(io::stdout());
+        // An input folder may have thousands of files, so each output is looked up only once.
+        let writes: Vec<_> = self.writes.iter().map(Located::new).collect();
         for read in &self.reads {
             let (name, place) = if is_standard(read) {
                 ("standard input".into(), Place::of_stream(io::stdin()))
             } else {
                 (format!("the input {}", read.display()), Place::of_input(read))
             };
-            if let Some(write) = self.writes.iter().find(|write| write.destroys(&place)) {
+            if let Some(write) = writes.iter().find(|write| write.destroys(&place)) {
                 return Err(Error::usage(format!(
                     "{name} is named twice: {write} would overwrite it"
                 )));
@@ -90,8 +92,8 @@ impl Claims {
                 return Err(Error::usage(format!("standard output is redirected to {name}")));
             }
         }
-        for (position, first) in self.writes.iter().enumerate() {
-            for second in &self.writes[position + 1..] {
+        for (position, first) in writes.iter().enumerate() {
+            for second in &writes[position + 1..] {
                 first.check_apart_from(second)?;
             }
         }
@@ -99,42 +101,49 @@ impl Claims {
     }
 }
 
-impl Write {
+/// An output, with what its name stands for.
+struct Located<'a> {
+    write: &'a Write,
+    place: Place,
+}
+
+impl<'a> Located<'a> {
+    fn new(write: &'a Write) -> Self {
+        Self { write, place: Place::of_output(&write.path) }
+    }
+
     /// Whether writing this replaces or removes the file at `other`.
     fn destroys(&self, other: &Place) -> bool {
-        let own = Place::of_output(&self.path);
-        if own.is_same_as(other) {
+        if self.place.is_same_as(other) {
             return true;
         }
-        let (Extent::WholeFolder(owns) | Extent::PartOfFolder(owns)) = self.extent else {
+        let (Extent::WholeFolder(owns) | Extent::PartOfFolder(owns)) = self.write.extent else {
             return false;
         };
         let Some(path) = &other.path else { return false };
         path.file_name().and_then(OsStr::to_str).is_some_and(owns)
-            && path.parent().is_some_and(|folder| own.is_same_as(&Place::of_output(folder)))
+            && path.parent().is_some_and(|folder| self.place.is_same_as(&Place::of_output(folder)))
     }
 
     /// Whether this is a folder that is replaced, and `other` would go with the old one.
-    fn encloses(&self, other: &Write) -> bool {
-        let (Extent::WholeFolder(_), Ok(inner)) = (self.extent, std::path::absolute(&other.path))
+    fn encloses(&self, other: &Self) -> bool {
+        let (Extent::WholeFolder(_), Ok(inner)) =
+            (self.write.extent, std::path::absolute(&other.write.path))
         else {
             return false;
         };
-        let own = Place::of_output(&self.path);
         let inner = Place::of_output(&inner).path.unwrap_or(inner);
-        inner.ancestors().skip(1).any(|folder| own.is_same_as(&Place::of_output(folder)))
+        inner.ancestors().skip(1).any(|folder| self.place.is_same_as(&Place::of_output(folder)))
     }
 
-    fn check_apart_from(&self, other: &Write) -> Result<()> {
-        if is_standard_output(&self.path) && is_standard_output(&other.path) {
-            let (first, second) = (self.flag, other.flag);
+    fn check_apart_from(&self, other: &Self) -> Result<()> {
+        if is_standard_output(&self.write.path) && is_standard_output(&other.write.path) {
+            let (first, second) = (self.write.flag, other.write.flag);
             return Err(Error::usage(format!(
                 "standard output is named twice, by {first} and {second}"
             )));
         }
-        if self.destroys(&Place::of_output(&other.path))
-            || other.destroys(&Place::of_output(&self.path))
-        {
+        if self.destroys(&other.place) || other.destroys(&self.place) {
             return Err(Error::usage(format!("one file is named twice, by {self} and {other}")));
         }
         for (outer, inner) in [(self, other), (other, self)] {
@@ -148,9 +157,9 @@ impl Write {
     }
 }
 
-impl std::fmt::Display for Write {
+impl std::fmt::Display for Located<'_> {
     fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(out, "{} {}", self.flag, self.path.display())
+        write!(out, "{} {}", self.write.flag, self.write.path.display())
     }
 }
 

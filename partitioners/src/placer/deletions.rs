@@ -41,7 +41,7 @@ struct Bundle {
 }
 
 pub(super) struct PresentEdges {
-    matching: EdgeIdentity,
+    identity: EdgeIdentity,
     bundles: HashMap<Edge, Bundle>,
     incidence: Incidence<u32>,
     /// Placed edges that must leave the ledger.
@@ -51,9 +51,9 @@ pub(super) struct PresentEdges {
 }
 
 impl PresentEdges {
-    pub fn new(matching: EdgeIdentity) -> Self {
+    pub fn new(identity: EdgeIdentity) -> Self {
         Self {
-            matching,
+            identity,
             bundles: HashMap::default(),
             incidence: Incidence::default(),
             due: Vec::new(),
@@ -63,7 +63,7 @@ impl PresentEdges {
     }
 
     fn key(&self, edge: Edge) -> Edge {
-        if self.matching.is_directed { edge } else { Edge::from_unordered(edge.unordered()) }
+        if self.identity.is_directed { edge } else { Edge::from_unordered(edge.unordered()) }
     }
 
     /// Takes a batch whose extras are signs.
@@ -90,7 +90,7 @@ impl PresentEdges {
     fn insert(&mut self, edge: Edge) -> bool {
         let key = self.key(edge);
         let is_present = |bundle: &Bundle| bundle.held > 0 || !bundle.placed.is_empty();
-        if self.matching.is_simple
+        if self.identity.is_simple
             && (edge.is_loop() || self.bundles.get(&key).is_some_and(is_present))
         {
             self.deletion_counts.dropped += 1;

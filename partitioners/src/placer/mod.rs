@@ -79,11 +79,11 @@ impl Placer {
             (batch.edges.iter().zip(&batch.extras))
                 .for_each(|(&edge, extra)| weights.push(edge, extra.value));
         }
-        self.with_holdings(|placer, present_edges| present_edges.apply(batch, placer))
+        self.with_present_edges(|placer, present_edges| present_edges.apply(batch, placer))
             .unwrap_or_else(|| self.admit(&batch.edges))
     }
 
-    fn with_holdings<T>(
+    fn with_present_edges<T>(
         &mut self,
         work: impl FnOnce(&mut Self, &mut PresentEdges) -> T,
     ) -> Option<T> {
@@ -122,7 +122,7 @@ impl Placer {
         if self.partitioner.drain(&mut self.ledger)? {
             return Ok(true);
         }
-        self.with_holdings(|placer, present_edges| present_edges.release(placer));
+        self.with_present_edges(|placer, present_edges| present_edges.release(placer));
         self.ledger.check_memory().map(|()| false)
     }
 
