@@ -13,6 +13,8 @@
 //!
 //! | To | Use |
 //! |---|---|
+//! | Run any job with the settings of the command line, and get its report | [`Run`] |
+//! | Give it edges of your own, or take its rows | [`Source`], [`Sink`] |
 //! | Partition and fold in a [`timely`] dataflow | [`PartitionEdges`], [`FoldParts`], [`MergeParts`] |
 //! | Write a summary | [`Summary`] |
 //! | Write a partitioner | [`Partitioner`] |
@@ -29,6 +31,7 @@ pub use library::fold::{FoldParts, MergeParts, Summary};
 pub use library::operations::EdgeOperations;
 pub use library::partition_edges::PartitionEdges;
 pub use library::partitioning::Partitioning;
+pub use library::run::{Cell, Records, Run, Sink, Source, Table, Weight};
 pub use streamcut_engine::report;
 pub use streamcut_graph::{Error, ErrorKind, Part, Result, Vertex};
 pub use streamcut_jobs::Direction;

@@ -1,21 +1,25 @@
 //! Runs a job: checks its settings, assembles its dataflow, and writes its results and its report.
 //!
-//! Start at [`Config`], which says what to do, and at [`run`], which does it.
+//! A front, such as the program or the library, collects [`Settings`] by name. They give a [`Config`],
+//! which says what to do, and [`run`] does it. A [`Publisher`] then makes the outputs appear.
 //!
 //! This crate is a part of `streamcut`, and only what that crate re-exports is a stable API.
 
+pub mod capabilities;
 mod checkpoint;
-mod claims;
-mod compare;
+pub mod compare;
 mod config;
 mod evaluate;
-mod feeder;
 mod memory;
 mod pipeline;
 mod placement;
+mod publish;
+mod reading;
 pub mod report;
+pub mod settings;
 
-pub use compare::{BASELINE, Sweep, compare};
-pub use config::{Config, Exports};
+pub use config::Config;
 pub use evaluate::{Evaluation, describe_input, evaluate};
 pub use pipeline::{Outcome, run};
+pub use publish::Publisher;
+pub use settings::Settings;

@@ -170,7 +170,7 @@ impl Default for Extra {
 }
 
 /// Consecutive edges of a stream.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Batch {
     /// The edges, in stream order.
     pub edges: Vec<Edge>,
@@ -185,6 +185,22 @@ impl Batch {
     pub fn slice(&self, range: std::ops::Range<usize>) -> Self {
         let extras = self.extras.get(range.clone()).unwrap_or_default().to_vec();
         Self { edges: self.edges[range].to_vec(), extras, vertices: self.vertices }
+    }
+
+    /// Adds the edges that come next in the stream.
+    pub fn append(&mut self, next: Self) {
+        if self.edges.is_empty() {
+            *self = next;
+            return;
+        }
+        self.edges.extend(next.edges);
+        self.extras.extend(next.extras);
+        self.vertices = next.vertices;
+    }
+
+    /// The highest vertex number at an end of its edges, plus one; 0 if it has no edge.
+    pub fn vertices_touched(&self) -> usize {
+        self.edges.iter().map(|edge| edge.src.0.max(edge.dst.0) + 1).max().unwrap_or(0) as usize
     }
 
     /// A batch with no extras.

@@ -1,9 +1,9 @@
-//! Ids, edge batches, file formats and generators.
+//! Ids and edge batches, the sources and sinks that they pass between, and the disk and memory of a run.
 //!
 //! This crate is a part of `streamcut`, and only what that crate re-exports is a stable API.
 
 mod adjacency;
-mod buckets;
+mod budget;
 mod choice;
 pub mod config;
 mod counting_sort;
@@ -13,20 +13,25 @@ mod error;
 mod features;
 pub mod generate;
 pub mod ids;
+mod meters;
 pub mod order;
 mod prefetch;
 pub mod random;
 pub mod read;
 pub mod spec;
 pub mod spill;
+mod stored;
 pub mod units;
 mod warning;
 pub mod write;
 
 pub use adjacency::Adjacency;
-pub use buckets::Buckets;
+pub use budget::{Budget, Claim, Extent};
 pub use counting_sort::CountingSort;
 pub use edge::{BATCH_EDGES, Batch, Edge, Extra, MAX_PARTS, Part, Vertex};
 pub use error::{Error, ErrorKind, Result};
+pub use meters::{Metered, Meters};
 pub use prefetch::{PREFETCH_DISTANCE, prefetch};
+pub use spill::Buckets;
+pub use stored::{State, Stored};
 pub use warning::{Warning, WarningKind, Warnings, on_one_line};

@@ -2,7 +2,7 @@
 //!
 //! Placements depend on these values, so they cannot come from a crate that may change them.
 
-use serde::{Deserialize, Serialize};
+use crate::{Result, State, Stored};
 
 const GOLDEN_GAMMA: u64 = 0x9e37_79b9_7f4a_7c15;
 
@@ -39,8 +39,20 @@ pub fn scale(hash: u64, bound: usize) -> usize {
 }
 
 /// A seeded stream of random numbers (SplitMix64).
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub struct Random(u64);
+
+impl Stored for Random {
+    fn save(&self) -> State {
+        State::new(1).with("counter", self.0)
+    }
+
+    fn restore(&mut self, saved: &State) -> Result<()> {
+        saved.version(1)?;
+        self.0 = saved.get("counter")?;
+        Ok(())
+    }
+}
 
 impl Random {
     /// The stream for `seed`.

@@ -2,23 +2,28 @@
 
 use std::time::Duration;
 
+use fundu::{CustomDurationParser, CustomTimeUnit, TimeUnit};
+
+const TIME_UNITS: [CustomTimeUnit; 6] = [
+    CustomTimeUnit::with_default(TimeUnit::MilliSecond, &["ms"]),
+    CustomTimeUnit::with_default(TimeUnit::Second, &["s"]),
+    CustomTimeUnit::with_default(TimeUnit::Minute, &["m", "min"]),
+    CustomTimeUnit::with_default(TimeUnit::Hour, &["h"]),
+    CustomTimeUnit::with_default(TimeUnit::Day, &["d"]),
+    CustomTimeUnit::with_default(TimeUnit::Week, &["w"]),
+];
+
+/// A window of no length would never close, and one beyond 30 years would overflow a clock.
+const DURATIONS: std::ops::RangeInclusive<Duration> =
+    Duration::from_micros(1)..=Duration::from_secs(1_000_000_000);
+
 /// Parses `250ms`, `1.5s`, `2m`, `1h`, `1d` or `2w`; a bare number is seconds.
 pub fn duration(text: &str) -> Result<Duration, &'static str> {
-    let units = [
-        ("ms", 0.001),
-        ("s", 1.0),
-        ("min", 60.0),
-        ("m", 60.0),
-        ("h", 3600.0),
-        ("d", 86_400.0),
-        ("w", 604_800.0),
-        ("", 1.0),
-    ];
-    let seconds = units
-        .iter()
-        .find_map(|(unit, scale)| Some(text.strip_suffix(unit)?.parse::<f64>().ok()? * scale));
-    let seconds = seconds.filter(|seconds| (1e-6..=1e9).contains(seconds));
-    seconds.map(Duration::from_secs_f64).ok_or("expected a duration such as 500ms, 30s, 5m or 1d")
+    let parsed = CustomDurationParser::with_time_units(&TIME_UNITS).parse(text).ok();
+    match parsed.map(Duration::try_from) {
+        Some(Ok(duration)) if DURATIONS.contains(&duration) => Ok(duration),
+        _ => Err("expected a duration such as 500ms, 30s, 5m or 1d"),
+    }
 }
 
 /// How often something happens.
@@ -47,26 +52,22 @@ const SIZES: [(char, u64); 4] =
 
 /// Parses `512M`, `1.5GB` or `2GiB` as bytes; `K`, `M`, `G` and `T` are powers of 1000.
 pub fn size(text: &str) -> Result<u64, &'static str> {
-    let text = text.to_ascii_uppercase();
-    let bare = text.strip_suffix('B').unwrap_or(&text);
-    let scaled = SIZES.iter().zip([40, 30, 20, 10]).find_map(|(&(unit, decimal), bits)| {
-        let (number, scale) =
-            bare.strip_suffix('I').map_or((bare, decimal), |rest| (rest, 1 << bits));
-        Some((number.strip_suffix(unit)?, scale))
-    });
-    let (number, scale) = scaled.unwrap_or((bare, 1));
-    let bytes = number.parse::<f64>().ok().map(|number| number * scale as f64);
-    let bytes = bytes.filter(|bytes| (1.0..1e18).contains(bytes));
-    bytes.map(|bytes| bytes as u64).ok_or("expected a size such as 512M or 4G")
+    // The parser wants a digit first, and people also write `.5G`.
+    let text = if text.starts_with('.') { format!("0{text}") } else { text.into() };
+    match parse_size::parse_size(text) {
+        Ok(bytes @ 1..1_000_000_000_000_000_000) => Ok(bytes),
+        _ => Err("expected a size such as 512M or 4G"),
+    }
 }
 
-/// A size that [`size`] reads as at least `bytes`.
+/// A size that [`size`] reads as at least `bytes`, with at least two digits unless it is exact.
 pub fn show_size(bytes: u64) -> String {
-    let fits = |&&(_, scale): &&(char, u64)| bytes >= 10 * scale || bytes.is_multiple_of(scale);
-    SIZES
-        .iter()
-        .find(fits)
-        .map_or(bytes.to_string(), |(unit, scale)| format!("{}{unit}", bytes.div_ceil(*scale)))
+    for (unit, scale) in SIZES {
+        if bytes >= 10 * scale || bytes.is_multiple_of(scale) {
+            return format!("{}{unit}", bytes.div_ceil(scale));
+        }
+    }
+    bytes.to_string()
 }
 
 #[cfg(test)]
@@ -76,14 +77,18 @@ mod tests {
     #[test]
     fn sizes_and_durations() {
         assert_eq!(
-            ["100M", "1.5gb", "2KiB", "7"].map(size),
-            [100_000_000, 1_500_000_000, 2048, 7].map(Ok)
+            ["100M", "1.5gb", "2KiB", "7", "3Mi", ".5G", "1e8"].map(size),
+            [100_000_000, 1_500_000_000, 2048, 7, 3 << 20, 500_000_000, 100_000_000].map(Ok)
         );
         assert!(["", "M", "-1G", "1X"].into_iter().all(|text| size(text).is_err()));
         assert_eq!([4_000_000_000, 57_000_001].map(show_size), ["4G", "58M"]);
         assert_eq!(
-            ["250ms", "2m", "3", "1.5d", "1w"].map(duration),
-            [250, 120_000, 3000, 129_600_000, 604_800_000].map(|ms| Ok(Duration::from_millis(ms)))
+            ["250ms", "2m", "3", "1.5d", "1w", ".5min", "1e3ms"].map(duration),
+            [250, 120_000, 3000, 129_600_000, 604_800_000, 30_000, 1000]
+                .map(|ms| Ok(Duration::from_millis(ms)))
+        );
+        assert!(
+            ["", "s", "0s", "-1s", "inf", "1y"].into_iter().all(|text| duration(text).is_err())
         );
     }
 }

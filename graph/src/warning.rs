@@ -21,6 +21,12 @@ pub struct Warning {
     pub message: String,
 }
 
+impl Warning {
+    pub(crate) fn new(kind: WarningKind, message: impl fmt::Display) -> Self {
+        Self { kind: kind.name().into(), message: on_one_line(&message.to_string()) }
+    }
+}
+
 /// What a warning is about.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum WarningKind {
@@ -62,6 +68,8 @@ pub enum WarningKind {
     Imbalance,
     /// The job does not follow directions.
     Directed,
+    /// The run takes more memory than its budget.
+    Memory,
 }
 
 impl WarningKind {
@@ -87,6 +95,7 @@ impl WarningKind {
             Self::IdGaps => "id-gaps",
             Self::Imbalance => "imbalance",
             Self::Directed => "directed",
+            Self::Memory => "memory",
         }
     }
 }
@@ -100,40 +109,44 @@ type Listener = Box<dyn Fn(&Warning) + Send + Sync>;
 pub struct Warnings {
     listed: Arc<Mutex<Vec<Warning>>>,
     audience: Arc<Audience>,
+    is_strict: bool,
 }
 
 /// What all the lists of one command have in common.
 #[derive(Default)]
 struct Audience {
-    is_strict: bool,
     listener: Option<Listener>,
     told: Mutex<Vec<Warning>>,
 }
 
 impl Warnings {
-    /// Tells `listener` of each warning at once. If `is_strict`, the warning then ends the run.
-    pub fn new(is_strict: bool, listener: impl Fn(&Warning) + Send + Sync + 'static) -> Self {
-        let audience =
-            Audience { is_strict, listener: Some(Box::new(listener)), told: Mutex::default() };
-        Self { listed: Arc::default(), audience: Arc::new(audience) }
+    /// Tells `listener` of each warning at once.
+    pub fn new(listener: impl Fn(&Warning) + Send + Sync + 'static) -> Self {
+        let audience = Audience { listener: Some(Box::new(listener)), told: Mutex::default() };
+        Self { listed: Arc::default(), audience: Arc::new(audience), is_strict: false }
+    }
+
+    /// From now on, a warning ends the run once it has been told.
+    pub fn make_strict(&mut self) {
+        self.is_strict = true;
     }
 
     /// A list that starts as a copy of this one, for one of several graphs of a command.
     pub fn branch(&self) -> Self {
-        Self { listed: Arc::new(Mutex::new(self.list())), audience: Arc::clone(&self.audience) }
+        Self { listed: Arc::new(Mutex::new(self.list())), ..self.clone() }
     }
 
     /// Whether a warning ends the run.
     pub fn is_strict(&self) -> bool {
-        self.audience.is_strict
+        self.is_strict
     }
 
     /// Gives a warning. It is an error only if warnings end the run.
     pub fn warn(&self, kind: WarningKind, message: impl fmt::Display) -> Result<()> {
-        self.add(Warning { kind: kind.name().into(), message: on_one_line(&message.to_string()) })
+        self.add(Warning::new(kind, message))
     }
 
-    /// Gives a warning that another process has worded.
+    /// Gives a warning that was worded earlier, or by another process.
     pub fn add(&self, mut warning: Warning) -> Result<()> {
         let mut listed = locked(&self.listed);
         let of_its_kind = listed.iter().filter(|other| other.kind == warning.kind).count();
@@ -200,7 +213,7 @@ mod tests {
     fn each_warning_is_told_once_and_a_flood_is_cut_off() {
         let told = Arc::new(Mutex::new(Vec::new()));
         let heard = Arc::clone(&told);
-        let warnings = Warnings::new(false, move |warning| locked(&heard).push(warning.clone()));
+        let warnings = Warnings::new(move |warning| locked(&heard).push(warning.clone()));
         let branch = warnings.branch();
         for file in 0..100 {
             for list in [&warnings, &warnings, &branch] {

@@ -6,7 +6,7 @@ use std::io::{Cursor, Write};
 
 use reading::{assert_refused, read};
 use streamcut_graph::random::Random;
-use streamcut_graph::read::{Demand, EdgeStream, Input};
+use streamcut_graph::read::{EdgeStream, Input, InputNeeds};
 
 type Edges = [(u64, u64)];
 
@@ -152,9 +152,12 @@ fn a_folder_is_one_stream_and_graphalytics_lists_its_vertices_apart() {
         files
             .iter()
             .for_each(|(name, text)| std::fs::write(folder.path().join(name), text).unwrap());
-        let input =
-            Input::new(&[folder.path().join(named)], Default::default(), &Default::default());
-        let found = EdgeStream::open(input.unwrap(), Demand::Edges, Default::default())
+        let input = Input::new(
+            &[folder.path().join(named).into()],
+            Default::default(),
+            &Default::default(),
+        );
+        let found = EdgeStream::open(input.unwrap(), InputNeeds::Edges, Default::default())
             .unwrap()
             .collect()
             .unwrap()

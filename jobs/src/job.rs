@@ -1,9 +1,13 @@
 //! What a job is: a name, the columns of its result, and a dataflow on the parts.
 
+use std::fmt;
+use std::sync::Arc;
+
 use streamcut_graph::ids::SharedNames;
 use streamcut_graph::read::{self, Isolated};
 use streamcut_graph::write::Column;
 use streamcut_operators::{Failure, Routed, Time};
+use streamcut_partitioners::Resources;
 use timely::dataflow::Stream;
 
 use crate::options::JobOptions;
@@ -11,6 +15,18 @@ use crate::running::Running;
 
 /// Builds a job's part of the dataflow, on every worker, from the edges routed there.
 pub(crate) type Build = fn(Stream<'_, Time, Routed>, Context) -> Box<dyn Running>;
+
+type BuildCustom = dyn Fn(Stream<'_, Time, Routed>, Context) -> Box<dyn Running> + Send + Sync;
+
+/// Builds the user's fold on a worker. The stream has the ids too, as [`Routed::Ids`].
+#[derive(Clone)]
+pub struct CustomFold(pub Arc<BuildCustom>);
+
+impl fmt::Debug for CustomFold {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str("CustomFold")
+    }
+}
 
 /// A job's entry in the registry.
 #[derive(Debug)]
@@ -25,42 +41,87 @@ pub struct Job {
     pub(crate) flags: &'static [&'static str],
     /// The weights that it reads.
     pub weights: Option<read::Value>,
-    pub(crate) model: Model,
+    /// If it does not follow directions, what to tell a user who passes `--directed`.
+    pub if_directed: Option<&'static str>,
+    /// How it runs with these options.
+    pub(crate) dataflow: fn(&JobOptions) -> Dataflow,
 }
 
-/// How a job runs on the parts, with the function that builds its dataflow.
-#[derive(Debug)]
-pub(crate) enum Model {
-    /// A fold in each part and a reduce, window by window.
-    Fold(Build),
-    /// A fold as above, and a second dataflow that takes its place on a stream with deletions.
-    FoldOrChange(Build, Build),
-    /// Rounds of exchange among the replicas, once all edges are in their parts.
-    Iterate(Build),
-}
+/// For [`Job::if_directed`], where there is no more to say.
+pub(crate) const IGNORES_DIRECTIONS: Option<&str> =
+    Some("treats every edge as undirected; leave out --directed");
 
 impl Job {
-    /// Whether it works in rounds after the input has ended, and so has no windows or checkpoints.
-    pub fn iterates(&self) -> bool {
-        matches!(self.model, Model::Iterate(_))
+    /// How it runs with these `options`.
+    pub fn dataflow(&self, options: &JobOptions) -> Dataflow {
+        (self.dataflow)(options)
     }
 
-    /// Whether `--directed` changes its answer. Only values that travel along edges have a direction.
+    /// Whether `--directed` changes its answer.
     pub fn follows_directions(&self) -> bool {
-        self.iterates()
+        self.if_directed.is_none()
     }
 
-    pub(crate) fn serves_deletions(&self) -> bool {
-        matches!(self.model, Model::FoldOrChange(..))
+    /// Whether it can keep its answer up to date as edges are deleted.
+    pub fn serves_deletions(&self) -> bool {
+        let options = JobOptions { deletions: true, ..JobOptions::default() };
+        self.dataflow(&options).model == Model::Change
+    }
+}
+
+/// The ways in which a job can run on the parts. `models/` has a module for each.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Model {
+    /// A fold in each part and a reduce, window by window.
+    Fold,
+    /// All the edges of each window go to worker 0.
+    Gather,
+    /// Rounds of exchange among the replicas, once all edges are in their parts.
+    Iterate,
+    /// An answer that is kept up to date as edges come and go.
+    Change,
+}
+
+/// Whether a job's memory grows with the edges, and what `--memory` then means for it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum KeptEdges {
+    /// It keeps only something for each vertex.
+    None,
+    /// It keeps edges in a share of the budget, and spills or fails if they do not fit.
+    WithinBudget,
+    /// It must have them all in memory. If that exceeds the budget, the run gives a warning.
+    Exempt,
+}
+
+/// A job's dataflow, and what the engine must know of it.
+#[derive(Clone, Copy, Debug)]
+pub struct Dataflow {
+    /// How it runs.
+    pub model: Model,
+    /// What it keeps of the edges.
+    pub kept_edges: KeptEdges,
+    /// Whether every worker needs the ids of the vertices, and not only their numbers.
+    pub reads_ids: bool,
+    build: Build,
+}
+
+impl Dataflow {
+    pub(crate) fn new(model: Model, build: Build) -> Self {
+        let kept_edges = match model {
+            Model::Fold => KeptEdges::None,
+            Model::Gather => KeptEdges::WithinBudget,
+            Model::Iterate | Model::Change => KeptEdges::Exempt,
+        };
+        Self { model, kept_edges, reads_ids: false, build }
+    }
+
+    pub(crate) fn keeping(self, kept_edges: KeptEdges) -> Self {
+        Self { kept_edges, ..self }
     }
 
     /// Adds the job to this worker's dataflow, as the consumer of the `edges` routed there.
-    pub fn build(&self, edges: Stream<'_, Time, Routed>, context: Context) -> Box<dyn Running> {
-        let build = match self.model {
-            Model::FoldOrChange(_, change) if context.settings.options.deletions => change,
-            Model::Fold(build) | Model::FoldOrChange(build, _) | Model::Iterate(build) => build,
-        };
-        build(edges, context)
+    pub fn build(self, edges: Stream<'_, Time, Routed>, context: Context) -> Box<dyn Running> {
+        (self.build)(edges, context)
     }
 }
 
@@ -71,12 +132,14 @@ pub struct JobSettings {
     pub parts: usize,
     /// The seed of any random choice.
     pub seed: u64,
-    /// The threads that worker 0 may use for work that it does alone.
-    pub threads: usize,
+    /// The memory and the disk, and the threads that worker 0 may use for work that it does alone.
+    pub resources: Resources,
     /// Whether someone will ask for the result of each window.
     pub reports_windows: bool,
     /// What the user has said about the job.
     pub options: JobOptions,
+    /// For [`Job::custom`], the fold.
+    pub custom_fold: Option<CustomFold>,
 }
 
 /// What a job's dataflow is built with.

@@ -8,6 +8,7 @@
 //! This crate is a part of `streamcut`, and only what that crate re-exports is a stable API.
 
 mod algorithms;
+mod custom;
 mod findings;
 mod job;
 mod measures;
@@ -18,7 +19,8 @@ mod vertex_map;
 
 pub use algorithms::JOBS;
 pub use findings::Findings;
-pub use job::{Context, Job, JobSettings};
-pub use measures::{Round, Rounds, State};
+pub use job::{Context, CustomFold, Dataflow, Job, JobSettings, KeptEdges, Model};
+pub use measures::{AggregateState, Round, Rounds};
+pub use models::fold::{Answer, fold_and_reduce};
 pub use options::{Direction, JobOptions};
-pub use running::{Conclusion, ResultRows, Running, Summaries, WindowResult};
+pub use running::{Conclusion, ResultRows, Running, WindowResult};

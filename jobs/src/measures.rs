@@ -6,11 +6,13 @@ use streamcut_operators::History;
 /// A search along a long path takes a round for each hop, and would fill the report with them.
 const MAX_LISTED_ROUNDS: usize = 10_000;
 
-/// The aggregate state: one summary a part a window, and one entry a vertex in it.
+/// The aggregate state: one summary a part a window, and one entry for each vertex in it.
+///
+/// In a job whose summaries are made of edges, an entry is an edge.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(default)]
 #[non_exhaustive]
-pub struct State {
+pub struct AggregateState {
     /// The number of windows.
     pub windows: u64,
     /// Entries in a summary, on average, empty ones included.
@@ -25,7 +27,7 @@ pub struct State {
     pub convergence: Vec<f64>,
 }
 
-impl State {
+impl AggregateState {
     /// After these merges, which left so many `entries` in the running summary.
     pub(crate) fn new(history: &History, entries: usize, parts: usize) -> Self {
         let (size, windows) = (history.size, history.windows.max(1));

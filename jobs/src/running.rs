@@ -1,17 +1,16 @@
 //! A job whose dataflow has been built, and what the engine can ask of it.
 
-use serde::{Deserialize, Serialize};
 use streamcut_graph::ids::Names;
 use streamcut_graph::write::{Cell, TableWriter};
-use streamcut_graph::{Result, Vertex};
-use streamcut_operators::{History, Routed, Snapshot};
+use streamcut_graph::{Result, State, Vertex};
+use streamcut_operators::Routed;
 
 use crate::findings::Findings;
-use crate::measures::{Rounds, State};
+use crate::measures::{AggregateState, Rounds};
 
 /// A job's dataflow, as worker 0 sees it.
 ///
-/// Only folds have checkpoints, so the other models leave `save` and `restore` as they are.
+/// A model that has no checkpoints leaves `save` and `restore` as they are.
 pub trait Running {
     /// The result of the next closed window that has not been asked for yet.
     fn next_window(&mut self) -> Option<WindowResult> {
@@ -19,13 +18,13 @@ pub trait Running {
     }
 
     /// The state at a checkpoint's mark in `window`; `None` until every worker has sent its share.
-    fn save(&mut self, _window: u64) -> Option<Summaries> {
+    fn save(&mut self, _window: u64) -> Option<State> {
         None
     }
 
     /// Takes up a saved state, and gives the messages that restore the folds on the other workers.
-    fn restore(&mut self, _saved: Summaries) -> Vec<Routed> {
-        Vec::new()
+    fn restore(&mut self, _saved: &State) -> Result<Vec<Routed>> {
+        Ok(Vec::new())
     }
 
     /// Writes the job's `rows` and gives its answer, once the dataflow has ended.
@@ -45,21 +44,11 @@ pub struct WindowResult {
 /// A job's part of the report.
 pub struct Conclusion {
     /// The size of what the parts handed on.
-    pub state: State,
+    pub state: AggregateState,
     /// For a job that iterates, what the replicas exchanged.
     pub rounds: Option<Rounds>,
     /// The answer.
     pub result: Findings,
-}
-
-/// The folds and the reduce, as a checkpoint holds them. The fields are part of that format.
-#[derive(Default, Serialize, Deserialize)]
-pub struct Summaries {
-    /// Each part's summary of the window that is still open.
-    pub(crate) open: Snapshot,
-    /// The running summary, which has all the closed windows.
-    pub(crate) running: Vec<u32>,
-    pub(crate) history: History,
 }
 
 /// The rows of a job's result: the vertices that they are about, and where they go.

@@ -1,7 +1,6 @@
 //! A word for each vertex of one summary, in memory that follows its entries.
 
 use foldhash::HashMap;
-use serde::{Deserialize, Serialize};
 use streamcut_graph::{Edge, Vertex};
 
 /// An array pays once it would have at most this many slots an entry.
@@ -9,7 +8,7 @@ const SLOTS_PER_ENTRY: usize = 8;
 const ABSENT: u32 = u32::MAX;
 
 /// A map from vertices to values below `u32::MAX`: an array as far as that is dense enough.
-#[derive(Clone, Default, Serialize, Deserialize)]
+#[derive(Clone, Default)]
 pub(crate) struct VertexMap {
     /// The keys, in the order that they came, which makes iteration repeatable.
     vertices: Vec<Vertex>,
@@ -48,6 +47,13 @@ impl VertexMap {
 
     pub fn len(&self) -> usize {
         self.vertices.len()
+    }
+
+    /// The memory that it takes.
+    pub fn bytes(&self) -> u64 {
+        // A hash table has a control byte for each slot, and an eighth of its slots are spare.
+        (4 * (self.vertices.capacity() + self.dense.capacity()) + 11 * self.sparse.capacity())
+            as u64
     }
 
     /// Changes the value of a vertex that has one.

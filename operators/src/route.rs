@@ -72,11 +72,15 @@ impl Distributor<Routed> for ByPart {
             Routed::Edges(placed) if self.holders.len() == 1 => send(Routed::Edges(placed), 0),
             Routed::Edges(placed) => {
                 let shares = placed.split(self.workers, holder).into_iter().enumerate();
-                shares
-                    .filter(|(_, share)| !share.is_empty())
-                    .for_each(|(worker, share)| send(Routed::Edges(share), worker));
+                for (worker, share) in shares.filter(|(_, share)| !share.is_empty()) {
+                    send(Routed::Edges(share), worker);
+                }
             }
-            Routed::Mark => (0..self.workers).for_each(|worker| send(Routed::Mark, worker)),
+            for_all @ (Routed::Mark | Routed::Ids(_)) => {
+                for worker in 0..self.workers {
+                    send(for_all.clone(), worker);
+                }
+            }
             Routed::Restore(part, words) => send(Routed::Restore(part, words), holder(part)),
         }
     }

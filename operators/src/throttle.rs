@@ -1,7 +1,7 @@
 //! Back-pressure, which timely does not have.
 //!
-//! The partition operator sends only while few of its edges are in flight, the source reads only
-//! while the partition operator has little waiting, and the reader blocks on a bounded channel.
+//! The loaders send only while few of their edges are in flight, they take more input only once they
+//! have sent, and a reader blocks on a bounded channel.
 
 use std::cell::RefCell;
 use std::collections::VecDeque;
@@ -17,7 +17,6 @@ use crate::Time;
 const MAX_EDGES_IN_FLIGHT: usize = 16 * BATCH_EDGES;
 /// A message costs about as much as this many edges, however few it has.
 const MESSAGE_COST: usize = 1 << 10;
-const MAX_BACKLOG: usize = 2;
 
 /// Links the stages of one worker's pipeline, so that a slow one holds back those before it.
 #[derive(Clone, Default)]
@@ -25,35 +24,15 @@ pub struct Throttle(Rc<RefCell<State>>);
 
 #[derive(Default)]
 struct State {
-    /// Feeds that the source has sent and the partitioner has not taken.
-    backlog: usize,
     in_flight: VecDeque<(Time, usize)>,
     edges_in_flight: usize,
-    source: Option<Activator>,
-    partition: Option<Activator>,
+    sender: Option<Activator>,
 }
 
 impl Throttle {
-    pub(crate) fn wake_source_with(&self, activator: Activator) {
-        self.0.borrow_mut().source = Some(activator);
-    }
-
-    pub(crate) fn wake_partition_with(&self, activator: Activator) {
-        self.0.borrow_mut().partition = Some(activator);
-    }
-
-    pub(crate) fn may_read(&self) -> bool {
-        self.0.borrow().backlog < MAX_BACKLOG
-    }
-
-    pub(crate) fn read(&self) {
-        self.0.borrow_mut().backlog += 1;
-    }
-
-    pub(crate) fn taken(&self) {
-        let mut state = self.0.borrow_mut();
-        state.backlog -= 1;
-        state.source.iter().for_each(Activator::activate);
+    /// Sets what wakes the sender once it may send again.
+    pub(crate) fn wake_with(&self, activator: Activator) {
+        self.0.borrow_mut().sender = Some(activator);
     }
 
     pub(crate) fn may_send(&self) -> bool {
@@ -74,8 +53,10 @@ impl Throttle {
         {
             state.edges_in_flight -= edges;
         }
-        if state.edges_in_flight < before {
-            state.partition.iter().for_each(Activator::activate);
+        if state.edges_in_flight < before
+            && let Some(sender) = &state.sender
+        {
+            sender.activate();
         }
     }
 }

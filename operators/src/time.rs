@@ -16,12 +16,12 @@ pub(crate) fn end_of(window: u64) -> Time {
 }
 
 /// The window that `time` is in.
-pub(crate) fn window_of(time: Time) -> u64 {
+pub fn window_of(time: Time) -> u64 {
     (time >> 64) as u64
 }
 
 /// Whether nothing more of `window` can pass `frontier`.
-pub(crate) fn is_closed(
+pub fn is_closed(
     window: u64,
     frontier: &timely::progress::frontier::MutableAntichain<Time>,
 ) -> bool {

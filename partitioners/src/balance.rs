@@ -1,13 +1,13 @@
 //! The cap on a part's load.
 
-use std::{fmt, str::FromStr};
+use streamcut_graph::{Result, State, Stored};
 
-use serde::{Deserialize, Serialize};
+use std::{fmt, str::FromStr};
 
 const BILLION: u64 = 1_000_000_000;
 
 /// How far above the mean a part's load may go: `0.03` or `3%`, or `off` for no cap.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Imbalance {
     /// Exact, since in floating point 1.1 × 10 rounds up to 12.
     billionths: Option<u64>,
@@ -66,7 +66,7 @@ impl fmt::Display for Imbalance {
 /// The cap for a stream of unknown length, which follows the edges read so far.
 ///
 /// It rises at points that depend on the count alone, so that batch sizes cannot change a result.
-#[derive(Debug, Serialize, Deserialize)]
+#[derive(Debug)]
 pub(crate) struct RunningCap {
     imbalance: Imbalance,
     parts: usize,
@@ -102,6 +102,23 @@ impl RunningCap {
         let admitted = (self.holds_until - self.read).min(available as u64);
         self.read += admitted;
         (admitted as usize, self.cap)
+    }
+}
+
+impl Stored for RunningCap {
+    fn save(&self) -> State {
+        State::new(1)
+            .with("read", self.read)
+            .with("holds until", self.holds_until)
+            .with("cap", self.cap)
+    }
+
+    fn restore(&mut self, saved: &State) -> Result<()> {
+        saved.version(1)?;
+        self.read = saved.get("read")?;
+        self.holds_until = saved.get("holds until")?;
+        self.cap = saved.get("cap")?;
+        Ok(())
     }
 }
 

@@ -3,14 +3,14 @@
 use streamcut_graph::ids::SharedNames;
 use streamcut_graph::{Buckets, CountingSort, Edge, Error, Result};
 
-use crate::Setup;
+use crate::{GraphSize, Setup};
 
 /// Edges that wait in memory on their way to disk.
 const BUFFERED: usize = 1 << 19;
 /// So that the methods can number what they build from a batch in 32 bits.
 const MAX_EDGES: usize = 1 << 28;
 
-enum Source {
+enum Batching {
     /// Adjacency lists bring the batches in order.
     Streamed { names: SharedNames, current: Vec<Edge>, number: u64 },
     /// `ranks` has each vertex's place among the ids.
@@ -41,40 +41,70 @@ impl End {
 pub(crate) struct Batches {
     end: End,
     size: u32,
-    source: Source,
+    batching: Batching,
     max_held: usize,
+    edges_to_come: u64,
 }
 
 impl Batches {
     /// Adjacency files are streamed, and so are always read at the later end.
     pub fn new(end: End, size: u32, setup: &Setup) -> Result<Self> {
-        if setup.is_adjacency {
-            let source =
-                Source::Streamed { names: setup.names.clone(), current: Vec::new(), number: 0 };
-            return Ok(Self { end, size, source, max_held: 0 });
+        if setup.stream.is_adjacency {
+            let batching = Batching::Streamed {
+                names: setup.stream.names.clone(),
+                current: Vec::new(),
+                number: 0,
+            };
+            return Ok(Self { end, size, batching, max_held: 0, edges_to_come: 0 });
         }
-        let sorted = setup.names.read().sorted();
+        let sorted = setup.stream.names.read().sorted();
         let mut ranks = vec![0; sorted.len()];
         sorted.iter().zip(0..).for_each(|(vertex, rank)| ranks[vertex.index()] = rank);
-        let buckets = Buckets::new(ranks.len().div_ceil(size as usize), BUFFERED, &setup.scratch)?;
-        let max_held = buckets.most_buffered().min(setup.edges() as usize);
-        Ok(Self { end, size, source: Source::Dealt { ranks, buckets, next: 0 }, max_held })
+        let buckets = Buckets::new(
+            ranks.len().div_ceil(size as usize),
+            BUFFERED,
+            setup.resources.scratch.spill_of_edges()?,
+        );
+        let batching = Batching::Dealt { ranks, buckets, next: 0 };
+        Ok(Self { end, size, batching, max_held: 0, edges_to_come: setup.edges() })
     }
 
     pub fn max_held(&self) -> u64 {
-        self.max_held as u64
+        let buffered = match &self.batching {
+            Batching::Streamed { current, .. } => current.len(),
+            Batching::Dealt { buckets, .. } => buckets.most_buffered(),
+        };
+        self.max_held.max(buffered) as u64
+    }
+
+    /// The memory for a graph of this `size`, if the method takes `per_edge` bytes for the edges of a
+    /// batch. It goes by the largest batch so far.
+    pub fn bytes_for(&self, size: GraphSize, per_edge: u64) -> u64 {
+        /// An edge, its keys, its place in the order, and its sorted copy.
+        const SORTING_BYTES: u64 = 32;
+        match &self.batching {
+            Batching::Streamed { .. } => (16 + per_edge) * self.max_held(),
+            Batching::Dealt { buckets, .. } => {
+                // A batch is taken up only once all edges have been dealt.
+                let largest = if self.edges_to_come == 0 { buckets.largest() } else { 0 };
+                let largest = largest.max(self.max_held as u64);
+                let buffers = 8 * size.edges.min(BUFFERED as u64);
+                4 * size.vertices + buffers.max(SORTING_BYTES.max(8 + per_edge) * largest)
+            }
+        }
     }
 
     /// Takes from `edges` until they run out or a batch is complete.
     pub fn add(&mut self, edges: &mut &[Edge]) -> Result<Option<Vec<Edge>>> {
-        match &mut self.source {
-            Source::Dealt { ranks, buckets, .. } => {
+        match &mut self.batching {
+            Batching::Dealt { ranks, buckets, .. } => {
+                self.edges_to_come = self.edges_to_come.saturating_sub(edges.len() as u64);
                 for &edge in std::mem::take(edges) {
                     buckets.push((self.end.ranks(edge, ranks).0 / self.size) as usize, edge)?;
                 }
                 Ok(None)
             }
-            Source::Streamed { names, current, number } => {
+            Batching::Streamed { names, current, number } => {
                 let names = names.read();
                 let batch_of =
                     |edge: &Edge| (names.fingerprint(edge.dst) - 1) / u64::from(self.size);
@@ -93,9 +123,9 @@ impl Batches {
     /// At the end of the stream, the next batch that is left.
     pub fn next(&mut self) -> Result<Option<Vec<Edge>>> {
         let mut batch = Vec::new();
-        match &mut self.source {
-            Source::Streamed { current, .. } => batch = std::mem::take(current),
-            Source::Dealt { ranks, buckets, next } => {
+        match &mut self.batching {
+            Batching::Streamed { current, .. } => batch = std::mem::take(current),
+            Batching::Dealt { ranks, buckets, next } => {
                 if *next == 0 {
                     buckets.seal()?;
                 }

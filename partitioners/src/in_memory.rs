@@ -1,10 +1,10 @@
 //! The frame of methods that see the whole graph before they place an edge.
 
-use streamcut_graph::read::Demand;
+use streamcut_graph::read::InputNeeds;
 use streamcut_graph::{BATCH_EDGES, Edge, Error, Part, Result};
 
-use crate::method::Plan;
-use crate::{Ledger, Partitioner, Setup};
+use crate::method::Recipe;
+use crate::{GraphSize, Ledger, Partitioner, Setup};
 
 /// Both ends of every edge have a 32-bit position.
 pub(crate) const MAX_EDGES: usize = i32::MAX as usize;
@@ -32,15 +32,28 @@ impl Whole<'_> {
     }
 }
 
-/// The plan of a method that is a function of the whole graph.
-pub(crate) fn plan<S>(solve: S) -> Result<Plan>
+/// The most memory that a method takes, in bytes, its copy of the edges included.
+#[derive(Clone, Copy)]
+pub(crate) struct Footprint {
+    pub per_vertex: u64,
+    pub per_edge: u64,
+}
+
+/// The recipe of a method that is a function of the whole graph.
+pub(crate) fn recipe<S>(footprint: Footprint, solve: S) -> Result<Recipe>
 where
     S: Fn(Whole) -> Solution + Clone + Send + Sync + 'static,
 {
-    let plan = Plan::new(Demand::Nothing, move |setup| {
-        Ok(InMemory { solve: solve.clone(), setup: setup.clone(), edges: Vec::new(), solved: None })
+    let recipe = Recipe::new(InputNeeds::Nothing, move |setup| {
+        Ok(InMemory {
+            solve: solve.clone(),
+            footprint,
+            setup: setup.clone(),
+            edges: Vec::new(),
+            solved: None,
+        })
     });
-    plan.map(Plan::without_replicas)
+    recipe.map(Recipe::without_replicas)
 }
 
 /// Adds `edges` to those that are `held`, within the limit.
@@ -54,6 +67,7 @@ pub(crate) fn hold(held: &mut Vec<Edge>, edges: &[Edge]) -> Result<()> {
 
 struct InMemory<S> {
     solve: S,
+    footprint: Footprint,
     setup: Setup,
     edges: Vec<Edge>,
     /// The solution, and how many edges have been handed on.
@@ -83,6 +97,10 @@ impl<S: Fn(Whole) -> Solution + Send> Partitioner for InMemory<S> {
 
     fn max_held(&self) -> u64 {
         self.edges.len() as u64
+    }
+
+    fn bytes_for(&self, size: GraphSize) -> u64 {
+        self.footprint.per_vertex * size.vertices + self.footprint.per_edge * size.edges
     }
 
     fn owners(&self) -> Option<&[Part]> {

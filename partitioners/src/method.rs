@@ -1,14 +1,11 @@
 //! What a partitioner is, and how it describes itself to the registry.
 
-use std::sync::Arc;
-
-use streamcut_graph::ids::SharedNames;
-use streamcut_graph::read::{DEFAULT_MEMORY, Demand, Sizes};
+use streamcut_graph::read::InputNeeds;
 use streamcut_graph::spec::{Parameter, Settings};
-use streamcut_graph::spill::Scratch;
-use streamcut_graph::{Edge, Error, MAX_PARTS, Part, Result};
+use streamcut_graph::{Edge, Part, Result, State};
 
-use crate::{Imbalance, Ledger, Machines, Stored};
+use crate::setup::Setup;
+use crate::state::Ledger;
 
 /// Decides which part each edge goes to.
 ///
@@ -32,22 +29,29 @@ pub trait Partitioner: Send {
 
     /// Notes that a placed edge has been deleted, and has left the ledger.
     ///
-    /// It is called only if the method's plan says that it serves deletions.
+    /// It is called only if the method's recipe says that it serves deletions.
     fn forget(&mut self, _edge: Edge) {}
 
-    /// The most edges that it has had in memory at once.
+    /// The most edges that its buffers have had in memory at once.
     fn max_held(&self) -> u64 {
         0
     }
 
-    /// The times that it has read the edges back from its own spill files.
-    fn own_passes(&self) -> u32 {
-        0
+    /// The most memory that it takes for a graph of this `size`, besides the ledger and the ids.
+    ///
+    /// The default is that of a method that keeps a degree for each vertex.
+    fn bytes_for(&self, size: GraphSize) -> u64 {
+        4 * size.vertices
     }
 
-    /// All that changes as it runs, if it can be resumed from that. Otherwise it starts again.
-    fn state(&mut self) -> Option<Vec<&mut dyn Stored>> {
+    /// All that has changed since it was built, if it can be resumed. Otherwise it starts again.
+    fn save(&self) -> Option<State> {
         None
+    }
+
+    /// Takes up what a partitioner with the same settings has saved.
+    fn restore(&mut self, _saved: &State) -> Result<()> {
+        Ok(())
     }
 
     /// For a vertex partitioner that has been drained, the part of each vertex.
@@ -56,104 +60,13 @@ pub trait Partitioner: Send {
     }
 }
 
-/// What a partitioner is built for.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Setup {
-    /// The number of parts, k.
-    pub parts: usize,
-    /// The cap.
-    pub imbalance: Imbalance,
-    /// The seed of any hashing or random choice.
-    pub seed: u64,
-    /// The size of the graph; it has what the method's [`Demand`] asks for.
-    pub sizes: Sizes,
-    /// The ids of the vertices so far.
-    pub names: SharedNames,
-    /// Whether the input is adjacency lists: ids from 1, and edges by their rising later end.
-    pub is_adjacency: bool,
-    /// Unequal machines, whose memory replaces the cap.
-    pub machines: Option<Arc<Machines>>,
-    /// Where spill files go.
-    pub scratch: Scratch,
-    /// Whether the input is one that ends and could be read again, unlike a pipe.
-    pub is_repeatable: bool,
-    /// Whether the stream may never end, so that its size cannot be waited for.
-    pub is_live: bool,
-    /// The window, in edges, of a method that would otherwise size its own.
-    pub preferred_window: Option<u64>,
-    /// The budget of the whole process, in bytes.
-    pub memory: u64,
-    /// Whether the user set that budget, so that it also limits a window that the user set.
-    pub is_memory_stated: bool,
-    /// Whether the reader takes its share of that budget, to drop repeats.
-    pub drops_repeats: bool,
-    /// What the job after the partitioner takes of that budget for each vertex.
-    pub job_bytes_per_vertex: u64,
-    /// The threads that it may use, which never change a result.
-    pub threads: usize,
-    /// Whether the records have weights, to be handed on with the edges.
-    pub has_weights: bool,
-    /// If the records have signs, how a delete finds its edge.
-    pub deletions: Option<EdgeIdentity>,
-}
-
-/// Which records of a stream with deletions are the same edge.
-#[derive(Clone, Copy, Debug)]
-pub struct EdgeIdentity {
-    /// Whether an edge and its reverse differ.
-    pub is_directed: bool,
-    /// Whether a loop, or an insert of an edge that is present, is dropped.
-    pub is_simple: bool,
-}
-
-impl Setup {
-    /// The defaults, for a stream of unknown size.
-    pub fn new(parts: usize) -> Self {
-        Self {
-            parts,
-            imbalance: Imbalance::default(),
-            seed: 0,
-            sizes: Sizes::default(),
-            names: SharedNames::default(),
-            is_adjacency: false,
-            machines: None,
-            scratch: Scratch::default(),
-            is_repeatable: false,
-            is_live: false,
-            preferred_window: None,
-            memory: DEFAULT_MEMORY,
-            is_memory_stated: false,
-            drops_repeats: false,
-            job_bytes_per_vertex: 0,
-            threads: 1,
-            has_weights: false,
-            deletions: None,
-        }
-    }
-
-    /// Refuses a number of parts that no method can serve.
-    pub fn check(&self) -> Result<()> {
-        if !(1..=MAX_PARTS).contains(&self.parts) {
-            return Err(Error::usage(format!("the number of parts must be from 1 to {MAX_PARTS}")));
-        }
-        Ok(())
-    }
-
-    /// The most that a part may have of so many `items`, if there is a cap.
-    pub(crate) fn cap(&self, items: u64) -> Option<u64> {
-        self.imbalance.cap(items, self.parts).filter(|_| self.machines.is_none())
-    }
-
-    /// n, for a method that demands it.
-    pub(crate) fn vertices(&self) -> u64 {
-        self.sizes.vertices.expect("the placer checks the method's demand")
-    }
-
-    /// m, for a method that demands it. A live stream of unknown size counts as a million edges.
-    pub(crate) fn edges(&self) -> u64 {
-        self.sizes.edges.unwrap_or(1_000_000)
-    }
+/// The size of a graph, or of as much of it as has been read.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct GraphSize {
+    /// Its vertices.
+    pub vertices: u64,
+    /// Its edges.
+    pub edges: u64,
 }
 
 /// The families of methods.
@@ -184,14 +97,14 @@ pub struct Method {
     pub about: &'static str,
     /// Its settings.
     pub parameters: &'static [Parameter],
-    pub(crate) plan: fn(&Settings) -> Result<Plan>,
+    pub(crate) recipe: fn(&Settings) -> Result<Recipe>,
 }
 
 type Build = Box<dyn Fn(&Setup) -> Result<Box<dyn Partitioner>> + Send + Sync>;
 
-/// A method with its settings checked, waiting for the size of the graph.
-pub(crate) struct Plan {
-    pub demand: Demand,
+/// A method with its settings checked: what it needs and can do, and how to build it.
+pub(crate) struct Recipe {
+    pub needs: InputNeeds,
     pub passes: u32,
     /// Whether it asks the ledger where a vertex is.
     pub reads_replicas: bool,
@@ -200,30 +113,33 @@ pub(crate) struct Plan {
     pub serves_deletions: bool,
     /// Whether it plans ahead from the parts' true loads. One of several loaders has only a quota.
     pub needs_true_loads: bool,
+    /// Whether it sizes its buffers by the budget, and says itself if that is too small.
+    pub fits_itself_to_memory: bool,
     /// Refuses a number of parts that it cannot serve.
     pub check_parts: fn(usize) -> Result<()>,
     pub build: Build,
 }
 
-impl Plan {
+impl Recipe {
     pub fn new<P: Partitioner + 'static>(
-        demand: Demand,
+        needs: InputNeeds,
         build: impl Fn(&Setup) -> Result<P> + Send + Sync + 'static,
     ) -> Result<Self> {
         Ok(Self {
-            demand,
+            needs,
             passes: 1,
             reads_replicas: true,
             places_vertices: false,
             serves_deletions: false,
             needs_true_loads: false,
+            fits_itself_to_memory: false,
             check_parts: |_| Ok(()),
             build: Box::new(move |setup| Ok(Box::new(build(setup)?))),
         })
     }
 
     pub fn with_passes(self, passes: u32) -> Self {
-        Self { passes, demand: if passes > 1 { Demand::Replay } else { self.demand }, ..self }
+        Self { passes, needs: if passes > 1 { InputNeeds::Replay } else { self.needs }, ..self }
     }
 
     pub fn without_replicas(self) -> Self {
@@ -236,6 +152,10 @@ impl Plan {
 
     pub fn needing_true_loads(self) -> Self {
         Self { needs_true_loads: true, ..self }
+    }
+
+    pub fn fitting_itself_to_memory(self) -> Self {
+        Self { fits_itself_to_memory: true, ..self }
     }
 
     pub fn placing_vertices(self) -> Self {

@@ -25,8 +25,6 @@ pub struct Quality {
     pub empty_parts: usize,
     /// The most edges in the partitioner's memory at once.
     pub max_held_edges: u64,
-    /// The times that the partitioner read the edges back from its own spill files.
-    pub own_passes: u32,
     /// For a vertex placement, the share of edges whose ends are in different parts.
     pub edge_cut: Option<f64>,
     /// The cost on unequal machines.
@@ -48,7 +46,6 @@ impl Quality {
             empty_parts: count_empty(&loads),
             loads,
             max_held_edges: 0,
-            own_passes: 0,
             edge_cut: None,
             cost: machines.map(|machines| Costs::of(ledger, machines).total()),
         }

@@ -2,12 +2,12 @@
 
 use std::{fmt, str::FromStr, sync::Arc};
 
-use streamcut_graph::read::Demand;
+use streamcut_graph::read::InputNeeds;
 use streamcut_graph::spec::{self, Settings};
 use streamcut_graph::{Error, Result};
 
-use crate::method::Plan;
-use crate::{Kind, METHODS, Method, Setup, WindowSize};
+use crate::method::Recipe;
+use crate::{Kind, METHODS, Method, Partitioner, Setup, WindowSize};
 
 /// A partitioner and its settings, such as `hdrf:lambda=1.1`.
 #[derive(Clone)]
@@ -15,10 +15,32 @@ pub struct Spec {
     text: String,
     method: &'static Method,
     settings: Settings,
-    pub(crate) plan: Arc<Plan>,
+    pub(crate) recipe: Arc<Recipe>,
 }
 
+/// What stands in the registry's place for a partitioner that a user of the library has written.
+const CUSTOM: Method = Method {
+    name: "custom",
+    kind: Kind::Buffered,
+    about: "a partitioner of the user's own",
+    parameters: &[],
+    recipe: |_| Err(Error::usage("a custom partitioner has no name to ask for it by")),
+};
+
 impl Spec {
+    /// A method that is not in the registry, which `build` makes afresh for each stream.
+    pub fn custom<P: Partitioner + 'static>(
+        build: impl Fn() -> P + Send + Sync + 'static,
+    ) -> Result<Self> {
+        let recipe = Recipe::new(InputNeeds::EdgesIfKnowable, move |_| Ok(build()))?;
+        Ok(Self {
+            text: CUSTOM.name.into(),
+            method: &CUSTOM,
+            settings: Settings::parse(CUSTOM.name, CUSTOM.parameters, "")?,
+            recipe: Arc::new(recipe),
+        })
+    }
+
     /// The method.
     pub fn method(&self) -> &'static Method {
         self.method
@@ -53,55 +75,79 @@ impl Spec {
     }
 
     /// What the input must provide for this `setup`.
-    pub fn demand(&self, setup: &Setup) -> Demand {
-        match self.plan.demand {
-            _ if setup.deletions.is_some() => Demand::Nothing,
-            Demand::Edges if setup.is_live => Demand::EdgesIfKnowable,
-            demand if setup.machines.is_some() => demand.max(Demand::EdgesIfKnowable),
-            Demand::EdgesIfKnowable if !self.is_capped(setup) => Demand::Nothing,
-            demand => demand,
+    pub fn needs(&self, setup: &Setup) -> InputNeeds {
+        match self.recipe.needs {
+            _ if setup.stream.deletions.is_some() => InputNeeds::Nothing,
+            InputNeeds::Edges if setup.stream.is_live => InputNeeds::EdgesIfKnowable,
+            needs if setup.machines.is_some() => needs.max(InputNeeds::EdgesIfKnowable),
+            InputNeeds::EdgesIfKnowable if !self.is_capped(setup) => InputNeeds::Nothing,
+            needs => needs,
         }
+    }
+
+    /// Whether the `setup` has the sizes that it needs before its first edge.
+    pub fn has_sizes(&self, setup: &Setup) -> bool {
+        let (needs, sizes) = (self.needs(setup), setup.stream.sizes);
+        (needs < InputNeeds::Edges || sizes.edges.is_some())
+            && (needs < InputNeeds::Sizes || sizes.vertices.is_some())
     }
 
     /// How many times the stream must be played to it.
     pub fn passes(&self) -> u32 {
-        self.plan.passes
+        self.recipe.passes
     }
 
     /// Whether it can place all that it holds at any point of the stream, and then go on.
     pub fn is_incremental(&self) -> bool {
         matches!(self.method.kind, Kind::Hashing | Kind::Streaming | Kind::Buffered)
-            && self.plan.demand <= Demand::Sizes
+            && self.recipe.needs <= InputNeeds::Sizes
     }
 
     /// Whether it gives a part to each vertex, and not to each edge.
     pub fn places_vertices(&self) -> bool {
-        self.plan.places_vertices
+        self.recipe.places_vertices
     }
 
-    /// Whether it can place a stream that also deletes edges.
-    pub fn serves_deletions(&self) -> bool {
-        self.plan.serves_deletions && self.is_incremental()
-    }
-
-    /// What keeps it from working on a share of the stream, as the end of "because it ...".
-    pub(crate) fn why_one_loader(&self) -> Option<&'static str> {
+    /// What keeps it from placing a stream that also deletes edges, as the end of "because it ...".
+    pub fn why_no_deletions(&self) -> Option<&'static str> {
         if !self.is_incremental() {
             Some("must see the whole input before it places an edge")
-        } else if self.plan.demand > Demand::Edges {
-            Some("must know the number of vertices, which no loader can count alone")
-        } else if self.plan.needs_true_loads {
-            Some("plans ahead from the loads of all parts, and a loader knows only its quota")
+        } else if self.recipe.needs > InputNeeds::EdgesIfKnowable && !self.recipe.serves_deletions {
+            Some("must know the number of edges, which deletions keep changing")
+        } else if !self.recipe.serves_deletions {
+            Some("relies on loads that only rise")
         } else {
             None
         }
     }
 
-    /// For a message, the methods that are `wanted` with their default settings.
-    pub(crate) fn names_of(wanted: impl Fn(&Self) -> bool) -> String {
-        let is_wanted = |name: &&str| name.parse().is_ok_and(|spec: Self| wanted(&spec));
-        let names: Vec<_> = METHODS.iter().map(|method| method.name).filter(is_wanted).collect();
-        names.join(", ")
+    /// What keeps it from filling unequal machines, as the end of "because it ...".
+    pub fn why_no_machines(&self) -> Option<&'static str> {
+        (self.method.kind == Kind::Vertex)
+            .then_some("caps vertices and not memory, unlike windgp:cut=edge")
+    }
+
+    /// What keeps it from staying within one loader's own parts, as the end of "because it ...".
+    pub fn why_no_spotlight(&self) -> Option<&'static str> {
+        (self.method.kind == Kind::Hashing).then_some("finds an edge's part from its ids")
+    }
+
+    /// Whether it sizes its buffers by the budget of memory, and says itself if that is too small.
+    pub fn fits_itself_to_memory(&self) -> bool {
+        self.recipe.fits_itself_to_memory
+    }
+
+    /// What keeps it from working on a share of the stream, as the end of "because it ...".
+    pub fn why_one_loader(&self) -> Option<&'static str> {
+        if !self.is_incremental() {
+            Some("must see the whole input before it places an edge")
+        } else if self.recipe.needs > InputNeeds::Edges {
+            Some("must know the number of vertices, which no loader can count alone")
+        } else if self.recipe.needs_true_loads {
+            Some("plans ahead from the loads of all parts, and a loader knows only its quota")
+        } else {
+            None
+        }
     }
 
     /// Whether the cap applies: to a part's edges or, if it places vertices, to those.
@@ -113,18 +159,11 @@ impl Spec {
     pub fn check(&self, setup: &Setup) -> Result<()> {
         let parts = setup.parts;
         setup.check()?;
-        if setup.deletions.is_some() && !self.serves_deletions() {
-            let others = Self::names_of(Self::serves_deletions);
-            return Err(Error::usage(format!("{self} cannot serve --deletions; {others} can")));
-        }
         match setup.machines.as_ref().map(|machines| machines.parts()) {
             Some(count) if count != parts => Err(Error::usage(format!(
                 "{parts} parts were asked for, but there are {count} machines"
             ))),
-            Some(_) if self.method.kind == Kind::Vertex => Err(Error::usage(format!(
-                "{self} cannot place vertices on --machines; windgp:cut=edge can"
-            ))),
-            _ => (self.plan.check_parts)(parts),
+            _ => (self.recipe.check_parts)(parts),
         }
     }
 }
@@ -145,8 +184,8 @@ impl FromStr for Spec {
             Error::usage(format!("no partitioner {name:?}; there are {}", names.join(", ")))
         })?;
         let settings = Settings::parse(method.name, method.parameters, settings)?;
-        let plan = Arc::new((method.plan)(&settings)?);
-        Ok(Self { text: text.into(), method, settings, plan })
+        let recipe = Arc::new((method.recipe)(&settings)?);
+        Ok(Self { text: text.into(), method, settings, recipe })
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::str::FromStr;
 
-use streamcut_graph::read::Demand;
+use streamcut_graph::read::InputNeeds;
 
 use crate::Setup;
 
@@ -17,10 +17,10 @@ pub enum WindowSize {
 
 impl WindowSize {
     /// What must be known of the input to turn the window into edges.
-    pub(crate) fn demand(self) -> Demand {
+    pub(crate) fn needs(self) -> InputNeeds {
         match self {
-            Self::Edges(_) => Demand::EdgesIfKnowable,
-            Self::Percent(_) => Demand::Edges,
+            Self::Edges(_) => InputNeeds::EdgesIfKnowable,
+            Self::Percent(_) => InputNeeds::Edges,
         }
     }
 

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use streamcut_graph::ids::Id;
 use streamcut_graph::random::Random;
-use streamcut_graph::read::{Demand, Sizes};
+use streamcut_graph::read::{InputNeeds, Sizes};
 use streamcut_graph::{Batch, Edge, Part, Result, Vertex};
 use streamcut_partitioners::{Kind, METHODS, Machines, Placed, Placer, Quality, Setup, Spec};
 
@@ -63,7 +63,7 @@ fn place(spec: &Spec, setup: &Setup, edges: &[Edge], batch_size: usize) -> Resul
     }
     while placer.drain()? {}
     let owners = placer.owners(0).map(Iterator::collect);
-    Ok(Outcome { placed: placer.take(), quality: placer.quality(0), owners })
+    Ok(Outcome { placed: placer.take().placed, quality: placer.quality(0), owners })
 }
 
 fn sizes(parts: &[Part], setup: &Setup) -> Vec<u64> {
@@ -134,8 +134,8 @@ fn specs() -> impl Iterator<Item = Spec> {
 
 fn sized_setup(parts: usize, edges: &[Edge]) -> Setup {
     let (mut setup, vertices) = (Setup::new(parts), vertices(edges) as u64);
-    setup.names.extend((0..vertices).map(|id| Id::Number(id * 7 % 5003)));
-    setup.sizes = Sizes { edges: Some(edges.len() as u64), vertices: Some(vertices) };
+    setup.stream.names.extend((0..vertices).map(|id| Id::Number(id * 7 % 5003)));
+    setup.stream.sizes = Sizes { edges: Some(edges.len() as u64), vertices: Some(vertices) };
     setup
 }
 
@@ -151,8 +151,8 @@ fn every_method_keeps_the_promises() {
                 (setup.seed, setup.imbalance) = (seed, imbalance.parse().unwrap());
                 let case = format!("{spec} on {name}, k = {parts}");
                 assert_promises(&spec, &setup, &edges, &case);
-                if spec.demand(&setup) <= Demand::EdgesIfKnowable {
-                    setup.sizes = Sizes::default();
+                if spec.needs(&setup) <= InputNeeds::EdgesIfKnowable {
+                    setup.stream.sizes = Sizes::default();
                     assert_promises(&spec, &setup, &edges, &format!("{case}, unsized"));
                 }
             }

@@ -8,8 +8,8 @@ use streamcut_graph::Warnings;
 pub const PREFIX: &str = "warning: ";
 
 /// Warnings that are printed as they arise, so that the user can stop a long run early.
-pub fn printed(is_strict: bool) -> Warnings {
-    Warnings::new(is_strict, |warning| {
+pub fn printed() -> Warnings {
+    Warnings::new(|warning| {
         let mut errors = std::io::stderr().lock();
         // The progress bar may be on the line. It is drawn again below.
         let clear_line = if errors.is_terminal() { "\r\x1b[K" } else { "" };

@@ -99,28 +99,39 @@ impl Ledger<'_> {
     }
 }
 
-pub(super) struct Adapter(pub Box<dyn Partitioner>);
+/// The user's method, as one that the engine can run like any in its registry.
+pub(super) fn custom_spec<P: Partitioner>(
+    make: impl Fn() -> P + Send + Sync + 'static,
+) -> Result<engine::Spec> {
+    engine::Spec::custom(move || Adapter(make()))
+}
+
+struct Adapter<P>(P);
 
 fn with_ledger(record: &mut engine::Ledger, work: impl FnOnce(&mut Ledger)) -> Result<()> {
     let mut ledger = Ledger { record, wrong: None };
     work(&mut ledger);
-    ledger.wrong.map_or(Ok(()), |part| {
-        Err(Error::failed(format!(
+    match ledger.wrong {
+        Some(part) => Err(Error::failed(format!(
             "the partitioner chose part {}, of only {}",
             part.0,
             ledger.record.parts()
-        )))
-    })
+        ))),
+        None => Ok(()),
+    }
 }
 
-impl engine::Partitioner for Adapter {
+impl<P: Partitioner> engine::Partitioner for Adapter<P> {
     fn push(&mut self, edges: &[Edge], record: &mut engine::Ledger) -> Result<()> {
         with_ledger(record, |ledger| {
-            edges.iter().for_each(|&edge| self.0.push(Unplaced(edge), ledger))
+            for &edge in edges {
+                self.0.push(Unplaced(edge), ledger);
+            }
         })
     }
 
     fn drain(&mut self, record: &mut engine::Ledger) -> Result<bool> {
-        with_ledger(record, |ledger| self.0.flush(ledger)).map(|()| false)
+        with_ledger(record, |ledger| self.0.flush(ledger))?;
+        Ok(false)
     }
 }

@@ -63,8 +63,11 @@ pub struct Placed<V = u64, W = ()> {
 pub trait VertexId: Clone + Eq + Hash + sealed::Spelled {}
 
 pub(super) mod sealed {
-    pub trait Spelled {
+    pub trait Spelled: Sized {
         fn spell<T>(&self, take: impl FnOnce(super::Id) -> T) -> T;
+
+        /// The value that spells `id`, if this type has one and can own it.
+        fn read(id: super::Id) -> Option<Self>;
     }
 }
 
@@ -80,21 +83,41 @@ macro_rules! integer_ids {
                     None => take(Id::Text(self.to_string().as_bytes())),
                 }
             }
+
+            #[inline]
+            fn read(id: Id) -> Option<Self> {
+                match id {
+                    Id::Number(number) => number.try_into().ok(),
+                    Id::Text(_) => i128::from(id.as_signed()?).try_into().ok(),
+                }
+            }
         }
     )*};
 }
 integer_ids!(u16 u32 u64 usize i32 i64);
 
-macro_rules! text_ids {
-    ($($text:ty),*) => {$(
-        impl VertexId for $text {}
+impl VertexId for String {}
 
-        impl sealed::Spelled for $text {
-            #[inline]
-            fn spell<T>(&self, take: impl FnOnce(Id) -> T) -> T {
-                take(Id::parse(self.as_bytes()))
-            }
-        }
-    )*};
+impl sealed::Spelled for String {
+    #[inline]
+    fn spell<T>(&self, take: impl FnOnce(Id) -> T) -> T {
+        take(Id::parse(self.as_bytes()))
+    }
+
+    fn read(id: Id) -> Option<Self> {
+        Some(id.to_string())
+    }
 }
-text_ids!(String, &str);
+
+impl VertexId for &str {}
+
+impl sealed::Spelled for &str {
+    #[inline]
+    fn spell<T>(&self, take: impl FnOnce(Id) -> T) -> T {
+        take(Id::parse(self.as_bytes()))
+    }
+
+    fn read(_: Id) -> Option<Self> {
+        None
+    }
+}

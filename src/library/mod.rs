@@ -7,4 +7,5 @@ pub mod fold;
 pub mod operations;
 pub mod partition_edges;
 pub mod partitioning;
+pub mod run;
 mod splitter;

@@ -1,12 +1,12 @@
 //! The settings of a partition, and running it on an iterator.
 
 use std::collections::VecDeque;
-use std::sync::Arc;
 
-use streamcut_graph::{BATCH_EDGES, Error, Result};
+use streamcut_graph::{BATCH_EDGES, Budget, Error, Result};
 use streamcut_partitioners::{Setup, Spec};
 
-use super::splitter::{Method, Splitter};
+use super::custom::custom_spec;
+use super::splitter::Splitter;
 use crate::{Edge, Partitioner, Placed, VertexId};
 
 /// A method, a number of parts, and the settings that the program has flags for.
@@ -15,14 +15,15 @@ use crate::{Edge, Partitioner, Placed, VertexId};
 /// number of edges if that is known, and otherwise those so far.
 #[derive(Clone)]
 pub struct Partitioning {
-    method: Method,
+    spec: Spec,
     setup: Setup,
+    memory: Option<u64>,
 }
 
 impl std::fmt::Debug for Partitioning {
     fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         out.debug_struct("Partitioning")
-            .field("spec", &self.method.spec())
+            .field("spec", &self.spec)
             .field("parts", &self.setup.parts)
             .finish_non_exhaustive()
     }
@@ -36,7 +37,8 @@ impl Partitioning {
     /// If there is no such method or setting, or it cannot make so many parts.
     pub fn new(spec: &str, parts: usize) -> Result<Self> {
         let (spec, setup): (Spec, _) = (spec.parse()?, Setup::new(parts));
-        spec.check(&setup).map(|()| Self { method: Method::Registered(spec), setup })
+        spec.check(&setup)?;
+        Ok(Self { spec, setup, memory: None })
     }
 
     /// A method of your own, which `make` gives afresh for each stream.
@@ -49,9 +51,8 @@ impl Partitioning {
         make: impl Fn() -> P + Send + Sync + 'static,
     ) -> Result<Self> {
         let setup = Setup::new(parts);
-        setup
-            .check()
-            .map(|()| Self { method: Method::Custom(Arc::new(move || Box::new(make()))), setup })
+        setup.check()?;
+        Ok(Self { spec: custom_spec(make)?, setup, memory: None })
     }
 
     /// How far above the mean a part's load may go: 0.03 unless set, and `None` for no cap.
@@ -76,28 +77,28 @@ impl Partitioning {
     /// The exact number of edges. More than that, or fewer, is an error.
     #[must_use]
     pub fn edges(mut self, edges: u64) -> Self {
-        self.setup.sizes.edges = Some(edges);
+        self.setup.stream.sizes.edges = Some(edges);
         self
     }
 
     /// The number of vertices, which `freighte` and `degree-based` need beforehand.
     #[must_use]
     pub fn vertices(mut self, vertices: u64) -> Self {
-        self.setup.sizes.vertices = Some(vertices);
+        self.setup.stream.sizes.vertices = Some(vertices);
         self
     }
 
     /// The bytes that size `lookahead`'s window: 4 billion unless set. The edges' values are extra.
     #[must_use]
     pub fn memory(mut self, bytes: u64) -> Self {
-        (self.setup.memory, self.setup.is_memory_stated) = (bytes, true);
+        self.memory = Some(bytes);
         self
     }
 
     /// The threads of `lookahead`, which never change a result: 1 unless set.
     #[must_use]
     pub fn threads(mut self, threads: usize) -> Self {
-        self.setup.threads = threads.max(1);
+        self.setup.resources.threads = threads.max(1);
         self
     }
 
@@ -116,8 +117,12 @@ impl Partitioning {
     {
         let (mut edges, mut sized) = (edges.into_iter().map(Into::into), self.clone());
         let (least, most) = edges.size_hint();
-        sized.setup.sizes.edges =
-            sized.setup.sizes.edges.or(most.filter(|&most| most == least).map(|most| most as u64));
+        sized.setup.stream.sizes.edges = sized
+            .setup
+            .stream
+            .sizes
+            .edges
+            .or(most.filter(|&most| most == least).map(|most| most as u64));
         let (mut splitter, mut ready, mut is_read) =
             (Some(sized.splitter()), VecDeque::new(), false);
         std::iter::from_fn(move || {
@@ -142,6 +147,10 @@ impl Partitioning {
 
     /// What runs this partition on one stream.
     pub(super) fn splitter<V: VertexId, W: Clone>(&self) -> Splitter<V, W> {
-        Splitter::new(self.method.clone(), self.setup.clone())
+        let mut setup = self.setup.clone();
+        // This budget sizes a window. It is not that of the caller's process, so no other method is held to it.
+        setup.resources.budget =
+            Budget::new(self.memory.filter(|_| self.spec.fits_itself_to_memory()));
+        Splitter::new(self.spec.clone(), setup)
     }
 }

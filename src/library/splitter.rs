@@ -1,35 +1,17 @@
 //! Runs a partitioner on users' edges: their ids become vertices, and their values wait.
 
 use std::collections::VecDeque;
-use std::sync::Arc;
 
 use streamcut_graph::ids::{Id, IdTable, MAX_ID_BYTES, MAX_VERTICES};
-use streamcut_graph::read::{Demand, Sizes};
+use streamcut_graph::read::{InputNeeds, Sizes};
 use streamcut_graph::{self as graph, Batch, Error, Result, Vertex};
 use streamcut_partitioners::{Placer, Role, Setup, Spec, Waiting};
 
-use super::custom::Adapter;
-use crate::{Edge, Partitioner, Placed, VertexId};
-
-/// One of the program's methods, or what makes a user's own.
-#[derive(Clone)]
-pub(super) enum Method {
-    Registered(Spec),
-    Custom(Arc<dyn Fn() -> Box<dyn Partitioner> + Send + Sync>),
-}
-
-impl Method {
-    pub fn spec(&self) -> Option<&Spec> {
-        match self {
-            Self::Registered(spec) => Some(spec),
-            Self::Custom(_) => None,
-        }
-    }
-}
+use crate::{Edge, Placed, VertexId};
 
 /// One stream's partition.
 pub(super) struct Splitter<V, W> {
-    method: Method,
+    spec: Spec,
     setup: Setup,
     ids: IdTable,
     waiting: Waiting<Edge<V, W>>,
@@ -42,9 +24,9 @@ pub(super) struct Splitter<V, W> {
 type Ready<V, W> = VecDeque<Placed<V, W>>;
 
 impl<V: VertexId, W: Clone> Splitter<V, W> {
-    pub fn new(method: Method, setup: Setup) -> Self {
+    pub fn new(spec: Spec, setup: Setup) -> Self {
         Self {
-            method,
+            spec,
             setup,
             ids: IdTable::default(),
             waiting: Waiting::default(),
@@ -56,28 +38,18 @@ impl<V: VertexId, W: Clone> Splitter<V, W> {
 
     /// Whether it knows enough to start before the input has ended.
     fn can_start(&self) -> bool {
-        let Some(spec) = self.method.spec() else { return true };
-        let setup = &self.setup;
-        match spec.demand(setup) {
-            Demand::Nothing | Demand::EdgesIfKnowable => true,
-            Demand::Edges => setup.sizes.edges.is_some(),
-            Demand::Sizes => setup.sizes.edges.and(setup.sizes.vertices).is_some(),
-            Demand::Adjacency | Demand::Replay => false,
-        }
+        self.spec.has_sizes(&self.setup) && self.spec.needs(&self.setup) < InputNeeds::Adjacency
     }
 
     /// Whether it can place all that it has at any point, and then go on.
     pub fn is_incremental(&self) -> bool {
-        self.can_start() && self.method.spec().is_none_or(|spec| spec.is_incremental())
+        self.can_start() && self.spec.is_incremental()
     }
 
     fn build(&self, sizes: Sizes) -> Result<Placer> {
         let mut setup: Setup = self.setup.clone();
-        (setup.sizes, setup.names) = (sizes, self.ids.names().clone());
-        match &self.method {
-            Method::Registered(spec) => Placer::new(spec, &setup),
-            Method::Custom(make) => Ok(Placer::unregistered(Box::new(Adapter(make())), &setup)),
-        }
+        (setup.stream.sizes, setup.stream.names) = (sizes, self.ids.names().clone());
+        Placer::new(&self.spec, &setup)
     }
 
     fn intern(&mut self, id: &V) -> Result<Vertex> {
@@ -94,7 +66,7 @@ impl<V: VertexId, W: Clone> Splitter<V, W> {
 
     /// Fails if the stream, which `has_ended` or not, cannot have the edges that were stated.
     pub fn check_count(&self, has_ended: bool) -> Result<()> {
-        match self.setup.sizes.edges {
+        match self.setup.stream.sizes.edges {
             Some(stated) if self.read > stated || (has_ended && self.read < stated) => {
                 Err(Error::failed(format!("{stated} edges were stated, but {} came", self.read)))
             }
@@ -114,7 +86,7 @@ impl<V: VertexId, W: Clone> Splitter<V, W> {
         self.ids.publish();
         let batch = Batch::new(numbered, self.ids.len());
         if self.placer.is_none() && self.can_start() {
-            self.placer = Some(self.build(self.setup.sizes)?);
+            self.placer = Some(self.build(self.setup.stream.sizes)?);
         }
         match &mut self.placer {
             Some(placer) => placer.push(&batch)?,
@@ -126,7 +98,8 @@ impl<V: VertexId, W: Clone> Splitter<V, W> {
 
     /// [`drain`](Self::drain), at the end of the stream.
     pub fn finish(&mut self, ready: &mut Ready<V, W>) -> Result<bool> {
-        self.check_count(true).and_then(|()| self.drain(ready))
+        self.check_count(true)?;
+        self.drain(ready)
     }
 
     /// Places some of the edges that are held, and says whether any are left.
@@ -135,11 +108,13 @@ impl<V: VertexId, W: Clone> Splitter<V, W> {
             let mut placer = self
                 .build(Sizes { edges: Some(self.read), vertices: Some(self.ids.len() as u64) })?;
             let batches = std::mem::take(&mut self.batches);
-            for pass in 0..self.method.spec().map_or(1, |spec| spec.passes()) {
+            for pass in 0..self.spec.passes() {
                 if pass > 0 {
                     placer.end_pass()?;
                 }
-                batches.iter().try_for_each(|batch| placer.push(batch))?;
+                for batch in &batches {
+                    placer.push(batch)?;
+                }
             }
             self.placer = Some(placer);
         }
@@ -152,13 +127,15 @@ impl<V: VertexId, W: Clone> Splitter<V, W> {
     }
 
     fn hand_on(&mut self, ready: &mut Ready<V, W>) {
-        for record in self.placer.as_mut().map(Placer::take).unwrap_or_default().records() {
+        for record in self.placer.as_mut().map(Placer::take).unwrap_or_default().placed.records() {
             let original = ready
                 .back()
                 .filter(|_| record.role == Role::Copy)
                 .map(|placed| placed.edge.clone());
             let is_copy = original.is_some();
-            let edge = original.unwrap_or_else(|| self.waiting.take(record.edge));
+            let edge = original.unwrap_or_else(|| {
+                self.waiting.take(record.edge).expect("only edges that came in are placed")
+            });
             ready.push_back(Placed { edge, part: record.part, is_copy });
         }
     }

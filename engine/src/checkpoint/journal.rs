@@ -6,16 +6,15 @@ use std::fs::File;
 use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
-use serde::{Deserialize, Serialize};
 use streamcut_graph::{Error, Result};
 use streamcut_operators::wire::columns;
 use streamcut_partitioners::Placed;
 
 /// A point in the journal.
-#[derive(Clone, Copy, Default, Serialize, Deserialize)]
+#[derive(Clone, Copy, Default)]
 pub(crate) struct Mark {
-    bytes: u64,
-    checksum: u32,
+    pub bytes: u64,
+    pub checksum: u32,
 }
 
 impl Mark {
@@ -28,7 +27,9 @@ impl Mark {
     /// Whether the journal at `path` is as it was up to this point.
     pub fn is_intact(self, path: &Path) -> bool {
         let mut found = Self::default();
-        if let Ok(mut reader) = File::open(path).map(|file| BufReader::new(file.take(self.bytes))) {
+        if let Ok(mut reader) =
+            File::open(path).map(|file| BufReader::with_capacity(1 << 18, file.take(self.bytes)))
+        {
             while let Ok(piece @ [_, ..]) = reader.fill_buf() {
                 let length = piece.len();
                 found.add(piece);
@@ -60,29 +61,36 @@ impl Journal {
 
     pub fn append(&mut self, batch: &Placed) -> Result<()> {
         let mut bytes = (columns::length(batch) as u64).to_le_bytes().to_vec();
-        let written = columns::encode(batch, &mut bytes).and_then(|()| self.file.write_all(&bytes));
+        columns::encode(batch, &mut bytes).map_err(|cause| self.error(cause))?;
+        self.file.write_all(&bytes).map_err(|cause| self.error(cause))?;
         self.end.add(&bytes);
-        written.map_err(|cause| self.error(cause))
+        Ok(())
     }
 
     /// Gets everything onto the disk, and gives the point reached.
     pub fn mark(&mut self) -> Result<Mark> {
-        self.file.sync_data().map(|()| self.end).map_err(|cause| self.error(cause))
+        self.file.sync_data().map_err(|cause| self.error(cause))?;
+        Ok(self.end)
     }
 
+    /// Shows each batch, from the first.
     pub fn replay(&self, mut visit: impl FnMut(&Placed) -> Result<()>) -> Result<()> {
-        let (mut file, mut offset) = (&self.file, 0);
+        let (mut offset, mut bytes) = (0, Vec::new());
         while offset < self.end.bytes {
-            let (mut length, mut bytes) = ([0; 8], Vec::new());
-            let read =
-                file.seek(SeekFrom::Start(offset)).and_then(|_| file.read_exact(&mut length));
-            let read =
-                read.and_then(|()| file.take(u64::from_le_bytes(length)).read_to_end(&mut bytes));
-            let batch =
-                read.and_then(|_| columns::decode(&bytes).ok_or(io::Error::other("damaged")));
-            visit(&batch.map_err(|cause| self.error(cause))?)?;
+            let batch = self.read_at(offset, &mut bytes).map_err(|cause| self.error(cause))?;
+            visit(&batch)?;
             offset += 8 + bytes.len() as u64;
         }
         Ok(())
+    }
+
+    /// The batch at `offset`, whose columns it leaves in `bytes`.
+    fn read_at(&self, offset: u64, bytes: &mut Vec<u8>) -> io::Result<Placed> {
+        let (mut file, mut length) = (&self.file, [0; 8]);
+        file.seek(SeekFrom::Start(offset))?;
+        file.read_exact(&mut length)?;
+        bytes.clear();
+        file.take(u64::from_le_bytes(length)).read_to_end(bytes)?;
+        columns::decode(bytes).ok_or(io::Error::other("damaged"))
     }
 }

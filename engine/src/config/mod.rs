@@ -1,7 +1,8 @@
-//! Everything that says what a job does.
+//! Everything that says what a run does.
 
-mod check;
+mod agreement;
 mod exports;
+mod memory;
 
 use std::num::NonZeroU64;
 use std::path::PathBuf;
@@ -9,33 +10,21 @@ use std::sync::Arc;
 use std::time::Duration;
 
 pub use exports::Exports;
-use streamcut_graph::read::{IdSpelling, Input, ReadOptions, TimeUnit, Value};
-use streamcut_graph::spill::Scratch;
+use streamcut_graph::read::{Abilities, Origin, ReadOptions, Value};
 use streamcut_graph::units::Every;
-use streamcut_graph::write::{StreamPolicy, WriteOptions};
-use streamcut_jobs::{Direction, Job, JobOptions, JobSettings};
+use streamcut_graph::write::{Output, StreamPolicy, WriteOptions};
+use streamcut_jobs::{CustomFold, Dataflow, Direction, Job, JobOptions, JobSettings};
 use streamcut_operators::cluster::Topology;
-use streamcut_partitioners::{EdgeIdentity, Imbalance, LoaderMode, Machines, Setup, Spec};
-
-/// The folds, the summaries on their way and the running summary, at about two replicas a vertex.
-const SUMMARY_BYTES_PER_VERTEX: u64 = 80;
-
-/// The length of windows that are stretches of the input, in place of stretches of what was placed.
-///
-/// The partitioner places all the edges that it holds when such a window closes.
-#[derive(Clone, Copy)]
-pub(crate) enum TumblingWindow {
-    /// So much time, by the edges' own timestamps.
-    EventTime(Duration),
-    /// So many inserts and deletes.
-    Records(NonZeroU64),
-}
+use streamcut_operators::loading::Timing;
+use streamcut_partitioners::{
+    EdgeIdentity, Imbalance, LoaderMode, Machines, Resources, Setup, Spec, StreamFacts,
+};
 
 /// One run of the pipeline.
 #[derive(Clone, Debug, Default)]
 pub struct Config {
-    /// Files, folders, `-` and generated graphs, read as one stream.
-    pub inputs: Vec<PathBuf>,
+    /// Files, folders, `-`, generated graphs and the user's own sources, read as one stream.
+    pub inputs: Vec<Origin>,
     /// How to read them.
     pub read: ReadOptions,
     /// The number of parts, k.
@@ -52,42 +41,101 @@ pub struct Config {
     pub job: Option<&'static Job>,
     /// The settings of the job.
     pub options: JobOptions,
+    /// For [`Job::custom`], the user's fold.
+    pub custom_fold: Option<CustomFold>,
     /// The length of a window of the folds; without it there is one window.
     pub fold_every: Option<Every>,
     /// The longest that the partitioner may hold an edge.
     pub max_delay: Option<Duration>,
     /// Where a JSON line goes as each window closes.
     pub windows: Option<PathBuf>,
-    /// The folder of checkpoints, and how often to write one.
-    pub checkpoints: Option<(PathBuf, Every)>,
-    /// Whether to go on from the latest checkpoint.
-    pub resume: bool,
-    /// The number of partition operators and how they work together, if there are several.
-    pub loaders: Option<(usize, LoaderMode)>,
+    /// Whether and how often the state is saved.
+    pub checkpoints: Checkpoints,
+    /// The instances of the partitioner.
+    pub loaders: Loaders,
     /// Where the result goes.
-    pub output: Option<PathBuf>,
+    pub output: Option<Output>,
     /// Further forms of the placement.
     pub exports: Exports,
+    /// Where the JSON report goes.
+    pub report: Option<PathBuf>,
     /// How to treat the outputs that are streams.
     pub streams: StreamPolicy,
     /// Where spill files go, in place of the system's temporary folder.
     pub spill_dir: Option<PathBuf>,
     /// The workers and hosts.
     pub topology: Topology,
+    /// The files that settings were read from, which no output may replace.
+    pub settings_files: Vec<PathBuf>,
+}
+
+/// The settings of recovery.
+#[derive(Clone, Debug, Default)]
+pub struct Checkpoints {
+    /// Their folder, if any are kept.
+    pub folder: Option<PathBuf>,
+    /// How often to write one.
+    pub every: Option<Every>,
+    /// Whether to go on from the latest.
+    pub resume: bool,
+}
+
+/// The instances of the partitioner, and how they work together.
+#[derive(Clone, Copy, Debug)]
+pub struct Loaders {
+    /// Their number, L.
+    pub count: usize,
+    /// How much they know of each other.
+    pub mode: LoaderMode,
+}
+
+impl Default for Loaders {
+    fn default() -> Self {
+        Self { count: 1, mode: LoaderMode::default() }
+    }
+}
+
+/// The length of windows that are stretches of the input, in place of stretches of what was placed.
+///
+/// The partitioner places all the edges that it holds when such a window closes.
+#[derive(Clone, Copy)]
+pub(crate) enum TumblingWindow {
+    /// So much time, by the edges' own timestamps.
+    EventTime(Duration),
+    /// So many inserts and deletes.
+    Records(NonZeroU64),
 }
 
 impl Config {
+    fn abilities(&self) -> Abilities {
+        Origin::abilities_of(&self.inputs, self.read.follow)
+    }
+
     /// Whether the job gives results as it goes, and ends well when it is told to stop.
     pub fn is_live(&self) -> bool {
-        let (has_socket, has_pipe) = Input::has_streams(&self.inputs);
-        has_socket
-            || self.read.follow
-            || (has_pipe && (self.fold_every.is_some() || self.max_delay.is_some()))
+        let abilities = self.abilities();
+        let keeps_times = self.fold_every.is_some() || self.max_delay.is_some();
+        !abilities.ends || (!abilities.can_repeat && keeps_times)
+    }
+
+    /// Whether one reader must see the whole input, and deal it out to the other loaders.
+    pub(crate) fn needs_one_reader(&self) -> bool {
+        // Repeats and windows of event time depend on all earlier records. A stated number of edges
+        // spares the counting that shares would need.
+        !self.abilities().can_split
+            || self.read.simple
+            || self.read.time_column.is_some()
+            || self.read.edges.is_some()
+    }
+
+    /// How the job runs, if there is one.
+    pub(crate) fn dataflow(&self) -> Option<Dataflow> {
+        self.job.map(|job| job.dataflow(&self.options))
     }
 
     /// Whether each part's file is written by the worker that holds it, and not by worker 0.
     pub(crate) fn workers_write_parts(&self) -> bool {
-        self.exports.split.is_some() && self.loaders.is_some() && self.topology.processes() > 1
+        self.exports.split.is_some() && self.loaders.count > 1 && self.topology.processes() > 1
     }
 
     /// Whether those files of the parts are the only output, so that worker 0 need not see the edges.
@@ -113,6 +161,10 @@ impl Config {
         }
     }
 
+    fn has_weights(&self) -> bool {
+        self.reading().value.is_some_and(Value::is_weight)
+    }
+
     /// The windows, if they are stretches of the input and not of what has been placed.
     pub(crate) fn tumbling_window(&self) -> Option<TumblingWindow> {
         match self.fold_every? {
@@ -125,112 +177,76 @@ impl Config {
         }
     }
 
-    /// The windows that the partition operator keeps, and the longest that it holds an edge.
-    pub(crate) fn timing(&self) -> (Option<Every>, Option<Duration>) {
+    /// Whether there are such windows, and the partitioner cannot place its edges as each one closes.
+    fn sorts_by_window(&self) -> bool {
+        self.tumbling_window().is_some() && !self.partitioner.is_incremental()
+    }
+
+    /// The times that the loaders keep, besides those of checkpoints.
+    pub(crate) fn timing(&self) -> Timing {
         let fold_every = self.fold_every.filter(|_| self.tumbling_window().is_none());
-        let implied = if let Some(Every::Time(length)) = fold_every { Some(length) } else { None };
-        (
-            fold_every,
-            self.max_delay
-                .or(implied.filter(|_| self.partitioner.is_incremental()))
-                .filter(|_| self.is_live()),
-        )
+        let max_delay = match (self.max_delay, fold_every) {
+            _ if !self.is_live() => None,
+            // An edge that waited longer than a window would miss it.
+            (None, Some(Every::Time(length))) if self.partitioner.is_incremental() => Some(length),
+            (stated, _) => stated,
+        };
+        // A delete must not be in an earlier window than an insert that came before it.
+        let flushes_windows = self.options.deletions;
+        Timing { fold_every, flushes_windows, max_delay, checkpoint_every: None }
     }
 
     /// Whether the run writes a result, besides its report.
     pub(crate) fn has_outputs(&self) -> bool {
-        self.output.is_some()
-            || self.windows.is_some()
-            || self.exports.split.is_some()
-            || self.exports.needs_owners()
+        self.output.is_some() || self.windows.is_some() || self.exports.is_any()
     }
 
-    /// How to write the outputs of a run that has this `setup`.
-    pub(crate) fn writing(&self, setup: &Setup) -> WriteOptions {
+    /// How to write the outputs.
+    pub(crate) fn writing(&self, resources: &Resources) -> WriteOptions {
         // Someone is waiting for a live job's rows, and a resumed job adds to what was sent before.
-        let may_wait = !self.is_live() && self.checkpoints.is_none();
+        let may_wait = !self.is_live() && self.checkpoints.folder.is_none();
         let waits_for_success = self.streams.waits_for_success && may_wait;
         WriteOptions {
-            scratch: setup.scratch.clone(),
+            scratch: resources.scratch.clone(),
             streams: StreamPolicy { waits_for_success, ..self.streams },
         }
     }
 
     /// What the job is told of these settings.
-    pub(crate) fn job_settings(&self) -> JobSettings {
+    pub(crate) fn job_settings(&self, resources: &Resources) -> JobSettings {
         JobSettings {
             parts: self.parts,
             seed: self.seed,
-            threads: self.topology.workers,
+            resources: resources.clone(),
             reports_windows: self.windows.is_some(),
             options: self.options.clone(),
+            custom_fold: self.custom_fold.clone(),
         }
     }
 
-    /// The partitioner's setup, before anything is known of the input.
-    pub(crate) fn setup(&self) -> Setup {
+    /// The partitioner's setup, before the input has been opened.
+    pub(crate) fn setup(&self, resources: &Resources) -> Setup {
+        let is_live = self.is_live();
         let mut setup = Setup::new(self.parts);
-        (setup.imbalance, setup.seed) = (self.imbalance, self.seed);
-        (setup.memory, setup.is_memory_stated) =
-            (self.read.memory.unwrap_or(setup.memory), self.read.memory.is_some());
-        let keeps_vertices = self.job.is_some() || self.exports.needs_owners();
-        setup.job_bytes_per_vertex = if keeps_vertices { SUMMARY_BYTES_PER_VERTEX } else { 0 };
-        setup.drops_repeats = self.reading().drops_repeats();
-        setup.has_weights = self.reading().value.is_some_and(Value::is_weight);
-        setup.deletions = self.options.deletions.then(|| EdgeIdentity {
-            is_directed: self.options.is_directed(),
-            is_simple: self.read.simple,
-        });
-        setup.is_live = self.is_live();
-        if let (true, Some(Every::Edges(edges))) = (setup.is_live, self.fold_every) {
-            // Otherwise no window of the folds would close until memory was full.
-            setup.preferred_window = Some(edges.get());
-        }
-        setup.threads = self.topology.workers;
+        setup.imbalance = self.imbalance;
         setup.machines = self.machines.clone();
-        setup.scratch = self.spill_dir.clone().map(Scratch::new).unwrap_or_default();
+        setup.seed = self.seed;
+        setup.resources = resources.clone();
+        setup.stream = StreamFacts {
+            is_live,
+            preferred_window: match self.fold_every {
+                // Otherwise no window of the folds would close until memory was full.
+                Some(Every::Edges(edges)) if is_live => Some(edges.get()),
+                _ => None,
+            },
+            has_weights: self.has_weights(),
+            sorts_by_window: self.sorts_by_window(),
+            deletions: self.options.deletions.then(|| EdgeIdentity {
+                is_directed: self.options.is_directed(),
+                is_simple: self.read.simple,
+            }),
+            ..StreamFacts::default()
+        };
         setup
     }
-
-    /// What every process of a cluster must agree on. Paths may differ from host to host.
-    pub(crate) fn shared_settings(&self) -> Vec<(&'static str, String)> {
-        let values = self.partitioner.settings().values().map(|(k, v)| format!(" {k}={v}"));
-        let options =
-            self.options.flags().map(|(flag, value)| (flag, value.unwrap_or("unset".into())));
-        let settings = [
-            ("the job", self.job.map_or("partition", |job| job.name).into()),
-            ("--parts", self.parts.to_string()),
-            (
-                "--partitioner",
-                values.fold(self.partitioner.method().name.into(), |a: String, b| a + &b),
-            ),
-            ("--imbalance", self.imbalance.to_string()),
-            ("--machines", self.machines.as_deref().map_or("unset".into(), digest)),
-            ("--memory", self.setup().memory.to_string()),
-            ("--seed", self.seed.to_string()),
-            ("--simple", self.read.simple.to_string()),
-            ("--fold-every", format!("{:?}", self.fold_every)),
-            ("--loaders", format!("{:?}", self.loaders)),
-            ("--split with --loaders", self.workers_write_parts().to_string()),
-            ("--split as the only output", self.only_workers_write().to_string()),
-            ("--two-sided", self.read.is_two_sided().to_string()),
-            (
-                "--weight-column",
-                self.read.value_column.as_ref().map_or("unset".into(), |name| format!("{name:?}")),
-            ),
-            ("--min-weight", format!("{:?}", self.read.min_weight)),
-            ("--id-range", format!("{:?}", self.read.id_range)),
-            ("--ids", format!("{:?}", self.read.ids == Some(IdSpelling::Numbers))),
-            ("--time-unit", format!("{:?}", self.read.time_unit.unwrap_or(TimeUnit::Seconds))),
-            ("--deletions", self.options.deletions.to_string()),
-            ("--directed", self.options.directed.to_string()),
-        ];
-        settings.into_iter().chain(options).collect()
-    }
-}
-
-/// A short stand-in for a value that is too long to show.
-fn digest(value: &impl serde::Serialize) -> String {
-    let json = serde_json::to_vec(value).expect("settings are plain data");
-    format!("#{:016x}", streamcut_graph::random::hash_bytes(&json))
 }

@@ -2,11 +2,12 @@
 
 mod owners;
 
-use std::path::PathBuf;
 use std::time::Instant;
 
 use owners::Owners;
-use streamcut_graph::read::{Census, Demand, EdgeStream, Input, Progress, ReadOptions, Value};
+use streamcut_graph::read::{
+    Census, EdgeStream, Input, InputNeeds, Origin, Progress, ReadOptions, Value,
+};
 use streamcut_graph::spill::Scratch;
 use streamcut_graph::{Error, Part, Result, Vertex, Warnings};
 use streamcut_partitioners::{Ledger, Machines, Quality};
@@ -17,9 +18,9 @@ use crate::report::{self, Report};
 /// What to score.
 pub struct Evaluation<'a> {
     /// Rows of `src dst part` or, if there is a `graph`, of `vertex part` or of one part a line.
-    pub placement: &'a [PathBuf],
+    pub placement: &'a [Origin],
     /// The graph of a vertex placement.
-    pub graph: &'a [PathBuf],
+    pub graph: &'a [Origin],
     /// How to read the file that has the edges.
     pub read: ReadOptions,
     /// The number of parts, if not one more than the highest used.
@@ -34,9 +35,15 @@ pub struct Evaluation<'a> {
 pub fn evaluate(task: &Evaluation, progress: &Progress) -> Result<Report> {
     let started = Instant::now();
     let score = if task.graph.is_empty() { score_edges } else { score_vertices };
-    let (census, quality, passes) = score(task, progress)?;
+    let (census, quality) = score(task, progress)?;
+    let metered = task.scratch.meters().read();
+    let passes = metered.passes(census.edges);
     let mut report = describe_input(&census, &task.read.warnings);
-    report.partition = report::Partition { passes, ..report::Partition::new(quality) };
+    report.partition = report::Partition {
+        passes,
+        spill_bytes: metered.bytes_spilled,
+        ..report::Partition::new(quality)
+    };
     report.seconds.total = started.elapsed().as_secs_f64();
     report.peak_memory_bytes = memory::peak_bytes();
     Ok(report)
@@ -48,7 +55,7 @@ impl Evaluation<'_> {
     }
 
     fn error(&self, cause: String) -> Error {
-        Error::failed(format!("{}: {cause}", self.placement[0].display()))
+        Error::failed(format!("{}: {cause}", self.placement[0]))
     }
 
     fn check(&self, part: usize, parts: usize) -> Result<Part> {
@@ -58,16 +65,16 @@ impl Evaluation<'_> {
     }
 }
 
-fn score_edges(task: &Evaluation, progress: &Progress) -> Result<(Census, Quality, u32)> {
+fn score_edges(task: &Evaluation, progress: &Progress) -> Result<(Census, Quality)> {
     let input = Input::new(
         task.placement,
         ReadOptions { value: Some(Value::Part), ..task.read.clone() },
         &task.scratch,
     )?;
-    let demand = task.stated_parts().map_or(Demand::Replay, |_| Demand::Nothing);
-    let stream = EdgeStream::open(input, demand, progress.clone())?;
+    let needs = task.stated_parts().map_or(InputNeeds::Replay, |_| InputNeeds::Nothing);
+    let stream = EdgeStream::open(input, needs, progress.clone())?;
     let mut parts = task.stated_parts().unwrap_or(1);
-    if demand == Demand::Replay {
+    if needs == InputNeeds::Replay {
         stream.play("counting", &mut |batch| {
             parts =
                 batch.extras.iter().map(|extra| extra.value as usize + 1).fold(parts, usize::max);
@@ -82,10 +89,10 @@ fn score_edges(task: &Evaluation, progress: &Progress) -> Result<(Census, Qualit
         ledger.take();
         Ok(())
     })?;
-    Ok((census, Quality::of(&ledger, task.machines), 1 + 2 * stream.passes()))
+    Ok((census, Quality::of(&ledger, task.machines)))
 }
 
-fn score_vertices(task: &Evaluation, progress: &Progress) -> Result<(Census, Quality, u32)> {
+fn score_vertices(task: &Evaluation, progress: &Progress) -> Result<(Census, Quality)> {
     let owners = Owners::read(task, progress)?;
     let highest = owners.listed.iter().max().map_or(0, |part| part.index());
     let mut ledger = Ledger::new(task.stated_parts().unwrap_or(highest + 1));
@@ -106,7 +113,7 @@ fn score_vertices(task: &Evaluation, progress: &Progress) -> Result<(Census, Qua
     })?;
     let mut quality = Quality::of(&ledger, task.machines);
     quality.count_owners(owners.listed.into_iter(), ledger.cut_edges());
-    Ok((census, quality, 1 + owners.graph.passes()))
+    Ok((census, quality))
 }
 
 /// A report that has only its `input` and its `warnings` filled in.

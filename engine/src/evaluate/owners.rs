@@ -1,7 +1,8 @@
 //! The part of each vertex, from rows of `vertex part` or from a file of one part a line.
 
 use streamcut_graph::ids::{Id, IdTable, Names};
-use streamcut_graph::read::{Census, Demand, EdgeStream, Input, Progress, ReadOptions};
+use streamcut_graph::read::{Census, EdgeStream, Input, InputNeeds, Progress, ReadOptions};
+use streamcut_graph::spill::Scratch;
 use streamcut_graph::{MAX_PARTS, Part, Result, Vertex, WarningKind};
 
 use super::Evaluation;
@@ -24,13 +25,19 @@ enum Lookup {
 
 impl Owners {
     pub fn read(task: &Evaluation, progress: &Progress) -> Result<Self> {
-        let open = |paths, read, demand| {
-            EdgeStream::open(Input::new(paths, read, &task.scratch)?, demand, progress.clone())
+        let open = |paths, read, needs| {
+            EdgeStream::open(Input::new(paths, read, &task.scratch)?, needs, progress.clone())
         };
         // A row of `vertex part` reads as an edge whose second id is the part, and a part alone on
         // its line as a loop. The doubts about graphs do not apply, so its warnings are not shown.
         let as_table = ReadOptions { takes_single_column: true, ..ReadOptions::default() };
-        let table = open(task.placement, as_table, Demand::Nothing)?;
+        // These rows are no edges, and so are not counted by the run's meters.
+        let unmetered = Scratch::new(task.scratch.folder().into());
+        let table = EdgeStream::open(
+            Input::new(task.placement, as_table, &unmetered)?,
+            InputNeeds::Nothing,
+            progress.clone(),
+        )?;
         let (rows, census) = table.collect()?;
         let names = table.names().read();
         let part_in = |vertex: Vertex| match names.get(vertex) {
@@ -41,7 +48,7 @@ impl Owners {
 
         if census.has_single_column {
             // The lines go by rising id, so all ids must be known before the first edge is scored.
-            let graph = open(task.graph, task.read.clone(), Demand::Replay)?;
+            let graph = open(task.graph, task.read.clone(), InputNeeds::Replay)?;
             let census = graph.census().expect("a stream that can be replayed has been read");
             let lookup =
                 Lookup::ByVertex(lines_of_vertices(task, &graph, census, listed.len() as u64)?);
@@ -54,7 +61,11 @@ impl Owners {
             }
         }
         let lookup = Lookup::ById(Box::new(IdTable::new(table.names().clone())), places);
-        Ok(Self { graph: open(task.graph, task.read.clone(), Demand::Nothing)?, listed, lookup })
+        Ok(Self {
+            graph: open(task.graph, task.read.clone(), InputNeeds::Nothing)?,
+            listed,
+            lookup,
+        })
     }
 
     /// The part of a `vertex` of the graph, whose ids are `names`.
@@ -109,7 +120,7 @@ fn lines_of_vertices(
             let message = format!(
                 "{}: its first line is read as the part of vertex 0, which has no edge; pass --id-range {lines} \
                  if that is right, and otherwise give the graph in the file that was partitioned",
-                task.placement[0].display()
+                task.placement[0]
             );
             task.read.warnings.warn(WarningKind::IdGaps, message)?;
             Some(0)

@@ -1,146 +1,168 @@
 //! The one pipeline: read, partition, route, and the job's own dataflow.
+//!
+//! Every worker runs [`work`]. Worker 0 also leads: it keeps the checkpoints, and writes the results.
 
-mod parallel;
+mod crew;
+mod flow;
+mod leader;
 mod part_writer;
-mod results;
-mod single;
-mod spilled_input;
+mod recovery;
+mod run_context;
 mod window_log;
 
-use parallel::Parallel;
+use crew::{Briefing, Opened};
+use flow::Flow;
+use leader::Leader;
+pub use leader::Outcome;
 use part_writer::PartWriter;
-use results::Results;
-use single::Single;
-pub(crate) use spilled_input::SpilledInput;
-use streamcut_graph::Result;
+use run_context::RunContext;
+use streamcut_graph::ids::SharedNames;
 use streamcut_graph::read::{Isolated, Progress};
-use streamcut_graph::write::Finished;
+use streamcut_graph::{Metered, Result};
+use streamcut_jobs::{Context, Model};
 use streamcut_operators::cluster::execute;
-use streamcut_operators::{Failure, Partition, Route, Source, Survivors, Throttle, Time};
+use streamcut_operators::loading::{Load, Loaders};
+use streamcut_operators::{
+    Failure, Route, Routed, Survivors, Throttle, Time, exchange, step_to_end,
+};
+use timely::dataflow::Stream;
 use timely::worker::Worker;
 
-use crate::Config;
-use crate::report::Report;
-use streamcut_jobs::Context;
-
-/// A finished run.
-#[must_use = "the output files appear only when they are published"]
-pub struct Outcome {
-    /// What happened.
-    pub report: Report,
-    /// The output, complete but not yet under its name.
-    pub files: Vec<Finished>,
-}
+use crate::capabilities;
+use crate::config::Config;
+use crate::memory::PeakWatch;
+use crate::reading::SpilledInput;
 
 /// Runs a job. In a cluster only process 0 writes, and has an outcome.
 pub fn run(config: &Config, progress: &Progress) -> Result<Option<Outcome>> {
     run_with_spilled(config, progress, None)
 }
 
+/// [`run`], on the edges that the runs of a comparison share if there are any.
 pub(crate) fn run_with_spilled(
     config: &Config,
     progress: &Progress,
     spilled: Option<SpilledInput>,
 ) -> Result<Option<Outcome>> {
-    config.check()?;
-    let (shared, progress) = (config.clone(), progress.clone());
+    capabilities::check(config)?;
+    let run = RunContext {
+        config: config.clone(),
+        resources: config.resources(),
+        progress: progress.clone(),
+        spilled,
+    };
     let outcomes = execute(&config.topology, &config.shared_settings(), move |worker, failure| {
-        work(worker, failure, &shared, &progress, spilled.as_ref())
+        work(&run, worker, failure)
     })?;
     Ok(outcomes.into_iter().flatten().next())
 }
 
-fn work(
-    worker: &mut Worker,
-    failure: &Failure,
-    config: &Config,
-    progress: &Progress,
-    spilled: Option<&SpilledInput>,
-) -> Result<Option<Outcome>> {
-    let setup = config.setup();
-    if worker.index() == 0 {
-        config.warn_of_settings()?;
-    }
-    let mut results = (worker.index() == 0).then(|| Results::open(config, &setup)).transpose()?;
-    let mut parallel =
-        config.loaders.map(|_| Parallel::open(config, &setup, worker, progress)).transpose()?;
-    let reads = results.is_some() && parallel.is_none();
-    let mut single = reads.then(|| Single::open(config, &setup, progress, spilled)).transpose()?;
-    let names = single.as_ref().map_or(setup.names.clone(), Single::names);
-    let journal = single.as_ref().map(|single| single.journal(config)).transpose()?.flatten();
-    let orders =
-        results.as_mut().and_then(|results| results.start(journal, names.clone(), failure));
+fn work(run: &RunContext, worker: &mut Worker, failure: &Failure) -> Result<Option<Outcome>> {
+    let config = &run.config;
+    let is_first_of_process = worker.index().is_multiple_of(config.topology.workers);
+    let mut peak = is_first_of_process.then(|| PeakWatch::new(config, &run.resources.budget));
+    let mut leader = if worker.index() == 0 { Some(Leader::open(run)?) } else { None };
+    let part_writer = PartWriter::open(config, &run.resources)?;
 
-    let part_writer = PartWriter::open(config, &setup)?;
+    let briefings = match &mut leader {
+        Some(leader) => Briefing::for_all(run, worker.peers(), leader.take_saved_loaders()),
+        None => Vec::new(),
+    };
+    let briefing = exchange(worker, failure, briefings)?.pop().unwrap_or_default();
+    let Opened { crew, names, first_loader } = crew::open(run, briefing, worker, failure)?;
+    let orders = match &mut leader {
+        Some(leader) => leader.start(names.clone(), first_loader, failure)?,
+        None => None,
+    };
 
-    let mut running = worker.dataflow::<Time, _, _>(|scope| {
+    let (mut flow, loaders) = worker.dataflow::<Time, _, _>(|scope| {
         let throttle = Throttle::default();
-        let placed = match &mut parallel {
-            Some(parallel) => parallel.load(scope, &throttle, failure),
-            None => {
-                let (producer, stage) = single.as_ref().map(|single| single.start(config)).unzip();
-                scope.read_edges(producer, &throttle, failure).partition(stage, &throttle, failure)
-            }
-        };
-        match &part_writer {
+        let (placed, loaders) = scope.load(crew, &throttle, failure);
+        let flow = match &part_writer {
             Some(writer) if config.only_workers_write() => {
                 writer.collect(placed, &throttle, failure);
-                return results::Flow::Placement(Default::default());
+                Flow::Placement(Default::default())
             }
-            Some(writer) => writer.collect(placed.clone(), &Throttle::default(), failure),
-            None => {}
-        }
-        let routed =
-            placed.route(config.job.map_or(1, |_| config.parts), parallel.is_some(), &throttle);
-        match config.job {
-            Some(job) => {
-                let isolated: Box<dyn Fn() -> Isolated> = match (&single, &parallel) {
-                    (Some(single), _) => Box::new(single.isolated()),
-                    (None, Some(parallel)) => Box::new(parallel.isolated()),
-                    (None, None) => Box::new(Isolated::default),
-                };
-                let context =
-                    Context { settings: &config.job_settings(), failure, names, isolated };
-                results::Flow::Job(job.build(routed, context))
+            Some(writer) => {
+                writer.collect(placed.clone(), &Throttle::default(), failure);
+                Flow::writing(route(placed, config, &throttle), orders)
             }
-            None if config.options.deletions => results::write(routed.survivors(), orders),
-            None => results::write(routed, orders),
-        }
+            None if config.job.is_some() => {
+                let routed = route(placed, config, &throttle);
+                build_job(run, routed, names.clone(), loaders.clone(), failure)
+            }
+            None if config.options.deletions => {
+                Flow::writing(route(placed, config, &throttle).survivors(), orders)
+            }
+            None => Flow::writing(route(placed, config, &throttle), orders),
+        };
+        (flow, loaders)
     });
-    if let Some(single) = &mut single {
-        single.restore(&mut running);
+
+    let mut leading = leader.zip(loaders);
+    if let Some((leader, loaders)) = &mut leading {
+        leader.restore(&mut flow, loaders)?;
     }
-    step_to_end(worker, failure, || match &mut single {
-        Some(single) => single.attend(&mut running),
-        None => Ok(()),
+    step_to_end(worker, failure, || {
+        if let Some((leader, loaders)) = &mut leading {
+            leader.attend(&mut flow, loaders)?;
+        }
+        match &mut peak {
+            Some(peak) => peak.look_now_and_then(),
+            None => Ok(()),
+        }
     })?;
 
-    let placement = match (single, parallel) {
-        (Some(single), _) => Some(single.finish(config)?),
-        (None, Some(parallel)) => parallel.finish()?,
-        (None, None) => None,
+    let mut outcome = match leading {
+        Some((leader, loaders)) => Some(leader.finish(flow, &loaders, failure)?),
+        None => None,
     };
-    let outcome = results
-        .zip(placement)
-        .map(|(results, placement)| results.finish(config, placement, running, failure))
-        .transpose()?;
+    if let Some(peak) = &mut peak {
+        peak.look()?;
+    }
     if let Some(writer) = part_writer {
-        writer.finish(worker, &setup.names, failure)?;
+        writer.finish(worker, &names, failure)?;
+    }
+    let own_meters = is_first_of_process.then(|| (0, run.resources.scratch.meters().read()));
+    let mut metered = Metered::default();
+    for of_process in exchange(worker, failure, own_meters)? {
+        metered.add(of_process);
+    }
+    if let Some(outcome) = &mut outcome {
+        outcome.complete(run, metered);
     }
     Ok(outcome)
 }
 
-/// Runs the worker's dataflows until they end or the job fails, calling `attend` after each step.
-fn step_to_end(
-    worker: &mut Worker,
+/// Sends each edge to the worker of its part if the job works on the parts, and otherwise to worker 0.
+fn route<'scope>(
+    placed: Stream<'scope, Time, Routed>,
+    config: &Config,
+    throttle: &Throttle,
+) -> Stream<'scope, Time, Routed> {
+    let works_on_parts = config.dataflow().is_some_and(|dataflow| dataflow.model != Model::Gather);
+    let parts = if works_on_parts { config.parts } else { 1 };
+    placed.route(parts, config.loaders.count > 1, throttle)
+}
+
+fn build_job(
+    run: &RunContext,
+    routed: Stream<'_, Time, Routed>,
+    names: SharedNames,
+    loaders: Option<Loaders>,
     failure: &Failure,
-    mut attend: impl FnMut() -> Result<()>,
-) -> Result<()> {
-    let mut is_running = true;
-    while is_running {
-        is_running = worker.step_or_park(None);
-        failure.check()?;
-        attend()?;
-    }
-    Ok(())
+) -> Flow {
+    let isolated = move || match &loaders {
+        Some(loaders) => loaders
+            .stage()
+            .loaded()
+            .as_ref()
+            .map(|loaded| loaded.census.isolated.clone())
+            .unwrap_or_default(),
+        None => Isolated::default(),
+    };
+    let settings = &run.config.job_settings(&run.resources);
+    let context = Context { settings, failure, names, isolated: Box::new(isolated) };
+    let dataflow = run.config.dataflow().expect("there is a job");
+    Flow::Job(dataflow.build(routed, context))
 }

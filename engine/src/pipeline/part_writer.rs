@@ -6,14 +6,16 @@ use std::rc::Rc;
 use streamcut_graph::Result;
 use streamcut_graph::ids::{IdTable, Names, SharedNames};
 use streamcut_graph::write::Finished;
-use streamcut_operators::{Failure, Route, Routed, Throttle, Time, worker_of};
-use streamcut_partitioners::Setup;
+use streamcut_operators::{
+    Failure, Route, Routed, Throttle, Time, exchange, step_to_end, worker_of,
+};
+use streamcut_partitioners::Resources;
 use timely::dataflow::Stream;
 use timely::dataflow::channels::pact::{Exchange, Pipeline};
-use timely::dataflow::operators::{Input, Operator, Probe};
+use timely::dataflow::operators::{Input, Operator};
 use timely::worker::Worker;
 
-use crate::Config;
+use crate::config::Config;
 use crate::placement::PartFiles;
 
 const IDS_A_MESSAGE: usize = 1 << 14;
@@ -24,10 +26,15 @@ pub(super) struct PartWriter {
 }
 
 impl PartWriter {
-    pub fn open(config: &Config, setup: &Setup) -> Result<Option<Self>> {
+    pub fn open(config: &Config, resources: &Resources) -> Result<Option<Self>> {
         let split = config.exports.split.as_ref().filter(|_| config.workers_write_parts());
-        let Some((path, ending)) = split else { return Ok(None) };
-        let files = PartFiles::open(path, ending, config.parts, &config.writing(setup))?;
+        let Some(path) = split else { return Ok(None) };
+        let files = PartFiles::open(
+            path,
+            &config.exports.split_as,
+            config.parts,
+            &config.writing(resources),
+        )?;
         Ok(Some(Self { files: Rc::new(RefCell::new(Some(files))), parts: config.parts }))
     }
 
@@ -51,18 +58,19 @@ impl PartWriter {
     /// Writes the files, and publishes them once every worker has written its own.
     pub fn finish(self, worker: &mut Worker, names: &SharedNames, failure: &Failure) -> Result<()> {
         let (own, workers) = (worker.index(), worker.peers());
-        share_names(worker, names, failure)?;
+        let names = share_names(worker, names, failure)?;
         let holds = |part| worker_of(part, self.parts, workers) == own;
         let files =
             self.files.take().map(|files| files.finish_share(&names.read(), holds)).transpose()?;
-        worker.dataflow::<Time, _, _>(|scope| _ = scope.new_input::<Vec<()>>().1.probe());
-        super::step_to_end(worker, failure, || Ok(()))?;
-        files.into_iter().try_for_each(Finished::publish)
+        // With nothing to send, this only waits for the others.
+        exchange::<()>(worker, failure, [])?;
+        files.map_or(Ok(()), Finished::publish)
     }
 }
 
-/// Gives every worker the `names` of worker 0.
-fn share_names(worker: &mut Worker, names: &SharedNames, failure: &Failure) -> Result<()> {
+/// The `names` of worker 0, on every worker.
+fn share_names(worker: &mut Worker, names: &SharedNames, failure: &Failure) -> Result<SharedNames> {
+    // A worker that has a loader knows them too, and is told nothing new.
     let mut ids =
         IdTable::new(if worker.index() == 0 { Default::default() } else { names.clone() });
     let mut input = worker.dataflow::<Time, _, _>(|scope| {
@@ -70,7 +78,9 @@ fn share_names(worker: &mut Worker, names: &SharedNames, failure: &Failure) -> R
         // Messages from one sender arrive in order, so the vertices get the same numbers.
         slices.sink(Exchange::new(|(to, _): &(u64, Names)| *to), "Names", move |(input, _)| {
             input.for_each(|_, slices| {
-                slices.iter().flat_map(|(_, slice)| slice.iter()).for_each(|id| _ = ids.intern(id));
+                for id in slices.iter().flat_map(|(_, slice)| slice.iter()) {
+                    ids.intern(id);
+                }
                 ids.publish();
             });
         });
@@ -83,5 +93,6 @@ fn share_names(worker: &mut Worker, names: &SharedNames, failure: &Failure) -> R
         worker.step();
     }
     drop(input);
-    super::step_to_end(worker, failure, || Ok(()))
+    step_to_end(worker, failure, || Ok(()))?;
+    Ok(names.clone())
 }

@@ -5,9 +5,8 @@ use std::path::Path;
 use streamcut_graph::Result;
 use streamcut_graph::read::utc_time;
 use streamcut_graph::write::{Finished, OutputFile, WriteOptions};
-use streamcut_operators::Coverage;
-
 use streamcut_jobs::WindowResult;
+use streamcut_operators::loading::Coverage;
 
 pub(super) struct WindowLog(OutputFile);
 

@@ -30,7 +30,7 @@ impl PartFiles {
         Ok(Self {
             folder: OutputFolder::check(path, owns_name)?,
             ending: ending.into(),
-            edges: Buckets::new(parts, BUFFERED_EDGES, &options.scratch)?,
+            edges: Buckets::new(parts, BUFFERED_EDGES, options.scratch.spill()?),
             options: options.clone(),
         })
     }

@@ -4,12 +4,12 @@ use std::path::{Path, PathBuf};
 
 use streamcut_graph::ids::Names;
 use streamcut_graph::write::{
-    Cell, Column, Finished, OutputFile, OutputFolder, OwnsName, TableWriter, WriteOptions,
+    Cell, Column, Finished, Output, OutputFile, OutputFolder, OwnsName, TableWriter, WriteOptions,
 };
 use streamcut_graph::{Part, Result, Vertex};
 use streamcut_partitioners::{Owners, Placed};
 
-use crate::Config;
+use crate::config::Config;
 
 const OWNER_COLUMNS: &[Column] = &[Column::Id("vertex"), Column::Count("part")];
 const REPLICA_COLUMNS: &[Column] =
@@ -44,25 +44,27 @@ pub(super) struct VertexFiles {
 
 impl VertexFiles {
     /// `owners` is where a vertex partitioner's placement goes.
-    pub fn open(owners: Option<&Path>, config: &Config, options: &WriteOptions) -> Result<Self> {
+    pub fn open(owners: Option<&Output>, config: &Config, options: &WriteOptions) -> Result<Self> {
         let exports = &config.exports;
-        let table = |path: Option<&Path>, columns| {
-            path.map(|path| TableWriter::create(path, columns, options)).transpose()
-        };
+        let owners = owners.map(|output| TableWriter::open(output, OWNER_COLUMNS, options));
+        let replicas = exports
+            .replicas
+            .as_ref()
+            .map(|path| TableWriter::create(path, REPLICA_COLUMNS, options));
         let metis = exports.metis.as_deref().map(|path| {
             Ok((
                 OutputFile::create(path, options)?,
                 TableWriter::create(&metis_map(path), MAP_COLUMNS, options)?,
             ))
         });
-        let dgl = exports.dgl.as_ref().map(|(path, node_type)| {
-            Ok((OutputFolder::check(path, dgl_names(path))?, node_type.clone()))
+        let dgl = exports.dgl.as_ref().map(|path| {
+            Ok((OutputFolder::check(path, dgl_names(path))?, exports.dgl_node_type.clone()))
         });
         Ok(Self {
             parts: config.parts,
             counts: exports.needs_owners().then(Owners::default),
-            owners: table(owners, OWNER_COLUMNS)?,
-            replicas: table(exports.replicas.as_deref(), REPLICA_COLUMNS)?,
+            owners: owners.transpose()?,
+            replicas: replicas.transpose()?,
             metis: metis.transpose()?,
             dgl: dgl.transpose()?,
         })
@@ -73,7 +75,9 @@ impl VertexFiles {
     }
 
     pub fn add(&mut self, batch: &Placed, names: &Names) {
-        self.counts.iter_mut().for_each(|counts| counts.add(batch, names.len()));
+        if let Some(counts) = &mut self.counts {
+            counts.add(batch, names.len());
+        }
     }
 
     pub fn finish(self, names: &Names, owners: Option<Vec<Part>>) -> Result<Vec<Finished>> {
@@ -86,15 +90,17 @@ impl VertexFiles {
         let (listing, mut files) = (Listing { names, order: names.sorted(), owners }, Vec::new());
         let count = |part: Part| Cell::Count(part.0.into());
         if let Some(mut table) = self.owners {
-            listing.rows().try_for_each(|(_, id, owner)| table.row(&[id, count(owner)]))?;
+            for (_, id, owner) in listing.rows() {
+                table.row(&[id, count(owner)])?;
+            }
             files.push(table.finish()?);
         }
         if let Some(mut table) = self.replicas {
             for (vertex, id, owner) in listing.rows() {
                 let others = counts.replicas(vertex).filter(|&part| part != owner);
-                std::iter::once(owner)
-                    .chain(others)
-                    .try_for_each(|part| table.row(&[id, count(part), count(owner)]))?;
+                for part in std::iter::once(owner).chain(others) {
+                    table.row(&[id, count(part), count(owner)])?;
+                }
             }
             files.push(table.finish()?);
         }

@@ -3,7 +3,7 @@
 use streamcut_graph::ids::{Id, Names};
 use streamcut_graph::{Result, WarningKind};
 
-use crate::Config;
+use crate::config::Config;
 
 /// Warns if the ids are integers, and a program that takes line i for vertex i would be misled.
 pub(crate) fn warn_of_gaps(config: &Config, names: &Names) -> Result<()> {
@@ -11,7 +11,7 @@ pub(crate) fn warn_of_gaps(config: &Config, names: &Names) -> Result<()> {
     // DGL counts its nodes from 0. The users of METIS count from 0 or from 1.
     let (flag, path, latest_start) = match (&exports.dgl, &exports.metis) {
         _ if exports.renumber || config.read.id_range.is_some() => return Ok(()),
-        (Some((folder, _)), _) => ("--dgl", folder, 0),
+        (Some(folder), _) => ("--dgl", folder, 0),
         (None, Some(path)) => ("--metis", path, 1),
         (None, None) => return Ok(()),
     };

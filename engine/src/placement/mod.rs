@@ -31,10 +31,10 @@ pub(crate) fn claim_exports(exports: &Exports, claims: &mut Claims) {
         claims.write("--metis", Some(path));
         claims.write("the id map of --metis,", Some(&by_vertex::metis_map(path)));
     }
-    if let Some((folder, _)) = &exports.split {
+    if let Some(folder) = &exports.split {
         claims.replace_folder("--split", folder, by_part::owns_name);
     }
-    if let Some((folder, _)) = &exports.dgl {
+    if let Some(folder) = &exports.dgl {
         claims.replace_folder("--dgl", folder, by_vertex::dgl_names(folder));
     }
 }
@@ -60,17 +60,17 @@ pub(crate) struct Outputs {
 impl Outputs {
     /// Opens the outputs, so that one that cannot be written fails before the work.
     pub fn open(config: &Config, options: &WriteOptions) -> Result<Self> {
-        let (vertices, edges) = match config.output.as_deref() {
-            path if config.partitioner.places_vertices() => (path, None),
-            path => (None, path),
+        let (vertices, edges) = match config.output.as_ref() {
+            output if config.partitioner.places_vertices() => (output, None),
+            output => (None, output),
         };
         let split = config.exports.split.as_ref().filter(|_| !config.workers_write_parts());
         Ok(Self {
             edges: edges
-                .map(|path| TableWriter::create(path, EDGE_COLUMNS, options))
+                .map(|output| TableWriter::open(output, EDGE_COLUMNS, options))
                 .transpose()?,
             by_part: split
-                .map(|(path, ending)| PartFiles::open(path, ending, config.parts, options))
+                .map(|path| PartFiles::open(path, &config.exports.split_as, config.parts, options))
                 .transpose()?,
             is_live: config.is_live(),
             by_vertex: VertexFiles::open(vertices, config, options)?,
@@ -91,22 +91,39 @@ impl Outputs {
     ) -> (Sender<Order>, JoinHandle<Option<Self>>) {
         let (sender, orders) = bounded(QUEUED_BATCHES);
         let writer = thread::spawn(move || {
-            let mut obey = |order| match order {
-                Order::Write(batch) => {
-                    journal.iter_mut().try_for_each(|journal| journal.append(&batch))?;
-                    self.add(&batch, &names.read())
+            failure.contain(|| {
+                for order in orders {
+                    self.obey(order, journal.as_mut(), &names)?;
                 }
-                Order::Replay => journal
-                    .iter()
-                    .try_for_each(|journal| journal.replay(|batch| self.add(batch, &names.read()))),
-                Order::Mark(reply) => journal
-                    .iter_mut()
-                    .try_for_each(|journal| journal.mark().map(|mark| _ = reply.send(mark))),
-            };
-            failure.contain(|| orders.iter().try_for_each(&mut obey))?;
-            Some(self)
+                Ok(self)
+            })
         });
         (sender, writer)
+    }
+
+    fn obey(
+        &mut self,
+        order: Order,
+        journal: Option<&mut Journal>,
+        names: &SharedNames,
+    ) -> Result<()> {
+        match (order, journal) {
+            (Order::Write(batch), journal) => {
+                if let Some(journal) = journal {
+                    journal.append(&batch)?;
+                }
+                self.add(&batch, &names.read())
+            }
+            (Order::Replay, Some(journal)) => {
+                journal.replay(|batch| self.add(batch, &names.read()))
+            }
+            (Order::Mark(reply), Some(journal)) => {
+                // The worker that asked may have stopped meanwhile.
+                let _ = reply.send(journal.mark()?);
+                Ok(())
+            }
+            (Order::Replay | Order::Mark(_), None) => Ok(()),
+        }
     }
 
     /// Whether an output needs to see the edges.
@@ -116,12 +133,16 @@ impl Outputs {
 
     fn add(&mut self, batch: &Placed, names: &Names) -> Result<()> {
         self.by_vertex.add(batch, names);
-        self.by_part.iter_mut().try_for_each(|files| files.add(batch))?;
-        let parts = |index: usize| batch.parts[index];
-        self.edges.iter_mut().try_for_each(|table| {
-            write_edges(&batch.edges, parts, names, table)?;
-            if self.is_live { table.flush() } else { Ok(()) }
-        })
+        if let Some(files) = &mut self.by_part {
+            files.add(batch)?;
+        }
+        if let Some(table) = &mut self.edges {
+            write_edges(&batch.edges, |index| batch.parts[index], names, table)?;
+            if self.is_live {
+                table.flush()?;
+            }
+        }
+        Ok(())
     }
 
     /// Completes the outputs; a vertex partitioner gives the `owners`.
@@ -141,7 +162,8 @@ fn write_edges(
 ) -> Result<()> {
     for (index, edge) in edges.iter().enumerate() {
         if let Some(ahead) = edges.get(index + PREFETCH_DISTANCE) {
-            ahead.ends().into_iter().for_each(|end| names.prefetch(end));
+            names.prefetch(ahead.src);
+            names.prefetch(ahead.dst);
         }
         let [src, dst] = end_cells(*edge, names);
         table.row(&[src, dst, Cell::Count(part_of(index).0.into())])?;

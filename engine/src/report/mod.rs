@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 pub use streamcut_graph::Warning;
 use streamcut_graph::read::Census;
-pub use streamcut_jobs::{Round, Rounds, State};
+pub use streamcut_jobs::{AggregateState as State, Round, Rounds};
 use streamcut_partitioners::{DeletionCounts, Quality};
 
 /// The version of the reports that this release writes.
@@ -159,11 +159,12 @@ pub struct Partition {
     /// With machines, the memory used beyond theirs, which only `evaluate` can find above 0.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub memory_overflow: Option<u64>,
-    /// Readings of the edges, a counting pass included.
+    /// The edges that were read, from the input or from spill files, over the edges of the input.
+    /// A counting pass is included, and a part of a reading counts as one.
     pub passes: u32,
     /// Where the size of the graph came from, if it was known beforehand.
     pub sized_by: Option<String>,
-    /// The most edges in the partitioner's memory at once.
+    /// The most edges that were held back in memory at once, or whose weights or windows were.
     pub max_held_edges: u64,
     /// Bytes written to spill files.
     pub spill_bytes: u64,

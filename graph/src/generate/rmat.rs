@@ -127,7 +127,7 @@ struct Distinct {
 
 impl Distinct {
     fn add(&mut self, fresh: impl IntoIterator<Item = u64>, scratch: &Scratch) -> Result<()> {
-        let mut buckets = Buckets::new(self.counts.len(), BUCKET_EDGES as usize, scratch)?;
+        let mut buckets = Buckets::new(self.counts.len(), BUCKET_EDGES as usize, scratch.spill()?);
         fresh.into_iter().try_for_each(|hash| buckets.push(scale(hash, buckets.count()), hash))?;
         buckets.seal()?;
         let (mut merged, mut start, mut hashes) = (scratch.spill()?, 0, Vec::new());

@@ -7,6 +7,7 @@ mod table;
 use std::cmp::Ordering;
 
 pub use names::{Names, SharedNames};
+use serde::{Deserialize, Serialize};
 pub use table::IdTable;
 
 /// The longest id, in bytes.
@@ -18,7 +19,7 @@ pub const MAX_VERTICES: usize = i32::MAX as usize;
 /// In a graph whose two columns are two sets of vertices, the column that an id is from.
 ///
 /// It is kept as a first byte that no UTF-8 text has.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub enum Side {
     /// The first column.
     Left = 0xfe,

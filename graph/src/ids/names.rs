@@ -5,10 +5,10 @@ use std::sync::{Arc, PoisonError, RwLock, RwLockReadGuard};
 use serde::{Deserialize, Serialize};
 
 use super::Id;
-use crate::{Vertex, random};
+use crate::{Result, State, Stored, Vertex, random};
 
 /// The id of every vertex: 8 bytes each, and the text of those that are not numbers.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Names {
     /// The number itself, or a text's offset and, in the low 16 bits, its length.
     values: Vec<u64>,
@@ -121,9 +121,50 @@ impl Names {
     }
 }
 
+impl Stored for Names {
+    fn save(&self) -> State {
+        let (mut numbers, mut text_vertices, mut texts) = (Vec::new(), Vec::new(), Vec::new());
+        for (vertex, id) in (0u32..).zip(self.iter()) {
+            match id {
+                Id::Number(number) => numbers.push(number),
+                Id::Text(text) => {
+                    text_vertices.push(vertex);
+                    texts.push(text.iter().copied());
+                }
+            }
+        }
+        State::new(1)
+            .with_array("numbers", &numbers)
+            .with_array("text vertices", &text_vertices)
+            .with_lists("texts", texts)
+    }
+
+    fn restore(&mut self, saved: &State) -> Result<()> {
+        saved.version(1)?;
+        let mut numbers = saved.array::<u64>("numbers")?.into_iter().map(Id::Number);
+        let texts = saved.lists::<u8, Vec<_>>("texts")?;
+        for (vertex, text) in saved.array::<u32>("text vertices")?.into_iter().zip(texts) {
+            for number in numbers.by_ref().take((vertex as usize).saturating_sub(self.len())) {
+                self.push(number);
+            }
+            self.push(Id::Text(&text));
+        }
+        for number in numbers {
+            self.push(number);
+        }
+        Ok(())
+    }
+}
+
 /// Names that the reader extends, once a batch, while later stages look them up.
 #[derive(Clone, Debug, Default)]
 pub struct SharedNames(Arc<RwLock<Names>>);
+
+impl From<Names> for SharedNames {
+    fn from(names: Names) -> Self {
+        Self(Arc::new(RwLock::new(names)))
+    }
+}
 
 impl SharedNames {
     /// The names so far, which cover every batch sent so far.

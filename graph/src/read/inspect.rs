@@ -2,7 +2,7 @@
 
 use std::cell::RefCell;
 
-use super::sink::Sink;
+use super::intake::Intake;
 use super::{Input, Layout};
 use crate::ids::SharedNames;
 use crate::{Batch, Error, Extra};
@@ -39,7 +39,7 @@ impl Input {
     /// Reads the start of the first so many files, and gives the warnings that those show.
     pub fn inspect(&self, most_files: usize) -> Inspection {
         let (names, first_edges) = (SharedNames::default(), RefCell::new(Vec::new()));
-        let mut deliver = |batch: Batch| {
+        let mut deliver = |batch: Batch, _| {
             let (names, mut first_edges) = (names.read(), first_edges.borrow_mut());
             for (at, edge) in batch.edges.iter().enumerate().take(SHOWN_EDGES - first_edges.len()) {
                 let ends = edge.ends().map(|end| names.get(end).to_string());
@@ -47,29 +47,29 @@ impl Input {
             }
             Ok(())
         };
-        let mut sink = Sink::new(names.clone(), &self.options, &self.scratch, &mut deliver);
+        let mut intake = Intake::new(names.clone(), &self.options, &self.scratch, &mut deliver);
         let mut inspection = Inspection {
             further_files: self.len().saturating_sub(most_files),
             ..Inspection::default()
         };
         let mut is_whole = inspection.further_files == 0;
         for position in 0..self.len().min(most_files) {
-            sink.begin_file(Layout::default());
-            sink.stop_after(RECORDS);
-            let mut outcome = self.read_source(position, &mut sink);
-            if sink.has_had_enough() {
+            intake.begin_file(Layout::default());
+            intake.stop_after(RECORDS);
+            let mut outcome = self.read_source(position, None, &mut intake);
+            if intake.has_had_enough() {
                 is_whole = false;
-                outcome = sink.end_file();
+                outcome = intake.end_file();
             }
             // The edges before an error help to explain it.
-            let flushed = sink.flush();
-            if !sink.layout.file.is_empty() {
-                inspection.files.push((sink.layout.clone(), first_edges.take()));
+            let flushed = intake.flush();
+            if !intake.layout.file.is_empty() {
+                inspection.files.push((intake.layout.clone(), first_edges.take()));
             }
             if let Err(error) = outcome.and(flushed) {
                 return Inspection { error: Some(error), ..inspection };
             }
         }
-        Inspection { error: sink.finish(is_whole).err(), ..inspection }
+        Inspection { error: intake.finish(is_whole).err(), ..inspection }
     }
 }

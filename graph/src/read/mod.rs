@@ -1,7 +1,8 @@
 //! Input: files, pipes and generators, as one stream of edge batches.
 //!
-//! A file is opened (`open`) and unpacked (`pack`). The rules in `detect` say what it is, and a
-//! parser in `formats` reads it into the `sink`, which numbers the ids and makes the batches.
+//! An [`Input`] is a list of [`Source`]s. Each puts its records into the [`Intake`], which numbers the
+//! ids and makes the batches. A source that is a file is opened (`open`) and unpacked (`pack`), the
+//! rules in `detect` say what it is, and a parser in `formats` reads it.
 
 mod detect;
 mod folder;
@@ -9,26 +10,25 @@ mod format;
 mod formats;
 mod input;
 mod inspect;
+mod intake;
 mod layout;
 mod open;
 mod options;
 mod pack;
 mod progress;
-mod sink;
+mod source;
 mod stream;
 mod text;
 
 pub use format::Format;
-pub use input::{Input, read_bytes};
+pub use input::{Cursors, Input, read_bytes};
 pub use inspect::{FirstEdge, Inspection};
+pub use intake::{Census, Cursor, Intake, Isolated, Place};
 pub use layout::Layout;
-pub use options::{
-    DEFAULT_MEMORY, Header, IdSpelling, Inclusion, REPEATS_SHARE, ReadOptions, RepeatedWeights,
-    Sides, Value,
-};
+pub use options::{Header, IdSpelling, Inclusion, ReadOptions, RepeatedWeights, Sides, Value};
 pub use progress::Progress;
-pub use sink::{Census, Isolated};
-pub use stream::{Demand, EdgeStream, Sizes};
+pub use source::{Abilities, Count, Origin, Request, Share, Source};
+pub use stream::{EdgeStream, InputNeeds, SizedBy, Sizes, Sizing};
 pub use text::bytes::small_text;
 pub use text::numbers::Decimal;
 pub use text::separator::Separator;

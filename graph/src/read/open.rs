@@ -1,15 +1,15 @@
 //! From a file's name or bytes to the reader of its format, through whatever it is packed in.
 
 use std::fs::File;
-use std::io::{self, Read, Seek};
+use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use encoding_rs::Encoding;
 
 use super::detect::{self, Doubt, KnownHeader, Role, Signature};
 use super::formats::{self, Npy, Raw, Reader};
+use super::intake::Intake;
 use super::pack::{self, Members, Zip};
-use super::sink::Sink;
 use super::text::bytes::{self, Bytes};
 use super::text::lines::Lines;
 use super::text::live::{Live, Stoppable};
@@ -299,10 +299,8 @@ impl<'a> Opening<'a> {
             return Ok(file);
         }
         let mut file = self.scratch.file()?;
-        io::copy(&mut source, &mut file)
-            .and_then(|_| file.rewind())
-            .map_err(|cause| self.error(cause))?;
-        Ok(file)
+        io::copy(&mut source, &mut file).map_err(|cause| self.error(cause))?;
+        file.rewound().map_err(|cause| self.error(cause))
     }
 }
 
@@ -316,21 +314,21 @@ impl Opened<'_> {
     }
 
     /// Reads every edge.
-    pub fn read(self, sink: &mut Sink) -> Result<()> {
+    pub fn read(self, intake: &mut Intake) -> Result<()> {
         match self {
             Self::One(file) => {
-                sink.begin_file(file.layout);
-                sink.doubt(file.doubt)?;
-                file.reader.read(sink)?;
-                sink.end_file()
+                intake.begin_file(file.layout);
+                intake.doubt(file.doubt)?;
+                file.reader.read(intake)?;
+                intake.end_file()
             }
-            Self::Members(archive, kind, members) => archive.read_members(kind, members, sink),
+            Self::Members(archive, kind, members) => archive.read_members(kind, members, intake),
         }
     }
 }
 
 impl Opening<'_> {
-    fn read_members(&self, kind: &str, mut members: Members, sink: &mut Sink) -> Result<()> {
+    fn read_members(&self, kind: &str, mut members: Members, intake: &mut Intake) -> Result<()> {
         let mut first: Option<String> = None;
         while let Some((name, content)) = members.next().map_err(|cause| self.error(cause))? {
             match detect::role_in_archive(&name) {
@@ -354,7 +352,7 @@ impl Opening<'_> {
                 self.layout.file,
                 crate::on_one_line(name.trim_start_matches("./"))
             );
-            member.unpack(content, None)?.read(sink)?;
+            member.unpack(content, None)?.read(intake)?;
         }
         if first.is_none() { Err(self.not_one_graph(&[])) } else { Ok(()) }
     }

@@ -9,13 +9,7 @@ use super::text::numbers::Decimal;
 use super::text::separator::Separator;
 use super::text::times::TimeUnit;
 use crate::choice::choice;
-use crate::{Error, Result, Warnings};
-
-/// The budget of a process: a constant, so that a result does not depend on the machine.
-pub const DEFAULT_MEMORY: u64 = 4_000_000_000;
-
-/// Dropping repeats takes one part in this many of the budget.
-pub const REPEATS_SHARE: u64 = 8;
+use crate::{Budget, Error, Result, Warnings};
 
 /// Whether the first row of an edge list names the columns.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -192,7 +186,7 @@ pub struct ReadOptions {
     pub takes_single_column: bool,
     /// Pass over bad lines, and count them.
     pub skip_bad_lines: bool,
-    /// The budget of the whole process, in bytes, in place of [`DEFAULT_MEMORY`].
+    /// The budget of the whole process, in bytes, if the user gives one.
     pub memory: Option<u64>,
     /// Wait for the last file to grow, in place of ending with it.
     pub follow: bool,
@@ -245,7 +239,8 @@ impl ReadOptions {
         self.value.or(self.min_weight.map(|_| Value::Weight))
     }
 
-    pub(super) fn reads_weights(&self) -> bool {
+    /// Whether the weights are read, for the job or for `--min-weight`.
+    pub fn reads_weights(&self) -> bool {
         self.needed_value().is_some_and(Value::is_weight)
     }
 
@@ -278,12 +273,12 @@ impl ReadOptions {
     }
 
     /// Whether batches carry an [`Extra`](crate::Extra) for each edge.
-    pub(super) fn has_extras(&self) -> bool {
+    pub fn has_extras(&self) -> bool {
         self.value.is_some() || self.time_column.is_some()
     }
 
     /// The part of the budget that finding repeats may take.
     pub(super) fn memory_for_repeats(&self) -> u64 {
-        self.memory.unwrap_or(DEFAULT_MEMORY) / REPEATS_SHARE
+        Budget::new(self.memory).share()
     }
 }

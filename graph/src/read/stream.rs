@@ -1,14 +1,19 @@
 //! An input made ready for a partitioner: sized, and repeatable if it has to be.
 
-use super::{Census, Input, Progress};
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use super::intake::Deliver;
+use super::{Census, Cursors, Input, Progress};
 use crate::ids::{IdTable, SharedNames};
 use crate::order::Order;
-use crate::spill::Spill;
+use crate::spill::{Scratch, Spill};
 use crate::{BATCH_EDGES, Batch, Edge, Error, Extra, Result};
 
 /// What a partitioner asks of its input, from least to most.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Demand {
+pub enum InputNeeds {
     /// One reading.
     Nothing,
     /// The number of edges, unless the input is a pipe.
@@ -32,46 +37,76 @@ pub struct Sizes {
     pub vertices: Option<u64>,
 }
 
-/// A stream of edges that meets a [`Demand`].
+/// Where the number of edges came from. Reports and checkpoints have these names.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum SizedBy {
+    /// `--edges`.
+    Flags,
+    /// A file's header, or a source that knows its length.
+    Header,
+    /// A reading that only counted.
+    #[serde(rename = "counting pass")]
+    CountingPass,
+    /// A reading that put the edges on disk.
+    Spill,
+}
+
+impl SizedBy {
+    /// Its name in a report.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Flags => "flags",
+            Self::Header => "header",
+            Self::CountingPass => "counting pass",
+            Self::Spill => "spill",
+        }
+    }
+}
+
+/// The size of a stream, and how that was found.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Sizing {
+    /// The sizes that are known.
+    pub sizes: Sizes,
+    /// Where the number of edges came from, if it is known.
+    pub by: Option<SizedBy>,
+}
+
+/// The parsed edges: 8 bytes each, and several times faster to read again than text.
 #[derive(Debug)]
+struct Spilled {
+    edges: Spill<Edge>,
+    extras: Spill<Extra>,
+    census: Census,
+}
+
+/// A stream of edges that meets a partitioner's [`InputNeeds`].
+#[derive(Clone, Debug)]
 pub struct EdgeStream {
     input: Input,
     names: SharedNames,
     progress: Progress,
-    sizes: Sizes,
-    sized_by: Option<&'static str>,
-    passes: u32,
+    sizing: Sizing,
     is_adjacency: bool,
-    /// The parsed edges: 8 bytes each, and several times faster to read again than text.
-    spilled: Option<(Spill<Edge>, Spill<Extra>, Census)>,
+    spilled: Option<Arc<Spilled>>,
 }
 
 impl EdgeStream {
-    /// Does the least that meets `demand`: nothing, a counting pass, or a spill to disk.
-    pub fn open(input: Input, demand: Demand, progress: Progress) -> Result<Self> {
+    /// Does the least that meets the `needs`: nothing, a counting pass, or a spill to disk.
+    pub fn open(input: Input, needs: InputNeeds, progress: Progress) -> Result<Self> {
         let sizes = Sizes { edges: input.options.edges, vertices: input.options.vertices };
-        let sized_by = sizes.edges.map(|_| "flags");
-        let names = SharedNames::default();
+        let sizing = Sizing { sizes, by: sizes.edges.map(|_| SizedBy::Flags) };
         let is_adjacency = input.declared_vertices()?.is_some();
-        let mut stream = Self {
-            input,
-            names,
-            progress,
-            sizes,
-            sized_by,
-            passes: 0,
-            is_adjacency,
-            spilled: None,
-        };
-        let must_spill = match demand {
-            Demand::Nothing => false,
-            Demand::EdgesIfKnowable => stream.input.is_repeatable() && !stream.count()?,
-            Demand::Edges => !stream.count()?,
-            Demand::Sizes => !(stream.has_vertices()? && stream.count()?),
-            Demand::Adjacency => {
-                !(stream.is_adjacency && stream.has_vertices()? && stream.count()?)
-            }
-            Demand::Replay => true,
+        let mut stream =
+            Self { is_adjacency, ..Self::reopen(input, sizing, SharedNames::default(), progress) };
+        let must_spill = match needs {
+            InputNeeds::Nothing => false,
+            InputNeeds::EdgesIfKnowable => stream.is_repeatable() && !stream.count()?,
+            InputNeeds::Edges => !stream.count()?,
+            InputNeeds::Sizes => !(stream.has_vertices()? && stream.count()?),
+            InputNeeds::Adjacency => !(is_adjacency && stream.has_vertices()? && stream.count()?),
+            InputNeeds::Replay => true,
         };
         if must_spill {
             stream.spill()?;
@@ -79,55 +114,63 @@ impl EdgeStream {
         Ok(stream)
     }
 
+    /// The stream of an input that an earlier run has sized, and has read as far as the ids `names`.
+    pub fn reopen(input: Input, sizing: Sizing, names: SharedNames, progress: Progress) -> Self {
+        Self { input, names, progress, sizing, is_adjacency: false, spilled: None }
+    }
+
     /// Finds the number of vertices if a flag or a header gives it.
     fn has_vertices(&mut self) -> Result<bool> {
-        self.sizes.vertices = self.sizes.vertices.or(self.input.declared_vertices()?);
-        Ok(self.sizes.vertices.is_some())
+        let vertices = &mut self.sizing.sizes.vertices;
+        *vertices = vertices.or(self.input.declared_vertices()?);
+        Ok(vertices.is_some())
     }
 
     /// Finds the number of edges if that takes no parsing.
     fn count(&mut self) -> Result<bool> {
-        if self.sizes.edges.is_none() {
+        if self.sizing.sizes.edges.is_none() {
             self.progress.begin("counting", None);
-            if let Some((edges, took_pass)) = self.input.count()? {
-                self.sizes.edges = Some(edges);
-                self.sized_by = Some(if took_pass { "counting pass" } else { "header" });
-                self.passes += u32::from(took_pass);
+            if let Some(count) = self.input.count()? {
+                self.sizing.sizes.edges = Some(count.edges);
+                self.sizing.by =
+                    Some(if count.took_pass { SizedBy::CountingPass } else { SizedBy::Header });
             }
         }
-        Ok(self.sizes.edges.is_some())
+        Ok(self.sizing.sizes.edges.is_some())
     }
 
     fn spill(&mut self) -> Result<()> {
         let (mut edges, mut extras) = (self.input.scratch.spill()?, self.input.scratch.spill()?);
         let census = self.play("reading", &mut |batch| {
-            edges.append(&batch.edges).and_then(|()| extras.append(&batch.extras))
+            edges.append(&batch.edges)?;
+            extras.append(&batch.extras)
         })?;
-        self.sizes = Sizes { edges: Some(census.edges), vertices: Some(census.vertices) };
-        self.sized_by = Some("spill");
-        self.passes += 1;
-        self.spilled = Some((edges, extras, census));
+        self.keep(Spilled { edges, extras, census });
         Ok(())
     }
 
-    /// The sizes that are known.
-    pub fn sizes(&self) -> Sizes {
-        self.sizes
+    fn keep(&mut self, spilled: Spilled) {
+        let Census { edges, vertices, .. } = spilled.census;
+        let sizes = Sizes { edges: Some(edges), vertices: Some(vertices) };
+        self.sizing = Sizing { sizes, by: Some(SizedBy::Spill) };
+        self.spilled = Some(Arc::new(spilled));
     }
 
-    /// Where the sizes came from.
-    pub fn sized_by(&self) -> Option<&'static str> {
-        self.sized_by
+    /// The same stream for another run, whose meters are those of `scratch`.
+    #[must_use]
+    pub fn metered_by(mut self, scratch: &Scratch) -> Self {
+        self.input.scratch = scratch.clone();
+        self
     }
 
-    /// The readings of the edges that opening the stream took.
-    pub fn passes(&self) -> u32 {
-        self.passes
+    /// The sizes that are known, and how they were found.
+    pub fn sizing(&self) -> Sizing {
+        self.sizing
     }
 
     /// What the input holds, if opening the stream has read all of it.
     pub fn census(&self) -> Option<&Census> {
-        self.spilled.as_ref().map(|(_, _, census)| census)
+        self.spilled.as_ref().map(|spilled| &spilled.census)
     }
 
     /// Whether the input is adjacency lists: ids from 1, and edges by their rising later end.
@@ -137,7 +180,7 @@ impl EdgeStream {
 
     /// Whether the stream could be played again.
     pub fn is_repeatable(&self) -> bool {
-        self.spilled.is_some() || self.input.is_repeatable()
+        self.spilled.is_some() || self.input.abilities().can_repeat
     }
 
     /// The ids of the vertices.
@@ -151,26 +194,40 @@ impl EdgeStream {
         phase: &'static str,
         deliver: &mut dyn FnMut(Batch) -> Result<()>,
     ) -> Result<Census> {
-        self.progress.begin(phase, self.sizes.edges);
-        let mut edges = 0;
-        let mut deliver = |batch: Batch| {
+        self.play_with(phase, Cursors::default(), &mut |batch, _| deliver(batch))
+    }
+
+    /// [`play`](Self::play), with `cursors`. A stream that has been spilled gives none.
+    pub fn play_with(
+        &self,
+        phase: &'static str,
+        cursors: Cursors,
+        deliver: Deliver,
+    ) -> Result<Census> {
+        let stated = self.sizing.sizes.edges;
+        let mut edges = cursors.start.map_or(0, |cursor| cursor.edges());
+        self.progress.begin(phase, stated);
+        self.progress.advance(edges as usize);
+        let mut deliver = |batch: Batch, cursor| {
             self.progress.advance(batch.edges.len());
+            self.input.scratch.meters().count_edges_read(batch.edges.len() as u64);
             edges += batch.edges.len() as u64;
-            if self.sizes.edges.is_some_and(|stated| edges > stated) {
+            if stated.is_some_and(|stated| edges > stated) {
                 return Err(self.wrong_count("more"));
             }
-            deliver(batch)
+            deliver(batch, cursor)
         };
-        if let Some((edges, extras, census)) = &self.spilled {
-            let mut extras = extras.chunks(BATCH_EDGES);
-            for edges in edges.chunks(BATCH_EDGES) {
+        if let Some(spilled) = &self.spilled {
+            let vertices = spilled.census.vertices as usize;
+            let mut extras = spilled.extras.chunks(BATCH_EDGES);
+            for edges in spilled.edges.chunks(BATCH_EDGES) {
                 let extras = extras.next().transpose()?.unwrap_or_default();
-                deliver(Batch { edges: edges?, extras, vertices: census.vertices as usize })?;
+                deliver(Batch { edges: edges?, extras, vertices }, None)?;
             }
-            return Ok(census.clone());
+            return Ok(spilled.census.clone());
         }
-        let census = self.input.read(self.names.clone(), &mut deliver)?;
-        if self.sizes.edges.is_some_and(|stated| census.edges < stated) {
+        let census = self.input.read(self.names.clone(), cursors, &mut deliver)?;
+        if stated.is_some_and(|stated| census.edges < stated) {
             return Err(self.wrong_count(census.edges));
         }
         Ok(census)
@@ -180,9 +237,7 @@ impl EdgeStream {
     pub fn collect(&self) -> Result<(Batch, Census)> {
         let mut all = Batch::default();
         let census = self.play("reading", &mut |batch| {
-            all.edges.extend(batch.edges);
-            all.extras.extend(batch.extras);
-            all.vertices = batch.vertices;
+            all.append(batch);
             Ok(())
         })?;
         Ok((all, census))
@@ -190,35 +245,29 @@ impl EdgeStream {
 
     /// The same graph in another `order`, on disk, just as if it had been read in that order.
     pub fn arranged(&self, order: Order, seed: u64) -> Result<Self> {
-        let ((all, census), scratch) = (self.collect()?, &self.input.scratch);
-        let (mut edges, mut extras) = (scratch.spill()?, scratch.spill()?);
+        let (all, census) = self.collect()?;
+        let (mut edges, mut extras) = (self.input.scratch.spill()?, self.input.scratch.spill()?);
         let (names, mut ids) = (self.names.read(), IdTable::default());
         for positions in order.arrange(&all.edges, all.vertices, seed).chunks(BATCH_EDGES) {
-            let renumber = |&at: &usize| {
-                let [src, dst] = all.edges[at].ends().map(|end| ids.intern(names.get(end)));
-                Edge { src, dst }
-            };
-            edges.append(&positions.iter().map(renumber).collect::<Vec<_>>())?;
-            extras.append(
-                &positions.iter().filter_map(|&at| all.extras.get(at).copied()).collect::<Vec<_>>(),
-            )?;
+            let mut batch = Batch::default();
+            for &position in positions {
+                let [src, dst] = all.edges[position].ends().map(|end| ids.intern(names.get(end)));
+                batch.edges.push(Edge { src, dst });
+                batch.extras.extend(all.extras.get(position));
+            }
+            edges.append(&batch.edges)?;
+            extras.append(&batch.extras)?;
         }
         ids.publish();
-        Ok(Self {
-            input: self.input.clone(),
-            names: ids.names().clone(),
-            progress: self.progress.clone(),
-            sizes: Sizes { edges: Some(census.edges), vertices: Some(census.vertices) },
-            sized_by: Some("spill"),
-            passes: 1,
-            is_adjacency: false,
-            spilled: Some((edges, extras, census)),
-        })
+        let (input, progress) = (self.input.clone(), self.progress.clone());
+        let mut arranged = Self::reopen(input, Sizing::default(), ids.names().clone(), progress);
+        arranged.keep(Spilled { edges, extras, census });
+        Ok(arranged)
     }
 
     /// The cap on a part's load rests on the count, so a wrong one cannot be let through.
     fn wrong_count(&self, found: impl std::fmt::Display) -> Error {
-        let stated = self.sizes.edges.unwrap_or_default();
+        let stated = self.sizing.sizes.edges.unwrap_or_default();
         Error::failed(match self.input.options.edges {
             Some(_) => format!("--edges says {stated}, but the input has {found}"),
             None => format!(

@@ -14,6 +14,15 @@ pub enum Column {
     Number(&'static str),
 }
 
+impl Column {
+    /// Its name in a header.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Id(name) | Self::Count(name) | Self::Number(name) => name,
+        }
+    }
+}
+
 /// One value of a row.
 #[derive(Clone, Copy, Debug)]
 pub enum Cell<'a> {

@@ -103,22 +103,25 @@ impl Write for OutputFile {
 
 /// A complete output that does not have its name yet.
 #[must_use = "the file appears only when it is published"]
-pub struct Finished {
-    name: String,
-    rename: Box<dyn FnOnce() -> io::Result<()> + Send>,
-}
+pub struct Finished(Box<dyn FnOnce() -> Result<()> + Send>);
 
 impl Finished {
+    /// An output that appears when `publish` is called.
+    pub fn published_by(publish: impl FnOnce() -> Result<()> + Send + 'static) -> Self {
+        Self(Box::new(publish))
+    }
+
+    /// The file or folder called `name`, which appears when `rename` is called.
     pub(super) fn new(
         name: String,
         rename: impl FnOnce() -> io::Result<()> + Send + 'static,
     ) -> Self {
-        Self { name, rename: Box::new(rename) }
+        Self::published_by(move || rename().map_err(|cause| Error::io(&name, &cause)))
     }
 
     /// Gives the output its name.
     pub fn publish(self) -> Result<()> {
-        (self.rename)().map_err(|cause| Error::io(&self.name, &cause))
+        self.0()
     }
 }
 

@@ -7,6 +7,7 @@ mod file;
 mod folder;
 #[cfg_attr(not(feature = "parquet"), path = "no_parquet.rs")]
 mod parquet;
+mod sink;
 mod table;
 mod target;
 mod text;
@@ -17,5 +18,6 @@ pub use destination::{is_standard, is_standard_output};
 pub use file::{Finished, OutputFile};
 pub(crate) use file::{ending, format_ending};
 pub use folder::OutputFolder;
-pub use table::TableWriter;
+pub use sink::{OpenSink, Output, Sink};
+pub use table::{TableWriter, buffers_rows};
 pub use target::{StreamPolicy, WriteOptions};

@@ -10,7 +10,7 @@ use parquet::errors::ParquetError;
 use parquet::file::properties::WriterProperties;
 use parquet::file::writer::{SerializedFileWriter, SerializedRowGroupWriter};
 
-use super::{Cell, Column, Finished, OutputFile};
+use super::{Cell, Column, Finished, OutputFile, Sink};
 use crate::ids::Id;
 use crate::spill::{Scratch, Spill};
 use crate::{Error, Result};
@@ -18,7 +18,7 @@ use crate::{Error, Result};
 /// A row group is at most this much, which bounds the memory.
 const GROUP_BYTES: usize = 4 << 20;
 
-pub(super) struct ParquetWriter {
+struct ParquetWriter {
     file: OutputFile,
     columns: &'static [Column],
     /// A number is its 8 bytes. An id is a 4-byte length and its text, or length 0 and its value.
@@ -29,24 +29,28 @@ pub(super) struct ParquetWriter {
     has_text: bool,
 }
 
-impl ParquetWriter {
-    pub fn new(file: OutputFile, columns: &'static [Column], scratch: &Scratch) -> Result<Self> {
-        Ok(Self {
-            file,
-            columns,
-            rows: Vec::new(),
-            spill: scratch.spill()?,
-            groups: Vec::new(),
-            has_text: false,
-        })
-    }
+pub(super) fn open(
+    file: OutputFile,
+    columns: &'static [Column],
+    scratch: &Scratch,
+) -> Result<Box<dyn Sink>> {
+    let spill = scratch.spill()?;
+    Ok(Box::new(ParquetWriter {
+        file,
+        columns,
+        rows: Vec::new(),
+        spill,
+        groups: Vec::new(),
+        has_text: false,
+    }))
+}
 
-    /// Writes the ids as strings even if these are all integers, to match other files.
-    pub fn use_strings(&mut self) {
+impl Sink for ParquetWriter {
+    fn use_strings(&mut self) {
         self.has_text = true;
     }
 
-    pub fn row(&mut self, cells: &[Cell]) -> Result<()> {
+    fn row(&mut self, cells: &[Cell]) -> Result<()> {
         for cell in cells {
             match *cell {
                 Cell::Count(count) => self.rows.extend(count.to_le_bytes()),
@@ -57,21 +61,7 @@ impl ParquetWriter {
         if self.rows.len() >= GROUP_BYTES { self.end_group() } else { Ok(()) }
     }
 
-    fn id(&mut self, id: Id) {
-        if let Some(value) = id.as_signed() {
-            return self.rows.extend([0; 4].into_iter().chain(value.to_le_bytes()));
-        }
-        let text = id.to_string();
-        self.rows.extend((text.len() as u32).to_le_bytes().into_iter().chain(text.into_bytes()));
-        self.has_text = true;
-    }
-
-    fn end_group(&mut self) -> Result<()> {
-        self.groups.push(self.rows.len());
-        self.spill.append(&std::mem::take(&mut self.rows))
-    }
-
-    pub fn finish(mut self) -> Result<Finished> {
+    fn finish(mut self: Box<Self>) -> Result<Finished> {
         self.end_group()?;
         let name = self.file.name().to_owned();
         let failed = |cause: ParquetError| Error::failed(format!("{name}: {cause}"));
@@ -105,6 +95,22 @@ impl ParquetWriter {
         }
         writer.close().map_err(failed)?;
         self.file.finish()
+    }
+}
+
+impl ParquetWriter {
+    fn id(&mut self, id: Id) {
+        if let Some(value) = id.as_signed() {
+            return self.rows.extend([0; 4].into_iter().chain(value.to_le_bytes()));
+        }
+        let text = id.to_string();
+        self.rows.extend((text.len() as u32).to_le_bytes().into_iter().chain(text.into_bytes()));
+        self.has_text = true;
+    }
+
+    fn end_group(&mut self) -> Result<()> {
+        self.groups.push(self.rows.len());
+        self.spill.append(&std::mem::take(&mut self.rows))
     }
 }
 

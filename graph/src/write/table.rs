@@ -2,20 +2,29 @@
 
 use std::path::Path;
 
-use super::parquet::ParquetWriter;
+use super::parquet;
 use super::text::{Style, TextWriter};
-use super::{Cell, Column, Finished, OutputFile, WriteOptions, ending, format_ending};
+use super::{
+    Cell, Column, Finished, Output, OutputFile, Sink, WriteOptions, ending, format_ending,
+};
 use crate::{Error, Result};
 
-enum Writer {
-    Text(TextWriter),
-    Parquet(ParquetWriter),
-}
-
 /// Writes a table, whole or not at all.
-pub struct TableWriter(Writer);
+pub struct TableWriter(Box<dyn Sink>);
 
 impl TableWriter {
+    /// Starts a table in a file or in the user's own sink.
+    pub fn open(
+        output: &Output,
+        columns: &'static [Column],
+        options: &WriteOptions,
+    ) -> Result<Self> {
+        match output {
+            Output::Named(path) => Self::create(path, columns, options),
+            Output::Given(open) => open(columns).map(Self),
+        }
+    }
+
     /// Starts a table; text has one header row.
     pub fn create(path: &Path, columns: &'static [Column], options: &WriteOptions) -> Result<Self> {
         Self::with_default(Style::Tsv, path, columns, options)
@@ -32,12 +41,12 @@ impl TableWriter {
 
     /// Plain lines with no header, whatever the file's name.
     pub fn plain(file: OutputFile) -> Self {
-        Self(Writer::Text(TextWriter::new(file, Style::Plain, &[])))
+        Self(Box::new(TextWriter::new(file, Style::Plain, &[])))
     }
 
     /// CSV, whatever the file's name.
     pub fn csv(file: OutputFile, columns: &[Column]) -> Self {
-        Self(Writer::Text(TextWriter::new(file, Style::Csv, columns)))
+        Self(Box::new(TextWriter::new(file, Style::Csv, columns)))
     }
 
     fn with_default(
@@ -49,38 +58,30 @@ impl TableWriter {
         let style = style(path, default)?;
         let file = OutputFile::create(path, options)?;
         Ok(Self(match style {
-            Some(style) => Writer::Text(TextWriter::new(file, style, columns)),
-            None => Writer::Parquet(ParquetWriter::new(file, columns, &options.scratch)?),
+            Some(style) => Box::new(TextWriter::new(file, style, columns)),
+            None => parquet::open(file, columns, &options.scratch)?,
         }))
     }
 
     /// Makes the ids strings, where a format has types, even if these are all integers.
     pub fn use_strings(&mut self) {
-        if let Writer::Parquet(writer) = &mut self.0 {
-            writer.use_strings();
-        }
+        self.0.use_strings();
     }
 
     /// Adds a row.
     #[inline]
     pub fn row(&mut self, cells: &[Cell]) -> Result<()> {
-        match &mut self.0 {
-            Writer::Text(writer) => writer.row(cells),
-            Writer::Parquet(writer) => writer.row(cells),
-        }
+        self.0.row(cells)
     }
 
     /// Passes on the rows so far, for a reader at the other end of a pipe.
     pub fn flush(&mut self) -> Result<()> {
-        if let Writer::Text(writer) = &mut self.0 { writer.drain() } else { Ok(()) }
+        self.0.flush()
     }
 
     /// Completes the table.
     pub fn finish(self) -> Result<Finished> {
-        match self.0 {
-            Writer::Text(writer) => writer.finish(),
-            Writer::Parquet(writer) => writer.finish(),
-        }
+        self.0.finish()
     }
 }
 
@@ -98,4 +99,9 @@ fn style(path: &Path, default: Style) -> Result<Option<Style>> {
             path.display()
         ))),
     }
+}
+
+/// Whether the table `path` is in a format that is written a group of rows at a time.
+pub fn buffers_rows(path: &Path) -> bool {
+    matches!(style(path, Style::Tsv), Ok(None))
 }

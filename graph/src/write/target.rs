@@ -1,13 +1,13 @@
 //! What an output's bytes go into: a file that gets its name later, or a stream.
 
 use std::fs::{self, File};
-use std::io::{self, Seek, Write};
+use std::io::{self, Write};
 use std::path::Path;
 
 use atomic_write_file::AtomicWriteFile;
 
 use super::destination::Destination;
-use crate::spill::Scratch;
+use crate::spill::{Scratch, ScratchFile};
 
 /// How a run treats the outputs that are streams, such as standard output.
 #[derive(Clone, Copy, Debug, Default)]
@@ -31,7 +31,7 @@ pub(super) enum Target {
     Atomic(AtomicWriteFile),
     Stream(Stream),
     /// A stream whose bytes wait in a spill file.
-    Withheld(File, Stream),
+    Withheld(ScratchFile, Stream),
 }
 
 impl Target {
@@ -84,7 +84,7 @@ impl Target {
         match self {
             Self::Atomic(file) => file.sync_all(),
             Self::Stream(stream) => stream.flush(),
-            Self::Withheld(waiting, _) => waiting.rewind(),
+            Self::Withheld(waiting, _) => waiting.flush(),
         }
     }
 
@@ -93,8 +93,8 @@ impl Target {
         match self {
             Self::Atomic(file) => file.commit(),
             Self::Stream(_) => Ok(()),
-            Self::Withheld(mut waiting, mut stream) => {
-                io::copy(&mut waiting, &mut stream)?;
+            Self::Withheld(waiting, mut stream) => {
+                io::copy(&mut waiting.rewound()?, &mut stream)?;
                 stream.flush()
             }
         }

@@ -1,6 +1,6 @@
 //! Rows of ids and numbers, as TSV, CSV or a plain edge list.
 
-use super::{Cell, Column, Finished, OutputFile};
+use super::{Cell, Column, Finished, OutputFile, Sink};
 use crate::Result;
 use crate::ids::Id;
 
@@ -22,40 +22,13 @@ pub(super) struct TextWriter {
 
 impl TextWriter {
     pub fn new(file: OutputFile, style: Style, columns: &[Column]) -> Self {
-        let names: Vec<_> = columns
-            .iter()
-            .map(|&(Column::Id(name) | Column::Count(name) | Column::Number(name))| name)
-            .collect();
+        let names: Vec<_> = columns.iter().map(|column| column.name()).collect();
         let header = match style {
             Style::Tsv => names.join("\t") + "\n",
             Style::Csv => names.join(",") + "\n",
             Style::Plain => String::new(),
         };
         Self { file, style, buffer: header.into_bytes() }
-    }
-
-    /// Adds a row.
-    #[inline]
-    pub fn row(&mut self, cells: &[Cell]) -> Result<()> {
-        let separator = match self.style {
-            Style::Tsv => b'\t',
-            Style::Csv => b',',
-            Style::Plain => b' ',
-        };
-        for (column, cell) in cells.iter().enumerate() {
-            match *cell {
-                Cell::Id(Id::Number(value)) | Cell::Count(value) => {
-                    self.buffer.extend_from_slice(itoa::Buffer::new().format(value).as_bytes());
-                }
-                // The spelling that Java and JavaScript read too.
-                Cell::Number(f64::INFINITY) => self.buffer.extend(b"Infinity"),
-                Cell::Number(number) => self.buffer.extend(number.to_string().as_bytes()),
-                Cell::Id(id) if id.sided().0.is_some() => self.text(id.to_string().as_bytes()),
-                Cell::Id(Id::Text(text)) => self.text(text),
-            }
-            self.buffer.push(if column + 1 == cells.len() { b'\n' } else { separator });
-        }
-        if self.buffer.len() >= BUFFER_BYTES { self.drain() } else { Ok(()) }
     }
 
     fn text(&mut self, text: &[u8]) {
@@ -78,16 +51,39 @@ impl TextWriter {
             self.buffer.extend_from_slice(text);
         }
     }
+}
 
-    pub fn drain(&mut self) -> Result<()> {
+impl Sink for TextWriter {
+    fn row(&mut self, cells: &[Cell]) -> Result<()> {
+        let separator = match self.style {
+            Style::Tsv => b'\t',
+            Style::Csv => b',',
+            Style::Plain => b' ',
+        };
+        for (column, cell) in cells.iter().enumerate() {
+            match *cell {
+                Cell::Id(Id::Number(value)) | Cell::Count(value) => {
+                    self.buffer.extend_from_slice(itoa::Buffer::new().format(value).as_bytes());
+                }
+                // The spelling that Java and JavaScript read too.
+                Cell::Number(f64::INFINITY) => self.buffer.extend(b"Infinity"),
+                Cell::Number(number) => self.buffer.extend(number.to_string().as_bytes()),
+                Cell::Id(id) if id.sided().0.is_some() => self.text(id.to_string().as_bytes()),
+                Cell::Id(Id::Text(text)) => self.text(text),
+            }
+            self.buffer.push(if column + 1 == cells.len() { b'\n' } else { separator });
+        }
+        if self.buffer.len() >= BUFFER_BYTES { self.flush() } else { Ok(()) }
+    }
+
+    fn flush(&mut self) -> Result<()> {
         self.file.put(&self.buffer)?;
         self.buffer.clear();
         Ok(())
     }
 
-    /// Completes the table.
-    pub fn finish(mut self) -> Result<Finished> {
-        self.drain()?;
+    fn finish(mut self: Box<Self>) -> Result<Finished> {
+        self.flush()?;
         self.file.finish()
     }
 }

@@ -5,7 +5,7 @@
 
 use std::path::Path;
 
-use streamcut_graph::read::{Demand, EdgeStream, Input, ReadOptions, Value};
+use streamcut_graph::read::{EdgeStream, Input, InputNeeds, ReadOptions, Value};
 use streamcut_graph::{Result, Warning};
 
 #[derive(Debug)]
@@ -39,7 +39,7 @@ pub fn read_folder(files: &[(&str, &[u8])], named: &str, options: ReadOptions) -
 
 fn read_path(path: &Path, options: ReadOptions) -> Result<Read> {
     let input = Input::new(&[path.into()], options.clone(), &Default::default())?;
-    let stream = EdgeStream::open(input, Demand::Edges, Default::default())?;
+    let stream = EdgeStream::open(input, InputNeeds::Edges, Default::default())?;
     let mut edges = Vec::new();
     let census = stream.play("", &mut |batch| {
         let names = stream.names().read();

@@ -14,9 +14,8 @@ use streamcut_partitioners::Record;
 
 use super::connectivity::{Cover, connectivity};
 use super::connectivity::{Forest, Link};
-use crate::Job;
 use crate::findings::{Findings, findings, id_values};
-use crate::job::Model;
+use crate::job::{Dataflow, IGNORES_DIRECTIONS, Job, Model};
 use crate::models::fold::{Answer, answer_of, fold_and_reduce};
 use crate::running::ResultRows;
 
@@ -26,10 +25,15 @@ pub(super) const JOB: Job = Job {
     columns: &[Column::Id("vertex"), Column::Count("side")],
     flags: &[],
     weights: None,
-    model: Model::FoldOrChange(
-        |edges, context| fold_and_reduce(edges, context.settings, Bipartite::default()),
-        |edges, context| connectivity(edges, context, Cover::Double, answer_of::<Bipartite>),
-    ),
+    if_directed: IGNORES_DIRECTIONS,
+    dataflow: |options| match options.deletions {
+        false => Dataflow::new(Model::Fold, |edges, context| {
+            fold_and_reduce(edges, &context, Bipartite::default())
+        }),
+        true => Dataflow::new(Model::Change, |edges, context| {
+            connectivity(edges, context, Cover::Double, answer_of::<Bipartite>)
+        }),
+    },
 };
 
 #[derive(Clone, Default)]
@@ -63,6 +67,10 @@ impl Summary for Bipartite {
 
     fn entries(&self) -> usize {
         self.forest.vertices()
+    }
+
+    fn bytes(&self) -> u64 {
+        self.forest.bytes() + 8 * self.kept.capacity() as u64
     }
 
     fn encode(&mut self) -> Vec<u32> {

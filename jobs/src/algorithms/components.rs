@@ -9,9 +9,8 @@ use streamcut_partitioners::Record;
 
 use super::connectivity::Forest;
 use super::connectivity::{Cover, connectivity};
-use crate::Job;
 use crate::findings::{Findings, findings};
-use crate::job::Model;
+use crate::job::{Dataflow, Job, Model};
 use crate::models::fold::{Answer, answer_of, fold_and_reduce};
 use crate::running::ResultRows;
 
@@ -21,10 +20,15 @@ pub(super) const JOB: Job = Job {
     columns: &[Column::Id("vertex"), Column::Id("component")],
     flags: &[],
     weights: None,
-    model: Model::FoldOrChange(
-        |edges, context| fold_and_reduce(edges, context.settings, Components::default()),
-        |edges, context| connectivity(edges, context, Cover::Single, answer_of::<Components>),
-    ),
+    if_directed: Some("gives the weak components, not the strong ones; leave out --directed"),
+    dataflow: |options| match options.deletions {
+        false => Dataflow::new(Model::Fold, |edges, context| {
+            fold_and_reduce(edges, &context, Components::default())
+        }),
+        true => Dataflow::new(Model::Change, |edges, context| {
+            connectivity(edges, context, Cover::Single, answer_of::<Components>)
+        }),
+    },
 };
 
 #[derive(Clone, Default)]
@@ -38,6 +42,10 @@ impl Summary for Components {
 
     fn entries(&self) -> usize {
         self.0.vertices()
+    }
+
+    fn bytes(&self) -> u64 {
+        self.0.bytes()
     }
 
     fn encode(&mut self) -> Vec<u32> {

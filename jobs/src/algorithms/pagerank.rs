@@ -7,9 +7,8 @@ use streamcut_graph::Vertex;
 use streamcut_graph::ids::Names;
 use streamcut_graph::write::{Cell, Column};
 
-use crate::Job;
 use crate::findings::{Findings, findings, id_values};
-use crate::job::Model;
+use crate::job::{Dataflow, Job, Model};
 use crate::models::iterate::{Graph, Outcome, Program, iterate};
 
 const ONE: u64 = 1 << 62;
@@ -24,11 +23,14 @@ pub(super) const JOB: Job = Job {
     columns: &[Column::Id("vertex"), Column::Number("value")],
     flags: &["--iterations", "--damping"],
     weights: None,
-    model: Model::Iterate(|edges, context| {
-        let options = &context.settings.options;
-        let program = PageRank { damping: options.damping.unwrap_or(DEFAULT_DAMPING) };
-        iterate(edges, context, program, options.iterations.unwrap_or(DEFAULT_ITERATIONS))
-    }),
+    if_directed: None,
+    dataflow: |_| {
+        Dataflow::new(Model::Iterate, |edges, context| {
+            let options = &context.settings.options;
+            let program = PageRank { damping: options.damping.unwrap_or(DEFAULT_DAMPING) };
+            iterate(edges, context, program, options.iterations.unwrap_or(DEFAULT_ITERATIONS))
+        })
+    },
 };
 
 struct PageRank {

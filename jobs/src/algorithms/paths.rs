@@ -10,9 +10,8 @@ use streamcut_graph::write::{Cell, Column};
 use streamcut_operators::{Routed, Time};
 use timely::dataflow::Stream;
 
-use crate::Job;
 use crate::findings::{Findings, findings};
-use crate::job::{Context, Model};
+use crate::job::{Context, Dataflow, Job, Model};
 use crate::models::iterate::{Graph, Outcome, Program, iterate};
 use crate::running::Running;
 
@@ -22,7 +21,8 @@ pub(super) const SSSP: Job = Job {
     columns: &[Column::Id("vertex"), Column::Number("value")],
     flags: &["--source", "--iterations"],
     weights: Some(Value::Length),
-    model: Model::Iterate(build::<true>),
+    if_directed: None,
+    dataflow: |_| Dataflow::new(Model::Iterate, build::<true>),
 };
 
 pub(super) const BFS: Job = Job {
@@ -31,7 +31,8 @@ pub(super) const BFS: Job = Job {
     columns: &[Column::Id("vertex"), Column::Count("value")],
     flags: &["--source", "--iterations"],
     weights: None,
-    model: Model::Iterate(build::<false>),
+    if_directed: None,
+    dataflow: |_| Dataflow::new(Model::Iterate, build::<false>),
 };
 
 fn build<const IS_WEIGHTED: bool>(

@@ -5,18 +5,17 @@
 //! dropped edge is *pinned*, and a merge may drop only edges that are not. A summary is its kept
 //! edges, at 8 bytes each.
 
-use streamcut_graph::write::Column;
+use streamcut_graph::write::{Column, end_cells};
 use streamcut_graph::{Edge, Result, Vertex};
-use streamcut_operators::Summary;
+use streamcut_operators::{Routed, Summary, Time};
 use streamcut_partitioners::Record;
+use timely::dataflow::Stream;
 
-use crate::Job;
 use crate::findings::{Findings, findings};
-use crate::job::Model;
+use crate::job::{Context, Dataflow, IGNORES_DIRECTIONS, Job, KeptEdges, Model};
 use crate::models::fold::{Answer, fold_and_reduce};
-use crate::running::ResultRows;
+use crate::running::{ResultRows, Running};
 use crate::vertex_map::VertexMap;
-use streamcut_graph::write::end_cells;
 
 const DEFAULT_STRETCH: u32 = 3;
 /// The bit of an encoded target that says that the edge is pinned.
@@ -28,11 +27,14 @@ pub(super) const JOB: Job = Job {
     columns: &[Column::Id("src"), Column::Id("dst")],
     flags: &["--stretch"],
     weights: None,
-    model: Model::Fold(|edges, context| {
-        let stretch = context.settings.options.stretch.unwrap_or(DEFAULT_STRETCH);
-        fold_and_reduce(edges, context.settings, Spanner { stretch, ..Spanner::default() })
-    }),
+    if_directed: IGNORES_DIRECTIONS,
+    dataflow: |_| Dataflow::new(Model::Fold, build).keeping(KeptEdges::WithinBudget),
 };
+
+fn build(edges: Stream<'_, Time, Routed>, context: Context) -> Box<dyn Running> {
+    let stretch = context.settings.options.stretch.unwrap_or(DEFAULT_STRETCH);
+    fold_and_reduce(edges, &context, Spanner { stretch, ..Spanner::default() })
+}
 
 /// A neighbour's number, and the place in `kept` of the edge to it.
 type Arc = (Vertex, u32);
@@ -126,6 +128,20 @@ impl Summary for Spanner {
 
     fn entries(&self) -> usize {
         self.vertices.len()
+    }
+
+    fn entries_sent(&self) -> usize {
+        self.kept.len()
+    }
+
+    fn bytes(&self) -> u64 {
+        self.vertices.bytes() + self.bytes_of_edges()
+    }
+
+    fn bytes_of_edges(&self) -> u64 {
+        // A kept edge is itself, two arcs in lists that may be half empty, and its encoded copy. The
+        // lists and marks of a vertex are more than the budget plans for it, and so count too.
+        48 * self.kept.len() as u64 + 56 * self.vertices.len() as u64
     }
 
     fn encode(&mut self) -> Vec<u32> {

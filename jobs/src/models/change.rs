@@ -19,7 +19,7 @@ use timely::dataflow::operators::Operator;
 
 use crate::findings::Findings;
 use crate::job::JobSettings;
-use crate::measures::State;
+use crate::measures::AggregateState;
 use crate::running::{Conclusion, ResultRows, Running, WindowResult};
 
 /// By how much a record's count changes.
@@ -76,7 +76,7 @@ pub(crate) fn updates<'scope, D: Clone + 'static>(
     })
 }
 
-struct Keeping<A> {
+struct Maintaining<A> {
     current: A,
     history: History,
     windows: VecDeque<WindowResult>,
@@ -89,7 +89,7 @@ pub(crate) fn keep<A: MaintainedAnswer>(
     settings: &JobSettings,
     current: A,
 ) -> Box<dyn Running> {
-    let keeping = Keeping {
+    let keeping = Maintaining {
         current,
         history: History::default(),
         windows: VecDeque::new(),
@@ -98,7 +98,7 @@ pub(crate) fn keep<A: MaintainedAnswer>(
     let (keeping, reports_windows) = (Rc::new(RefCell::new(keeping)), settings.reports_windows);
     let shared = Rc::clone(&keeping);
     notes.per_window::<()>(Exchange::new(|_| 0), move |_, notes| {
-        let Keeping { current, history, windows, .. } = &mut *shared.borrow_mut();
+        let Maintaining { current, history, windows, .. } = &mut *shared.borrow_mut();
         let (mut size, mut changes) = (StateSize::default(), Vec::new());
         for note in notes.into_iter().flatten() {
             match note {
@@ -123,14 +123,14 @@ pub(crate) fn keep<A: MaintainedAnswer>(
     Box::new(keeping)
 }
 
-impl<A: MaintainedAnswer> Running for Rc<RefCell<Keeping<A>>> {
+impl<A: MaintainedAnswer> Running for Rc<RefCell<Maintaining<A>>> {
     fn next_window(&mut self) -> Option<WindowResult> {
         self.borrow_mut().windows.pop_front()
     }
 
     fn conclude(&mut self, rows: ResultRows) -> Result<Conclusion> {
-        let Keeping { current, history, parts, .. } = &mut *self.borrow_mut();
-        let state = State::new(history, current.entries(), *parts);
+        let Maintaining { current, history, parts, .. } = &mut *self.borrow_mut();
+        let state = AggregateState::new(history, current.entries(), *parts);
         Ok(Conclusion { state, rounds: None, result: current.answer(rows)? })
     }
 }

@@ -4,49 +4,37 @@ use std::cell::RefCell;
 use std::collections::VecDeque;
 use std::rc::Rc;
 
-use streamcut_graph::{Edge, Part, Result};
-use streamcut_operators::{Fold, Reduce, Reduced, Routed, Snapshot, Summary, Time};
+use streamcut_graph::{Edge, Part, Result, State, Stored};
+use streamcut_operators::{Fold, Folding, Reduce, Reduced, Routed, Snapshot, Summary, Time};
 use streamcut_partitioners::{Record, Role};
 use timely::dataflow::Stream;
 use timely::dataflow::channels::pact::Exchange;
 use timely::dataflow::operators::Operator;
 
 use crate::findings::Findings;
-use crate::job::JobSettings;
-use crate::measures::State;
-use crate::running::{Conclusion, ResultRows, Running, Summaries, WindowResult};
+use crate::job::Context;
+use crate::measures::AggregateState;
+use crate::running::{Conclusion, ResultRows, Running, WindowResult};
 
 /// A summary that holds a job's answer once all edges are in it.
-pub(crate) trait Answer: Summary {
-    /// Tells the running summary that it has the whole of a window.
-    fn close_window(&mut self) {}
-
+pub trait Answer: Summary {
     /// What can be said at once of the edges so far.
     fn interim(&mut self) -> Findings;
 
+    /// Writes the `rows`, if they are wanted, and gives the `result` of the report.
     fn answer(&mut self, rows: ResultRows) -> Result<Findings>;
-
-    /// The running summary, for a checkpoint.
-    fn save(&mut self) -> Vec<u32> {
-        self.encode()
-    }
-
-    /// Takes up what was saved.
-    fn load(&mut self, saved: &[u32]) {
-        self.merge(saved);
-    }
 }
 
 /// The answer for these `edges` alone.
 pub(crate) fn answer_of<A: Answer + Default>(edges: &[Edge], rows: ResultRows) -> Result<Findings> {
     let mut summary = A::default();
-    edges.iter().for_each(|&edge| {
-        summary.add(Record { edge, part: Part(0), role: Role::Insert, weight: 1.0 })
-    });
+    for &edge in edges {
+        summary.add(Record { edge, part: Part(0), role: Role::Insert, weight: 1.0 });
+    }
     summary.answer(rows)
 }
 
-struct Folding<A> {
+struct RunningFold<A> {
     parts: usize,
     workers: usize,
     reduced: Rc<RefCell<Reduced<A>>>,
@@ -54,57 +42,71 @@ struct Folding<A> {
     snapshots: Rc<RefCell<Vec<Snapshot>>>,
 }
 
-/// The dataflow of a job that is a fold in each part and a reduce.
-pub(crate) fn fold_and_reduce<A: Answer>(
+/// The dataflow of a job that is a fold in each part, starting from `empty`, and a reduce.
+pub fn fold_and_reduce<A: Answer>(
     edges: Stream<'_, Time, Routed>,
-    settings: &JobSettings,
+    context: &Context,
     empty: A,
 ) -> Box<dyn Running> {
-    let (parts, workers, reports_windows) =
-        (settings.parts, edges.scope().peers(), settings.reports_windows);
-    let (windows, snapshots) =
-        (Rc::<RefCell<VecDeque<_>>>::default(), Rc::<RefCell<Vec<_>>>::default());
-    let (closed, received) = (Rc::clone(&windows), Rc::clone(&snapshots));
-    let (parcels, copies) = edges.fold(parts, empty.clone());
+    let (settings, workers) = (context.settings, edges.scope().peers());
+    let folding = Folding {
+        parts: settings.parts,
+        empty,
+        resources: settings.resources.clone(),
+        failure: context.failure.clone(),
+    };
+    let (parcels, copies) = edges.fold(folding.clone());
+
+    let snapshots = Rc::<RefCell<Vec<Snapshot>>>::default();
+    let received = Rc::clone(&snapshots);
     copies.sink(Exchange::new(|_| 0), "Snapshots", move |(input, _)| {
         input.for_each(|_, copies| received.borrow_mut().append(copies));
     });
-    let reduced = parcels.reduce(parts, empty, move |summary| {
-        summary.close_window();
-        let interim = || WindowResult {
-            entries: summary.entries(),
-            result: summary.interim(),
-            changed: None,
-        };
-        closed.borrow_mut().extend(reports_windows.then(interim));
+
+    let windows = Rc::<RefCell<VecDeque<WindowResult>>>::default();
+    let (closed, reports_windows) = (Rc::clone(&windows), settings.reports_windows);
+    let reduced = parcels.reduce(folding, move |summary| {
+        if reports_windows {
+            let (entries, result) = (summary.entries(), summary.interim());
+            closed.borrow_mut().push_back(WindowResult { entries, result, changed: None });
+        }
     });
-    Box::new(Folding { parts, workers, reduced, windows, snapshots })
+    Box::new(RunningFold { parts: settings.parts, workers, reduced, windows, snapshots })
 }
 
-impl<A: Answer> Running for Folding<A> {
+impl<A: Answer> Running for RunningFold<A> {
     fn next_window(&mut self) -> Option<WindowResult> {
         self.windows.borrow_mut().pop_front()
     }
 
-    fn save(&mut self, window: u64) -> Option<Summaries> {
-        let (mut reduced, mut snapshots) = (self.reduced.borrow_mut(), self.snapshots.borrow_mut());
-        (snapshots.len() == self.workers && reduced.next_window >= window).then(|| Summaries {
-            open: snapshots.drain(..).flatten().collect(),
-            running: reduced.summary.save(),
-            history: reduced.history.clone(),
-        })
+    fn save(&mut self, window: u64) -> Option<State> {
+        let mut reduced = self.reduced.borrow_mut();
+        if self.snapshots.borrow().len() < self.workers || reduced.next_window < window {
+            return None;
+        }
+        let (parts, summaries): (Vec<_>, Vec<_>) =
+            self.snapshots.take().into_iter().flatten().unzip();
+        Some(
+            State::new(1)
+                .with_array("open parts", &parts)
+                .with_lists("open summaries", summaries)
+                .with_array("running summary", &reduced.summary.encode())
+                .with_piece("history", reduced.history.save()),
+        )
     }
 
-    fn restore(&mut self, saved: Summaries) -> Vec<Routed> {
+    fn restore(&mut self, saved: &State) -> Result<Vec<Routed>> {
+        saved.version(1)?;
         let mut reduced = self.reduced.borrow_mut();
-        reduced.summary.load(&saved.running);
-        reduced.history = saved.history;
-        saved.open.into_iter().map(|(part, encoded)| Routed::Restore(part, encoded)).collect()
+        reduced.summary.merge(&saved.array("running summary")?);
+        reduced.history.restore(saved.piece("history")?)?;
+        let open = saved.array("open parts")?.into_iter().zip(saved.lists("open summaries")?);
+        Ok(open.map(|(part, words)| Routed::Restore(part, words)).collect())
     }
 
     fn conclude(&mut self, rows: ResultRows) -> Result<Conclusion> {
         let Reduced { summary, history, .. } = &mut *self.reduced.borrow_mut();
-        let state = State::new(history, summary.entries(), self.parts);
+        let state = AggregateState::new(history, summary.entries(), self.parts);
         Ok(Conclusion { state, rounds: None, result: summary.answer(rows)? })
     }
 }

@@ -11,6 +11,7 @@ use abomonated as codec;
 #[cfg(not(feature = "abomonation"))]
 use columns as codec;
 use streamcut_graph::Part;
+use streamcut_graph::ids::Names;
 use streamcut_partitioners::Placed;
 use timely::Accountable;
 use timely::bytes::arc::Bytes;
@@ -27,6 +28,8 @@ pub enum Routed {
     Mark,
     /// A part's encoded summary, from a checkpoint.
     Restore(Part, Vec<u32>),
+    /// For every worker, the ids of the next vertices, before any edge that has one of them.
+    Ids(Box<Names>),
 }
 
 impl Default for Routed {
@@ -45,6 +48,7 @@ impl Accountable for Routed {
 const EDGES: u64 = 0;
 const MARK: u64 = 1;
 const RESTORE: u64 = 2;
+const IDS: u64 = 3;
 
 impl Routed {
     /// The edges, if that is what it is.
@@ -66,12 +70,17 @@ impl Routed {
                     .then_some(Self::Edges(placed))
             }
             MARK => Some(Self::Mark),
+            IDS => bincode::deserialize(&columns::read::<u8>(&mut rest)?).ok().map(Self::Ids),
             kind if kind & 0xff == RESTORE => {
                 Some(Self::Restore(Part((kind >> 8) as u16), columns::read(&mut rest)?))
             }
             _ => None,
         }
     }
+}
+
+fn encode_ids(names: &Names) -> Vec<u8> {
+    bincode::serialize(names).expect("ids are plain data")
 }
 
 impl ContainerBytes for Routed {
@@ -88,6 +97,7 @@ impl ContainerBytes for Routed {
                     + codec::length(placed)
             }
             Self::Mark => 0,
+            Self::Ids(names) => columns::length_of(&encode_ids(names)),
             Self::Restore(_, words) => columns::length_of(words),
         }
     }
@@ -100,6 +110,9 @@ impl ContainerBytes for Routed {
                 .and_then(|()| columns::write(&placed.weights, writer))
                 .and_then(|()| codec::encode(placed, writer)),
             Self::Mark => start(MARK),
+            Self::Ids(names) => {
+                start(IDS).and_then(|()| columns::write(&encode_ids(names), writer))
+            }
             Self::Restore(part, words) => {
                 start(RESTORE | u64::from(part.0) << 8).and_then(|()| columns::write(words, writer))
             }
@@ -142,7 +155,13 @@ mod tests {
             }
             Routed::Edges(batch)
         });
-        for message in batches.chain([Routed::Mark, Routed::Restore(Part(65_535), vec![1, 2, 3])]) {
+        let mut names = Names::default();
+        names.push(streamcut_graph::ids::Id::Text(b"ann"));
+        for message in batches.chain([
+            Routed::Mark,
+            Routed::Restore(Part(65_535), vec![1, 2, 3]),
+            Routed::Ids(names.into()),
+        ]) {
             let mut bytes = Vec::new();
             message.into_bytes(&mut bytes);
             assert!(bytes.len() == message.length_in_bytes() && bytes.len() % 8 == 0);

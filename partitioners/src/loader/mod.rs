@@ -1,193 +1,127 @@
-//! One of several partitioners that work on their own shares of a stream, in rounds.
+//! A loader: one of the L ≥ 1 partitioners that work on a stream together, in rounds.
 //!
-//! Before each round every loader gets the [`Changes`] of all, and applies them in the same order.
-//! So they all number the vertices alike, and the result does not depend on where they run.
+//! Before each round every loader learns the [`Changes`] and the [`Arrival`]s of all, in the order of
+//! the loaders. So they all number the vertices alike, and the result does not depend on where they
+//! run. A loader that is alone has nobody to learn from, and both are empty.
 
+mod messages;
+mod mode;
+mod numbering;
 mod quota;
+mod team;
 
-use serde::{Deserialize, Serialize};
-use streamcut_graph::ids::{Id, IdTable, Names};
-use streamcut_graph::{Batch, Edge, Error, PREFETCH_DISTANCE, Part, Result, Vertex, prefetch};
+pub use messages::{Arrival, Changes};
+pub use mode::{Division, LoaderMode, Seat};
+use streamcut_graph::ids::{Names, SharedNames};
+use streamcut_graph::{Batch, Result, State, Stored};
+use team::Team;
 
-use crate::state::Loads;
-use crate::{Imbalance, Kind, Ledger, Placed, Placer, Quality, Setup, Spec};
+use crate::placer::{Placer, Taken};
+use crate::quality::Quality;
+use crate::setup::Setup;
+use crate::spec::Spec;
 
-/// How much loaders know of each other.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum LoaderMode {
-    /// They exchange replicas and loads in every round.
-    #[default]
-    Exchange,
-    /// Each knows only its own edges, and uses all parts.
-    Independent,
-    /// Each knows only its own edges, and has parts of its own.
-    Spotlight,
-}
-
-impl std::str::FromStr for LoaderMode {
-    type Err = &'static str;
-
-    fn from_str(text: &str) -> Result<Self, Self::Err> {
-        match text {
-            "exchange" => Ok(Self::Exchange),
-            "independent" => Ok(Self::Independent),
-            "spotlight" => Ok(Self::Spotlight),
-            _ => Err("expected exchange, independent or spotlight"),
-        }
-    }
-}
-
-impl LoaderMode {
-    /// Refuses a partitioner that cannot work on a share of the stream in this mode.
-    pub fn check(self, spec: &Spec) -> Result<()> {
-        if let Some(reason) = spec.why_one_loader() {
-            let others = Spec::names_of(|other| other.why_one_loader().is_none());
-            return Err(Error::usage(format!(
-                "{spec} needs one loader, because it {reason}; {others} can use more"
-            )));
-        }
-        if spec.method().kind == Kind::Hashing && self == Self::Spotlight {
-            return Err(Error::usage(format!("{spec} cannot keep to a loader's own parts")));
-        }
-        Ok(())
-    }
-}
-
-/// What a loader tells the others before a round.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub struct Changes {
-    /// The ids that it meets first in the coming round.
-    pub names: Names,
-    replicas: Vec<(Vertex, Part)>,
-    loads: Vec<(Part, u64)>,
-}
-
-/// A partitioner on one share of the stream.
+/// A partitioner on its share of the stream.
 pub struct Loader {
-    index: usize,
-    mode: LoaderMode,
     placer: Placer,
-    ids: IdTable,
-    /// From the numbers that this loader's reader gives the vertices to the common ones.
-    common: Vec<Vertex>,
-    cap: u64,
-    /// For each loader, the edges that it has not yet placed.
-    unplaced: Vec<u64>,
-    loads: Vec<u64>,
-    is_first_round: bool,
-    /// All replicas, for the report, on a loader 0 whose partitioner does not learn of them.
-    record: Option<Ledger>,
+    /// What it knows of the other loaders, if there are any.
+    team: Option<Team>,
+    names: SharedNames,
 }
 
 impl Loader {
-    /// Loader `index` among those whose shares have these numbers of `edges`.
-    pub fn new(
-        spec: &Spec,
-        setup: &Setup,
-        mode: LoaderMode,
-        index: usize,
-        edges: Vec<u64>,
-    ) -> Result<Self> {
-        let (mut own, total) = (setup.clone(), edges.iter().sum());
-        own.sizes.edges = Some(edges[index]);
+    /// The loader in this `seat`. The sizes in `setup` are those of the whole stream, and its names
+    /// are those of the loader's reader, if it has one.
+    pub fn new(spec: &Spec, setup: &Setup, seat: Seat) -> Result<Self> {
+        if seat.count == 1 {
+            let names = setup.stream.names.clone();
+            return Ok(Self { placer: Placer::new(spec, setup)?, team: None, names });
+        }
+        let mut own = setup.clone();
+        own.stream.sizes.edges = match &seat.division {
+            Division::Shares(edges) => Some(edges[seat.index]),
+            Division::Dealt => setup.stream.sizes.edges.map(|all| all.div_ceil(seat.count as u64)),
+        };
+        let team = Team::new(spec, setup, seat);
+        let names = team.names();
+        own.stream.names = names.clone();
         let mut placer = Placer::new(spec, &own)?;
-        placer.ledger = Ledger::new(setup.parts);
-        placer.ledger.news = Some(Vec::new());
-        let cap = setup.cap(total).filter(|_| spec.is_capped(setup));
-        let cap = cap.or(Imbalance::default()
-            .cap(total, setup.parts)
-            .filter(|_| mode == LoaderMode::Spotlight));
-        Ok(Self {
-            index,
-            mode,
-            placer,
-            ids: IdTable::new(setup.names.clone()),
-            common: Vec::new(),
-            cap: cap.unwrap_or(total),
-            unplaced: edges,
-            loads: vec![0; setup.parts],
-            is_first_round: true,
-            record: (index == 0 && mode != LoaderMode::Exchange).then(|| Ledger::new(setup.parts)),
-        })
+        placer.join_team();
+        Ok(Self { placer, team: Some(team), names })
     }
 
-    /// Applies the changes of every loader, its own included, in the order of the loaders.
-    pub fn learn<'a>(&mut self, all: impl Iterator<Item = &'a Changes> + Clone) {
-        for (loader, changes) in all.clone().enumerate() {
-            let mut coming = changes.names.iter().skip(2 * PREFETCH_DISTANCE);
-            let vertices = changes.names.iter().map(|id| {
-                if let Some(Id::Number(ahead)) = coming.next() {
-                    self.ids.prefetch(ahead);
-                }
-                self.ids.intern(id)
-            });
-            if loader == self.index {
-                self.common.extend(vertices)
-            } else {
-                vertices.for_each(drop)
-            }
-            for &(part, edges) in &changes.loads {
-                self.loads[part.index()] += edges;
-                self.unplaced[loader] -= edges;
-            }
-        }
-        self.ids.publish();
-        let is_shared = self.mode == LoaderMode::Exchange;
-        if let Some(ledger) = self.record.as_mut().or(is_shared.then_some(&mut self.placer.ledger))
-        {
-            ledger.grow(self.ids.len());
-            let unknown = all.enumerate().filter(|&(loader, _)| !is_shared || loader != self.index);
-            unknown.for_each(|(_, changes)| ledger.adopt(&changes.replicas));
-        }
-        if is_shared | std::mem::take(&mut self.is_first_round) {
-            let room: Vec<_> = self.loads.iter().map(|load| self.cap - load).collect();
-            let quota = match self.mode {
-                LoaderMode::Spotlight => {
-                    quota::spotlight(room.len(), self.cap, &self.unplaced, self.index)
-                }
-                _ => quota::spread(&room, &self.unplaced, self.index),
-            };
-            // A part looks as full as its quota is short, and so closes when that is used up.
-            let loads = quota.iter().map(|&quota| (quota > 0).then(|| self.cap - quota));
-            self.placer.ledger.set_loads(Loads::with(loads, self.cap));
+    /// The ids of the vertices, by the numbers that placed edges have.
+    pub fn names(&self) -> &SharedNames {
+        &self.names
+    }
+
+    /// Its partitioner.
+    pub fn placer(&mut self) -> &mut Placer {
+        &mut self.placer
+    }
+
+    /// What it must tell all loaders of a `batch` that its reader, whose ids are `names`, has read.
+    pub fn announce(&self, batch: &Batch, names: &SharedNames) -> Arrival {
+        let names = match &self.team {
+            Some(team) => names.read().slice(team.announced_vertices()..batch.vertices),
+            None => Names::default(),
+        };
+        Arrival { edges: batch.edges.len() as u64, names }
+    }
+
+    /// Learns what each loader did in the last round, in the order of the loaders.
+    pub fn learn(&mut self, changes: &[&Changes]) -> Result<()> {
+        match &mut self.team {
+            Some(team) => team.learn(changes, self.placer.ledger()),
+            None => Ok(()),
         }
     }
 
-    /// Whether every loader has placed all its edges.
-    pub fn is_finished(&self) -> bool {
-        self.unplaced.iter().all(|&edges| edges == 0)
-    }
-
-    /// Places `edges`, as its reader numbers them; with none, some of those that it holds back.
-    pub fn place(&mut self, mut edges: Vec<Edge>) -> Result<(Placed, Changes)> {
-        let (common, ends) = (&self.common[..], bytemuck::cast_slice_mut::<_, Vertex>(&mut edges));
-        for index in 0..ends.len() {
-            prefetch(common, ends[(index + 8 * PREFETCH_DISTANCE).min(ends.len() - 1)].index());
-            ends[index] = common[ends[index].index()];
+    /// Starts a round, to which each loader's reader brings what its one of `arrivals` says.
+    pub fn begin_round(&mut self, arrivals: &[Option<&Arrival>]) {
+        if let Some(team) = &mut self.team {
+            team.begin_round(arrivals, self.placer.ledger());
         }
-        let parts = Part::all(self.loads.len());
-        let before: Vec<_> = parts.clone().map(|part| self.placer.ledger.load(part)).collect();
-        if edges.is_empty() {
-            self.placer.drain()?;
+    }
+
+    /// Takes its edges of this round, as their reader numbers them.
+    pub fn push(&mut self, mut batch: Batch) -> Result<()> {
+        if let Some(team) = &self.team {
+            team.renumber(&mut batch);
         }
-        self.placer.push(&Batch::new(edges, self.ids.len()))?;
-        let placed = self.placer.take();
-        let gains =
-            parts.zip(before).map(|(part, before)| (part, self.placer.ledger.load(part) - before));
-        let loads = gains.filter(|&(_, edges)| edges > 0).collect();
-        let replicas = self.placer.ledger.news.replace(Vec::new()).unwrap_or_default();
-        Ok((placed, Changes { names: Names::default(), replicas, loads }))
+        self.placer.push(&batch)
     }
 
-    /// The most edges that this loader has held at once.
-    pub fn max_held(&self) -> u64 {
-        self.placer.max_held()
+    /// Ends a round: gives the edges that it has placed, and what the others must learn of them.
+    pub fn end_round(&mut self) -> (Taken, Changes) {
+        let taken = self.placer.take();
+        let changes = match &self.team {
+            Some(team) => team.changes(self.placer.ledger()),
+            None => Changes::default(),
+        };
+        (taken, changes)
     }
 
-    /// On loader 0, the figures of all loaders' placement.
-    pub fn quality(&mut self) -> Quality {
-        let record = self.record.as_mut().unwrap_or(&mut self.placer.ledger);
-        record.set_loads(Loads::with(self.loads.iter().copied().map(Some), self.cap));
-        Quality::of(record, None)
+    /// On loader 0, once it has learnt the last changes, the figures of all loaders' placement.
+    pub fn quality(&mut self, isolated: u64) -> Result<Quality> {
+        match &mut self.team {
+            Some(team) => team.quality(self.placer.ledger()),
+            None => Ok(self.placer.quality(isolated)),
+        }
+    }
+
+    /// Its whole state after [`learn`](Self::learn), if its partitioner can be resumed.
+    pub fn save(&self) -> Option<State> {
+        let team = self.team.as_ref().map(Team::save);
+        Some(State::new(1).with_piece("placer", self.placer.save()?).with_piece("team", team))
+    }
+
+    /// Takes up what the loader in the same seat has saved.
+    pub fn restore(&mut self, saved: &State) -> Result<()> {
+        saved.version(1)?;
+        if let Some(team) = &mut self.team {
+            team.restore(saved.piece("team")?)?;
+        }
+        self.placer.restore(saved.piece("placer")?)
     }
 }

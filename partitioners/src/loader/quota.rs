@@ -6,31 +6,41 @@
 pub(super) fn spread(room: &[u64], unplaced: &[u64], own: usize) -> Vec<u64> {
     let total = u128::from(unplaced.iter().sum::<u64>().max(1));
     let share = |room: u64, edges: u64| (u128::from(room) * u128::from(edges) / total) as u64;
-    let rounded_off =
-        |&room: &u64| room - unplaced.iter().map(|&edges| share(room, edges)).sum::<u64>();
-    let (mut spare, mut quota): (Vec<_>, Vec<_>) =
-        (room.iter().map(rounded_off).collect(), Vec::new());
+    // What rounding down leaves of each part goes to the loaders that it has left short, in turn.
+    let mut spare: Vec<_> = room
+        .iter()
+        .map(|&room| room - unplaced.iter().map(|&edges| share(room, edges)).sum::<u64>())
+        .collect();
+    let mut quota = Vec::new();
     for &edges in &unplaced[..=own] {
         quota = room.iter().map(|&room| share(room, edges)).collect();
         let mut lacking = edges.saturating_sub(quota.iter().sum());
         for (quota, spare) in quota.iter_mut().zip(&mut spare) {
             let taken = lacking.min(*spare);
-            (*quota, *spare, lacking) = (*quota + taken, *spare - taken, lacking - taken);
+            *quota += taken;
+            *spare -= taken;
+            lacking -= taken;
         }
     }
     quota
 }
 
-/// ADWISE's spotlight: each loader gets a run of parts, as long as its share of the `edges`.
-pub(super) fn spotlight(parts: usize, cap: u64, edges: &[u64], own: usize) -> Vec<u64> {
-    let (total, line) =
-        (u128::from(edges.iter().sum::<u64>().max(1)), parts as u128 * u128::from(cap));
+/// ADWISE's spotlight: the `room` of all parts is laid end to end, and each loader gets a stretch of
+/// it that is as long as its share of the `unplaced` edges.
+pub(super) fn spotlight(room: &[u64], unplaced: &[u64], own: usize) -> Vec<u64> {
+    let total = u128::from(unplaced.iter().sum::<u64>().max(1));
+    let length: u128 = room.iter().map(|&room| u128::from(room)).sum();
     let point =
-        |loaders: usize| (line * u128::from(edges[..loaders].iter().sum::<u64>()) / total) as u64;
+        |loaders: usize| length * u128::from(unplaced[..loaders].iter().sum::<u64>()) / total;
     let (start, end) = (point(own), point(own + 1));
-    (0..parts as u64)
-        .map(|part| end.min((part + 1) * cap).saturating_sub(start.max(part * cap)))
-        .collect()
+    let mut part_start = 0;
+    let mut quota = Vec::with_capacity(room.len());
+    for &room in room {
+        let part_end = part_start + u128::from(room);
+        quota.push(end.min(part_end).saturating_sub(start.max(part_start)) as u64);
+        part_start = part_end;
+    }
+    quota
 }
 
 #[cfg(test)]
@@ -45,24 +55,21 @@ mod tests {
         for _ in 0..2000 {
             let edges: Vec<_> = (0..=random.below(6)).map(|_| random.below(40) as u64).collect();
             let parts = 1 + random.below(20);
-            let cap = edges.iter().sum::<u64>().div_ceil(parts as u64);
             let mut uneven = vec![0; parts];
             (0..edges.iter().sum()).for_each(|_: u64| uneven[random.below(parts)] += 1);
             let spread: Vec<_> = (0..edges.len()).map(|own| spread(&uneven, &edges, own)).collect();
             let spots: Vec<_> =
-                (0..edges.len()).map(|own| spotlight(parts, cap, &edges, own)).collect();
-            for (quotas, room) in [(spread, uneven), (spots, vec![cap; parts])] {
+                (0..edges.len()).map(|own| spotlight(&uneven, &edges, own)).collect();
+            for quotas in [spread, spots] {
                 assert!(
                     quotas
                         .iter()
                         .zip(&edges)
                         .all(|(quota, &edges)| quota.iter().sum::<u64>() >= edges)
                 );
-                assert!(
-                    (0..parts)
-                        .all(|part| quotas.iter().map(|quota| quota[part]).sum::<u64>()
-                            <= room[part])
-                );
+                assert!((0..parts).all(
+                    |part| quotas.iter().map(|quota| quota[part]).sum::<u64>() <= uneven[part]
+                ));
             }
         }
     }

@@ -2,11 +2,11 @@
 
 mod file;
 
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 use streamcut_graph::{Error, Part, Result};
 
 /// One machine.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
 pub(crate) struct Machine {
     pub memory: u64,
     pub vertex_cost: f64,
@@ -15,7 +15,7 @@ pub(crate) struct Machine {
 }
 
 /// The machines of a cluster, and what a vertex and an edge take of their memory.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize)]
 pub struct Machines {
     pub(crate) vertex_memory: u64,
     pub(crate) edge_memory: u64,

@@ -4,15 +4,15 @@
 //! threshold is a parameter, and an edge counts as low while both its ends have been seen at most
 //! that many times. It takes 4 bytes a vertex.
 
-use streamcut_graph::read::Demand;
+use streamcut_graph::read::InputNeeds;
 use streamcut_graph::spec::Parameter;
-use streamcut_graph::{Edge, Result};
+use streamcut_graph::{Edge, Result, State, Stored};
 
 use super::hdrf::{self, Rule};
 use super::with_ahead;
-use crate::method::Plan;
+use crate::method::Recipe;
 use crate::state::Degrees;
-use crate::{Kind, Ledger, Method, Partitioner, Stored};
+use crate::{Kind, Ledger, Method, Partitioner};
 
 pub(super) const METHOD: Method = Method {
     name: "clda",
@@ -22,13 +22,13 @@ pub(super) const METHOD: Method = Method {
         Parameter::new("threshold", "4", "the highest degree that counts as low"),
         hdrf::LAMBDA,
     ],
-    plan: |settings| {
+    recipe: |settings| {
         let (threshold, rule) =
             (settings.number("threshold", 0..=u32::MAX)?, Rule::from_settings(settings)?);
-        Plan::new(Demand::EdgesIfKnowable, move |_| {
+        Recipe::new(InputNeeds::EdgesIfKnowable, move |_| {
             Ok(Clda { threshold, rule, degrees: Degrees::default() })
         })
-        .map(Plan::serving_deletions)
+        .map(Recipe::serving_deletions)
     },
 };
 
@@ -60,8 +60,18 @@ impl Partitioner for Clda {
         self.rule.loads_fell();
     }
 
-    fn state(&mut self) -> Option<Vec<&mut dyn Stored>> {
-        Some(vec![&mut self.rule, &mut self.degrees])
+    fn save(&self) -> Option<State> {
+        Some(
+            State::new(1)
+                .with_piece("degrees", self.degrees.save())
+                .with_piece("rule", self.rule.save()),
+        )
+    }
+
+    fn restore(&mut self, saved: &State) -> Result<()> {
+        saved.version(1)?;
+        self.rule.restore(saved.piece("rule")?)?;
+        self.degrees.restore(saved.piece("degrees")?)
     }
 }
 

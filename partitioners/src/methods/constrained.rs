@@ -9,19 +9,19 @@
 //!   vertex has at most q + 1 replicas.
 
 use streamcut_graph::ids::SharedNames;
-use streamcut_graph::read::Demand;
-use streamcut_graph::{Edge, Error, MAX_PARTS, Part, Result};
+use streamcut_graph::read::InputNeeds;
+use streamcut_graph::{Edge, Error, MAX_PARTS, Part, Result, State};
 
 use super::{hash, with_ahead};
-use crate::method::Plan;
-use crate::{Kind, Ledger, Method, Partitioner, Stored};
+use crate::method::Recipe;
+use crate::{Kind, Ledger, Method, Partitioner};
 
 pub(super) const GRID: Method = Method {
     name: "grid",
     kind: Kind::Hashing,
     about: "keeps each vertex to a row and a column of parts",
     parameters: &[],
-    plan: |_| plan::<Grid>(),
+    recipe: |_| recipe::<Grid>(),
 };
 
 pub(super) const PDS: Method = Method {
@@ -29,7 +29,7 @@ pub(super) const PDS: Method = Method {
     kind: Kind::Hashing,
     about: "keeps each vertex to a perfect difference set of parts",
     parameters: &[],
-    plan: |_| plan::<Pds>(),
+    recipe: |_| recipe::<Pds>(),
 };
 
 trait Layout: Send + Sized + 'static {
@@ -57,14 +57,14 @@ trait Layout: Send + Sized + 'static {
     }
 }
 
-fn plan<L: Layout>() -> Result<Plan> {
-    let plan = Plan::new(Demand::Nothing, |setup| {
+fn recipe<L: Layout>() -> Result<Recipe> {
+    let recipe = Recipe::new(InputNeeds::Nothing, |setup| {
         let layout = L::new(L::check(setup.parts)?, setup.parts);
-        Ok(Constrained { layout, names: setup.names.clone(), seed: setup.seed })
+        Ok(Constrained { layout, names: setup.stream.names.clone(), seed: setup.seed })
     });
-    Ok(Plan {
+    Ok(Recipe {
         check_parts: |parts| L::check(parts).map(drop),
-        ..plan?.without_replicas().serving_deletions()
+        ..recipe?.without_replicas().serving_deletions()
     })
 }
 
@@ -87,8 +87,8 @@ impl<L: Layout> Partitioner for Constrained<L> {
         Ok(())
     }
 
-    fn state(&mut self) -> Option<Vec<&mut dyn Stored>> {
-        Some(Vec::new())
+    fn save(&self) -> Option<State> {
+        Some(State::new(1))
     }
 }
 

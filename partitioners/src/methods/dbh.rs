@@ -5,31 +5,31 @@
 //! It takes 4 bytes a vertex, and has no cap.
 
 use streamcut_graph::ids::SharedNames;
-use streamcut_graph::read::Demand;
+use streamcut_graph::read::InputNeeds;
 use streamcut_graph::spec::Parameter;
-use streamcut_graph::{Edge, Result};
+use streamcut_graph::{Edge, Result, State, Stored};
 
 use super::{hash, with_ahead};
-use crate::method::Plan;
+use crate::method::Recipe;
 use crate::state::Degrees;
-use crate::{Kind, Ledger, Method, Partitioner, Stored};
+use crate::{Kind, Ledger, Method, Partitioner};
 
 pub(super) const METHOD: Method = Method {
     name: "dbh",
     kind: Kind::Hashing,
     about: "hashes the end of lower degree",
     parameters: &[Parameter::new("degrees", "full", "full (two passes) or partial (one)")],
-    plan: |settings| {
+    recipe: |settings| {
         let pass = settings.choice("degrees", &[("full", Pass::Count), ("partial", Pass::Both)])?;
-        let plan = Plan::new(Demand::Nothing, move |setup| {
+        let recipe = Recipe::new(InputNeeds::Nothing, move |setup| {
             Ok(Dbh {
                 pass,
                 degrees: Degrees::default(),
-                names: setup.names.clone(),
+                names: setup.stream.names.clone(),
                 seed: setup.seed,
             })
         });
-        Ok(plan?
+        Ok(recipe?
             .with_passes(if pass == Pass::Count { 2 } else { 1 })
             .without_replicas()
             .serving_deletions())
@@ -79,8 +79,13 @@ impl Partitioner for Dbh {
         self.degrees.remove(edge);
     }
 
-    fn state(&mut self) -> Option<Vec<&mut dyn Stored>> {
-        (self.pass == Pass::Both).then_some(vec![&mut self.degrees])
+    fn save(&self) -> Option<State> {
+        (self.pass == Pass::Both).then(|| State::new(1).with_piece("degrees", self.degrees.save()))
+    }
+
+    fn restore(&mut self, saved: &State) -> Result<()> {
+        saved.version(1)?;
+        self.degrees.restore(saved.piece("degrees")?)
     }
 }
 

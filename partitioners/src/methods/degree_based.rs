@@ -11,21 +11,21 @@
 //! Fennel's rising αγ·L^(γ−1), with γ = 1.5 and α = √k·m/n^1.5. Full parts count as absent. Ties go
 //! to the lighter part, then the lower. It takes 24 bytes a vertex, and 8 a replica past the second.
 
-use streamcut_graph::read::Demand;
-use streamcut_graph::{Edge, Part, Result};
+use streamcut_graph::read::InputNeeds;
+use streamcut_graph::{Edge, Part, Result, State, Stored};
 
 use super::{fennel_slope, with_ahead};
-use crate::method::Plan;
+use crate::method::Recipe;
 use crate::state::Incidence;
-use crate::{Kind, Ledger, Method, Partitioner, Stored};
+use crate::{GraphSize, Kind, Ledger, Method, Partitioner};
 
 pub(super) const METHOD: Method = Method {
     name: "degree-based",
     kind: Kind::Streaming,
     about: "the Flink study's rule, on each vertex's degree in each part",
     parameters: &[],
-    plan: |_| {
-        Plan::new(Demand::Sizes, |setup| {
+    recipe: |_| {
+        Recipe::new(InputNeeds::Sizes, |setup| {
             let slope = fennel_slope(setup.parts, setup.edges() as f64, setup.vertices() as f64);
             Ok(DegreeBased { slope, degrees: Incidence::default() })
         })
@@ -67,8 +67,18 @@ impl Partitioner for DegreeBased {
         Ok(())
     }
 
-    fn state(&mut self) -> Option<Vec<&mut dyn Stored>> {
-        Some(vec![&mut self.degrees])
+    fn bytes_for(&self, size: GraphSize) -> u64 {
+        // A list for each vertex, and an entry for each replica. Few edges make a new one.
+        48 * size.vertices + 2 * size.edges
+    }
+
+    fn save(&self) -> Option<State> {
+        Some(State::new(1).with_piece("degrees", self.degrees.save()))
+    }
+
+    fn restore(&mut self, saved: &State) -> Result<()> {
+        saved.version(1)?;
+        self.degrees.restore(saved.piece("degrees")?)
     }
 }
 

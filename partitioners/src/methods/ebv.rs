@@ -10,14 +10,14 @@
 //! where V(p) is the number of vertices in p. Ties go to the lowest part. Only the parts of the two
 //! ends and the least burdened part are scored.
 
-use streamcut_graph::read::Demand;
+use streamcut_graph::read::InputNeeds;
 use streamcut_graph::spec::Parameter;
 use streamcut_graph::{BATCH_EDGES, Edge, Part, Result};
 
 use super::with_ahead;
-use crate::method::Plan;
+use crate::method::Recipe;
 use crate::state::{Degrees, MinTree};
-use crate::{Kind, Ledger, Method, Partitioner, in_memory};
+use crate::{GraphSize, Kind, Ledger, Method, Partitioner, in_memory};
 
 pub(super) const METHOD: Method = Method {
     name: "ebv",
@@ -27,9 +27,9 @@ pub(super) const METHOD: Method = Method {
         Parameter::new("alpha", "1", "the weight of edge balance"),
         Parameter::new("beta", "1", "the weight of vertex balance"),
     ],
-    plan: |settings| {
+    recipe: |settings| {
         let weights = [settings.number("alpha", 0.0..=1e6)?, settings.number("beta", 0.0..=1e6)?];
-        Plan::new(Demand::Nothing, move |setup| {
+        Recipe::new(InputNeeds::Nothing, move |setup| {
             let burdens = MinTree::new(std::iter::repeat_n(0.0, setup.parts));
             Ok(Ebv { weights, edges: Vec::new(), placed: 0, burdens })
         })
@@ -91,6 +91,10 @@ impl Partitioner for Ebv {
         }
         self.placed += next.len();
         Ok(self.placed < self.edges.len())
+    }
+
+    fn bytes_for(&self, size: GraphSize) -> u64 {
+        16 * size.vertices + 25 * size.edges
     }
 
     fn max_held(&self) -> u64 {

@@ -12,14 +12,14 @@
 //! The authors walk the vertices by rising id. An edge list that had to be spilled to find n is put
 //! in that order on disk, unless `order=stream`; any other input is taken as it comes.
 
-use streamcut_graph::read::Demand;
+use streamcut_graph::read::InputNeeds;
 use streamcut_graph::spec::Parameter;
-use streamcut_graph::{Edge, Part, Result, prefetch};
+use streamcut_graph::{Edge, Part, Result, State, prefetch};
 
 use super::{fennel_slope, with_ahead};
 use crate::by_vertex::{Batches, End};
-use crate::method::Plan;
-use crate::{Kind, Ledger, Method, Partitioner, Stored};
+use crate::method::Recipe;
+use crate::{GraphSize, Kind, Ledger, Method, Partitioner};
 
 pub(super) const METHOD: Method = Method {
     name: "freighte",
@@ -30,10 +30,11 @@ pub(super) const METHOD: Method = Method {
         "id",
         "id, to sort a spilled edge list by vertex, or stream",
     )],
-    plan: |settings| {
+    recipe: |settings| {
         let by_id = settings.choice("order", &[("id", true), ("stream", false)])?;
-        let plan = Plan::new(Demand::Sizes, move |setup| {
-            let sorts = by_id && !setup.is_adjacency && !setup.names.read().is_empty();
+        let recipe = Recipe::new(InputNeeds::Sizes, move |setup| {
+            let sorts =
+                by_id && !setup.stream.is_adjacency && !setup.stream.names.read().is_empty();
             Ok(FreightE {
                 slope: fennel_slope(setup.parts, setup.vertices() as f64, setup.edges() as f64),
                 last: Vec::new(),
@@ -43,11 +44,14 @@ pub(super) const METHOD: Method = Method {
                     .transpose()?,
             })
         });
-        plan.map(Plan::without_replicas)
+        recipe.map(Recipe::without_replicas)
     },
 };
 
 const BATCH_VERTICES: u32 = 1 << 12;
+
+/// In a checkpoint, the latest part of a vertex that has none.
+const NO_PART: u32 = u32::MAX;
 
 struct FreightE {
     slope: f64,
@@ -67,15 +71,32 @@ impl Partitioner for FreightE {
 
     fn drain(&mut self, ledger: &mut Ledger) -> Result<bool> {
         let batch = self.batches.as_mut().map(Batches::next).transpose()?.flatten();
-        Ok(batch.map(|batch| self.place(&batch, ledger)).is_some())
+        let Some(batch) = batch else { return Ok(false) };
+        self.place(&batch, ledger);
+        Ok(true)
     }
 
     fn max_held(&self) -> u64 {
         self.batches.as_ref().map_or(0, Batches::max_held)
     }
 
-    fn state(&mut self) -> Option<Vec<&mut dyn Stored>> {
-        self.batches.is_none().then_some(vec![&mut self.last, &mut self.penalties])
+    fn bytes_for(&self, size: GraphSize) -> u64 {
+        4 * size.vertices + self.batches.as_ref().map_or(0, |batches| batches.bytes_for(size, 0))
+    }
+
+    fn save(&self) -> Option<State> {
+        let last = self.last.iter().map(|part| part.map_or(NO_PART, |part| part.0.into()));
+        self.batches.is_none().then(|| {
+            State::new(1).with_each("latest parts", last).with_array("penalties", &self.penalties)
+        })
+    }
+
+    fn restore(&mut self, saved: &State) -> Result<()> {
+        saved.version(1)?;
+        let last = saved.array::<u32>("latest parts")?;
+        self.last = last.into_iter().map(|part| u16::try_from(part).ok().map(Part)).collect();
+        self.penalties = saved.array("penalties")?;
+        Ok(())
     }
 }
 

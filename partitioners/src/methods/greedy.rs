@@ -4,19 +4,21 @@
 //! that, to the lightest of all. This is the rule of PowerGraph's code, which needs no degrees.
 //! Ties go to the lowest part.
 
-use streamcut_graph::read::Demand;
-use streamcut_graph::{Edge, Result};
+use streamcut_graph::read::InputNeeds;
+use streamcut_graph::{Edge, Result, State};
 
 use super::with_ahead;
-use crate::method::Plan;
-use crate::{Kind, Ledger, Method, Partitioner, Stored};
+use crate::method::Recipe;
+use crate::{Kind, Ledger, Method, Partitioner};
 
 pub(super) const METHOD: Method = Method {
     name: "greedy",
     kind: Kind::Streaming,
     about: "PowerGraph's rule: the lightest part that needs the fewest new replicas",
     parameters: &[],
-    plan: |_| Plan::new(Demand::EdgesIfKnowable, |_| Ok(Greedy)).map(Plan::serving_deletions),
+    recipe: |_| {
+        Recipe::new(InputNeeds::EdgesIfKnowable, |_| Ok(Greedy)).map(Recipe::serving_deletions)
+    },
 };
 
 struct Greedy;
@@ -31,8 +33,8 @@ impl Partitioner for Greedy {
         Ok(())
     }
 
-    fn state(&mut self) -> Option<Vec<&mut dyn Stored>> {
-        Some(Vec::new())
+    fn save(&self) -> Option<State> {
+        Some(State::new(1))
     }
 }
 

@@ -5,19 +5,19 @@
 
 use streamcut_graph::ids::SharedNames;
 use streamcut_graph::random::{mix, scale};
-use streamcut_graph::read::Demand;
-use streamcut_graph::{Edge, Part, Result};
+use streamcut_graph::read::InputNeeds;
+use streamcut_graph::{Edge, Part, Result, State};
 
 use super::with_ahead;
-use crate::method::Plan;
-use crate::{Kind, Ledger, Method, Partitioner, Stored};
+use crate::method::Recipe;
+use crate::{Kind, Ledger, Method, Partitioner};
 
 pub(super) const PAIR: Method = Method {
     name: "hash",
     kind: Kind::Hashing,
     about: "hashes the unordered pair of ids: the baseline",
     parameters: &[],
-    plan: |_| plan(|src, dst, seed| mix(hash(src.min(dst), seed) ^ src.max(dst))),
+    recipe: |_| recipe(|src, dst, seed| mix(hash(src.min(dst), seed) ^ src.max(dst))),
 };
 
 pub(super) const SOURCE: Method = Method {
@@ -25,7 +25,7 @@ pub(super) const SOURCE: Method = Method {
     kind: Kind::Hashing,
     about: "hashes the first id, so a vertex's outgoing edges stay together",
     parameters: &[],
-    plan: |_| plan(|src, _, seed| hash(src, seed)),
+    recipe: |_| recipe(|src, _, seed| hash(src, seed)),
 };
 
 #[inline]
@@ -39,10 +39,12 @@ pub(super) fn home(fingerprint: u64, seed: u64, parts: usize) -> Part {
     Part::new(scale(hash(fingerprint, seed), parts))
 }
 
-fn plan(rule: impl Fn(u64, u64, u64) -> u64 + Copy + Send + Sync + 'static) -> Result<Plan> {
-    let build =
-        move |setup: &crate::Setup| Ok(Hash { rule, names: setup.names.clone(), seed: setup.seed });
-    Plan::new(Demand::Nothing, build).map(|plan| plan.without_replicas().serving_deletions())
+fn recipe(rule: impl Fn(u64, u64, u64) -> u64 + Copy + Send + Sync + 'static) -> Result<Recipe> {
+    let build = move |setup: &crate::Setup| {
+        Ok(Hash { rule, names: setup.stream.names.clone(), seed: setup.seed })
+    };
+    Recipe::new(InputNeeds::Nothing, build)
+        .map(|recipe| recipe.without_replicas().serving_deletions())
 }
 
 struct Hash<R> {
@@ -65,7 +67,7 @@ impl<R: Fn(u64, u64, u64) -> u64 + Send> Partitioner for Hash<R> {
         Ok(())
     }
 
-    fn state(&mut self) -> Option<Vec<&mut dyn Stored>> {
-        Some(Vec::new())
+    fn save(&self) -> Option<State> {
+        Some(State::new(1))
     }
 }

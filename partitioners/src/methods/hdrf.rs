@@ -13,14 +13,14 @@
 //! Among parts that hold the same ends the lightest scores best, so at most four parts are scored,
 //! whatever k is. Most edges need only the first: a common part that no other could beat.
 
-use streamcut_graph::read::Demand;
+use streamcut_graph::read::InputNeeds;
 use streamcut_graph::spec::{Parameter, Settings};
-use streamcut_graph::{Edge, Part, Result};
+use streamcut_graph::{Edge, Part, Result, State, Stored};
 
 use super::with_ahead;
-use crate::method::Plan;
+use crate::method::Recipe;
 use crate::state::Degrees;
-use crate::{Kind, Ledger, Method, Partitioner, Stored};
+use crate::{Kind, Ledger, Method, Partitioner};
 
 pub(super) const LAMBDA: Parameter = Parameter::new("lambda", "1.1", "the weight of balance");
 
@@ -29,10 +29,12 @@ pub(super) const METHOD: Method = Method {
     kind: Kind::Streaming,
     about: "copies the end of higher degree first",
     parameters: &[LAMBDA],
-    plan: |settings| {
+    recipe: |settings| {
         let rule = Rule::from_settings(settings)?;
-        Plan::new(Demand::EdgesIfKnowable, move |_| Ok(Hdrf { rule, degrees: Degrees::default() }))
-            .map(Plan::serving_deletions)
+        Recipe::new(InputNeeds::EdgesIfKnowable, move |_| {
+            Ok(Hdrf { rule, degrees: Degrees::default() })
+        })
+        .map(Recipe::serving_deletions)
     },
 };
 
@@ -57,13 +59,23 @@ impl Partitioner for Hdrf {
         self.rule.loads_fell();
     }
 
-    fn state(&mut self) -> Option<Vec<&mut dyn Stored>> {
-        Some(vec![&mut self.rule, &mut self.degrees])
+    fn save(&self) -> Option<State> {
+        Some(
+            State::new(1)
+                .with_piece("degrees", self.degrees.save())
+                .with_piece("rule", self.rule.save()),
+        )
+    }
+
+    fn restore(&mut self, saved: &State) -> Result<()> {
+        saved.version(1)?;
+        self.rule.restore(saved.piece("rule")?)?;
+        self.degrees.restore(saved.piece("degrees")?)
     }
 }
 
 /// HDRF's choice, for any source of degrees.
-#[derive(Clone, Copy, serde::Serialize, serde::Deserialize)]
+#[derive(Clone, Copy)]
 pub(super) struct Rule {
     lambda: f64,
     /// A common part with a load below this is sure to win.
@@ -169,6 +181,18 @@ pub(super) fn best(
         );
     }
     Part(!best as u16)
+}
+
+impl Stored for Rule {
+    fn save(&self) -> State {
+        State::new(1).with("safe load", self.safe_load)
+    }
+
+    fn restore(&mut self, saved: &State) -> Result<()> {
+        saved.version(1)?;
+        self.safe_load = saved.get("safe load")?;
+        Ok(())
+    }
 }
 
 #[cfg(test)]

@@ -8,22 +8,22 @@
 //! `weight` as a part fills. Ties go to the lighter part, then the lower.
 
 use streamcut_graph::random::Random;
-use streamcut_graph::read::Demand;
+use streamcut_graph::read::InputNeeds;
 use streamcut_graph::spec::Parameter;
-use streamcut_graph::{Edge, Part, Result, Vertex};
+use streamcut_graph::{Edge, Part, Result, State, Stored, Vertex};
 
 use super::{hdrf, with_ahead};
-use crate::method::Plan;
-use crate::{Kind, Ledger, Method, Partitioner, Stored};
+use crate::method::Recipe;
+use crate::{Kind, Ledger, Method, Partitioner};
 
 pub(super) const PLAIN: Method = Method {
     name: "least-cost",
     kind: Kind::Streaming,
     about: "any part that needs the fewest new replicas, whatever its load",
     parameters: &[],
-    plan: |_| {
-        Plan::new(Demand::EdgesIfKnowable, |setup| Ok(LeastCost(Random::new(setup.seed))))
-            .map(Plan::serving_deletions)
+    recipe: |_| {
+        Recipe::new(InputNeeds::EdgesIfKnowable, |setup| Ok(LeastCost(Random::new(setup.seed))))
+            .map(Recipe::serving_deletions)
     },
 };
 
@@ -32,9 +32,9 @@ pub(super) const ADVANCED: Method = Method {
     kind: Kind::Streaming,
     about: "the fewest new replicas, less a penalty that rises with load",
     parameters: &[Parameter::new("weight", "10", "the penalty of a part with m/k edges")],
-    plan: |settings| {
+    recipe: |settings| {
         let weight: f64 = settings.number("weight", 0.0..=1e9)?;
-        Plan::new(Demand::Edges, move |setup| {
+        Recipe::new(InputNeeds::Edges, move |setup| {
             Ok(Advanced { slope: weight * setup.parts as f64 / setup.edges().max(1) as f64 })
         })
     },
@@ -82,8 +82,13 @@ impl Partitioner for LeastCost {
         Ok(())
     }
 
-    fn state(&mut self) -> Option<Vec<&mut dyn Stored>> {
-        Some(vec![&mut self.0])
+    fn save(&self) -> Option<State> {
+        Some(State::new(1).with_piece("random", self.0.save()))
+    }
+
+    fn restore(&mut self, saved: &State) -> Result<()> {
+        saved.version(1)?;
+        self.0.restore(saved.piece("random")?)
     }
 }
 
@@ -109,8 +114,8 @@ impl Partitioner for Advanced {
         Ok(())
     }
 
-    fn state(&mut self) -> Option<Vec<&mut dyn Stored>> {
-        Some(Vec::new())
+    fn save(&self) -> Option<State> {
+        Some(State::new(1))
     }
 }
 

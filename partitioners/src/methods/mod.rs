@@ -14,7 +14,6 @@ mod heistreame;
 mod least_cost;
 mod lookahead;
 mod ne;
-mod pace;
 mod rbsep;
 #[cfg(test)]
 mod testing;

@@ -69,8 +69,8 @@ impl Plain {
 
 fn run(spec: &str, mut setup: Setup, edges: &[Edge], vertices: usize) -> Placer {
     let spec: Spec = spec.parse().unwrap();
-    setup.sizes = Sizes { edges: Some(edges.len() as u64), vertices: Some(vertices as u64) };
-    setup.names.extend((0..vertices as u64).map(Id::Number));
+    setup.stream.sizes = Sizes { edges: Some(edges.len() as u64), vertices: Some(vertices as u64) };
+    setup.stream.names.extend((0..vertices as u64).map(Id::Number));
     let mut placer = Placer::new(&spec, &setup).unwrap();
     for pass in 0..spec.passes() {
         if pass > 0 {
@@ -113,7 +113,7 @@ fn for_each_case(spec: &str, mut check: impl FnMut(&Setup, &[Edge], Placer, Plai
 pub fn assert_matches_plain(spec: &str, plain_version: impl Fn(&mut Plain, &[Edge])) {
     for_each_case(spec, |setup, edges, mut placer, mut plain| {
         plain_version(&mut plain, edges);
-        let placed = placer.take();
+        let placed = placer.take().placed;
         let first_difference = placed.iter().zip(plain.placed.iter()).position(|(a, b)| a != b);
         assert_eq!((first_difference, placed.len()), (None, 600), "{spec} at k = {}", setup.parts);
     });
@@ -122,7 +122,7 @@ pub fn assert_matches_plain(spec: &str, plain_version: impl Fn(&mut Plain, &[Edg
 /// Checks that each choice of `spec` is right, given those before it.
 pub fn assert_each_choice(spec: &str, mut is_right: impl FnMut(&Plain, Edge, Part) -> bool) {
     for_each_case(spec, |setup, _, mut placer, mut plain| {
-        for (edge, part) in placer.take().iter() {
+        for (edge, part) in placer.take().placed.iter() {
             assert!(is_right(&plain, edge, part), "{spec} at k = {}", setup.parts);
             plain.place(edge, part);
         }

@@ -10,14 +10,14 @@
 //!
 //! The cap is ours, where the authors fix 5%. It takes 18 bytes a vertex.
 
-use streamcut_graph::read::Demand;
+use streamcut_graph::read::InputNeeds;
 use streamcut_graph::spec::{Parameter, Settings};
 use streamcut_graph::{Edge, Part, Result, prefetch};
 
 use super::{hdrf, with_ahead};
-use crate::method::Plan;
+use crate::method::Recipe;
 use crate::state::MinTree;
-use crate::{Kind, Ledger, Method, Partitioner};
+use crate::{GraphSize, Kind, Ledger, Method, Partitioner};
 
 const ROUNDS: Parameter = Parameter::new("rounds", "1", "passes of clustering");
 
@@ -26,7 +26,7 @@ pub(super) const LINEAR: Method = Method {
     kind: Kind::MultiPass,
     about: "clusters the vertices, then scores two parts an edge",
     parameters: &[ROUNDS],
-    plan: |settings| plan(settings, None),
+    recipe: |settings| recipe(settings, None),
 };
 
 pub(super) const HDRF: Method = Method {
@@ -34,16 +34,16 @@ pub(super) const HDRF: Method = Method {
     kind: Kind::MultiPass,
     about: "clusters the vertices, then places the other edges by HDRF",
     parameters: &[ROUNDS, hdrf::LAMBDA],
-    plan: |settings| plan(settings, Some(settings.number("lambda", 0.0..=1e6)?)),
+    recipe: |settings| recipe(settings, Some(settings.number("lambda", 0.0..=1e6)?)),
 };
 
-fn plan(settings: &Settings, lambda: Option<f64>) -> Result<Plan> {
+fn recipe(settings: &Settings, lambda: Option<f64>) -> Result<Recipe> {
     let rounds = settings.number("rounds", 1..=100)?;
-    let plan = Plan::new(Demand::Replay, move |setup| {
+    let recipe = Recipe::new(InputNeeds::Replay, move |setup| {
         let max_volume = 2 * setup.edges() / setup.parts as u64;
         Ok(TwoPhase { lambda, rounds, max_volume, ..TwoPhase::default() })
     });
-    Ok(plan?.with_passes(3 + rounds))
+    Ok(recipe?.with_passes(3 + rounds))
 }
 
 /// Kept together, since every pass reads them together.
@@ -87,6 +87,10 @@ impl Partitioner for TwoPhase {
             }
         }
         Ok(())
+    }
+
+    fn bytes_for(&self, size: GraphSize) -> u64 {
+        32 * size.vertices
     }
 
     fn end_pass(&mut self, ledger: &mut Ledger) -> Result<()> {

@@ -16,7 +16,7 @@ use streamcut_graph::{Adjacency, Part, Result, Vertex};
 
 use super::{fennel_slope, hash};
 use crate::in_memory::{self, Solution, Whole};
-use crate::method::Plan;
+use crate::method::Recipe;
 use crate::state::{Loads, Votes};
 use crate::{Kind, Method};
 
@@ -31,8 +31,8 @@ pub(super) const LDG: Method = Method {
     kind: Kind::Vertex,
     about: "the part with most neighbours, weighted by its room",
     parameters: &[ORDER],
-    plan: |settings| {
-        plan(settings, |whole, by_id| {
+    recipe: |settings| {
+        recipe(settings, |whole, by_id| {
             let capacity = whole.vertices as f64 / whole.setup.parts as f64;
             stream(whole, by_id, u64::MAX, |neighbours, size| neighbours * (1.0 - size / capacity))
         })
@@ -44,8 +44,8 @@ pub(super) const FENNEL: Method = Method {
     kind: Kind::Vertex,
     about: "the part with most neighbours, less a penalty that rises with its size",
     parameters: &[ORDER],
-    plan: |settings| {
-        plan(settings, |whole, by_id| {
+    recipe: |settings| {
+        recipe(settings, |whole, by_id| {
             let (vertices, parts) = (whole.vertices as u64, whole.setup.parts);
             let slope = fennel_slope(parts, whole.edges.len() as f64, vertices as f64);
             let limit = (11 * vertices).div_ceil(10 * parts as u64);
@@ -59,16 +59,20 @@ pub(super) const HASH: Method = Method {
     kind: Kind::Vertex,
     about: "hashes each vertex's id",
     parameters: &[],
-    plan: |_| Ok(in_memory::plan(hashed)?.placing_vertices()),
+    recipe: |_| {
+        Ok(in_memory::recipe(in_memory::Footprint { per_vertex: 16, per_edge: 9 }, hashed)?
+            .placing_vertices())
+    },
 };
 
-fn plan(settings: &Settings, solve: fn(Whole, bool) -> Vec<Part>) -> Result<Plan> {
+fn recipe(settings: &Settings, solve: fn(Whole, bool) -> Vec<Part>) -> Result<Recipe> {
     let by_id =
         settings.optional("order", |s, key| s.choice(key, &[("stream", false), ("id", true)]))?;
     let solve = move |whole: Whole| {
-        Solution::Vertices(solve(whole, by_id.unwrap_or(whole.setup.is_adjacency)))
+        Solution::Vertices(solve(whole, by_id.unwrap_or(whole.setup.stream.is_adjacency)))
     };
-    Ok(in_memory::plan(solve)?.placing_vertices())
+    Ok(in_memory::recipe(in_memory::Footprint { per_vertex: 32, per_edge: 17 }, solve)?
+        .placing_vertices())
 }
 
 /// Part sizes that stop at the cap on vertices, or at `limit` if that is lower.
@@ -82,7 +86,7 @@ pub(super) fn capped_sizes(whole: Whole, limit: u64) -> Loads {
 fn stream(whole: Whole, by_id: bool, limit: u64, score: impl Fn(f64, f64) -> f64) -> Vec<Part> {
     let adjacency = Adjacency::new(whole.edges, whole.vertices, |_, neighbour| neighbour);
     let mut order = if by_id {
-        whole.setup.names.read().sorted()
+        whole.setup.stream.names.read().sorted()
     } else {
         (0..whole.vertices as u32).map(Vertex).collect()
     };
@@ -109,7 +113,7 @@ fn stream(whole: Whole, by_id: bool, limit: u64, score: impl Fn(f64, f64) -> f64
 }
 
 fn hashed(whole: Whole) -> Solution {
-    let (names, mut sizes) = (whole.setup.names.read(), capped_sizes(whole, u64::MAX));
+    let (names, mut sizes) = (whole.setup.stream.names.read(), capped_sizes(whole, u64::MAX));
     let owners = (0..whole.vertices as u32).map(|vertex| {
         let home =
             hash::home(names.fingerprint(Vertex(vertex)), whole.setup.seed, whole.setup.parts);

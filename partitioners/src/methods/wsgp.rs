@@ -15,13 +15,13 @@ use std::collections::VecDeque;
 use std::mem::take;
 
 use streamcut_graph::spec::Parameter;
-use streamcut_graph::{BATCH_EDGES, Edge, PREFETCH_DISTANCE, Part, Result, Vertex};
+use streamcut_graph::{BATCH_EDGES, Edge, PREFETCH_DISTANCE, Part, Result, State, Vertex};
 
 use super::hdrf;
-use crate::method::Plan;
+use crate::method::Recipe;
 use crate::state::Queues;
 use crate::window::WindowSize;
-use crate::{Kind, Ledger, Method, Partitioner, Stored};
+use crate::{GraphSize, Kind, Ledger, Method, Partitioner};
 
 pub(super) const METHOD: Method = Method {
     name: "wsgp",
@@ -32,11 +32,11 @@ pub(super) const METHOD: Method = Method {
         hdrf::LAMBDA,
         Parameter::new("sample", "45", "the most neighbours of a vertex that are ranked"),
     ],
-    plan: |settings| {
+    recipe: |settings| {
         let window: WindowSize = settings.get("window")?;
         let lambda = settings.number("lambda", 0.0..=1e6)?;
         let sample = settings.number("sample", 1..=u32::MAX as usize)?;
-        Plan::new(window.demand(), move |setup| {
+        Recipe::new(window.needs(), move |setup| {
             let capacity = window.edges(setup) as usize;
             Ok(Wsgp { capacity, lambda, sample, ranks: vec![0; setup.parts], ..Wsgp::default() })
         })
@@ -80,8 +80,29 @@ impl Partitioner for Wsgp {
         self.max_held as u64
     }
 
-    fn state(&mut self) -> Option<Vec<&mut dyn Stored>> {
-        Some(vec![&mut self.window, &mut self.neighbours, &mut self.max_held])
+    fn bytes_for(&self, size: GraphSize) -> u64 {
+        let held = size.edges.min(self.capacity as u64);
+        16 * size.vertices + 17 * held + 96 * size.vertices.min(2 * held)
+    }
+
+    fn save(&self) -> Option<State> {
+        Some(
+            State::new(1)
+                .with_each("window", self.window.iter().copied())
+                .with("most held", self.max_held),
+        )
+    }
+
+    fn restore(&mut self, saved: &State) -> Result<()> {
+        saved.version(1)?;
+        let window: Vec<Edge> = saved.array("window")?;
+        self.neighbours
+            .grow(window.iter().map(|edge| edge.src.max(edge.dst).index() + 1).max().unwrap_or(0));
+        for edge in window {
+            self.enqueue(edge);
+        }
+        self.max_held = saved.get("most held")?;
+        Ok(())
     }
 }
 
@@ -122,6 +143,11 @@ impl Wsgp {
         if self.window.len() == self.capacity {
             self.release(ledger);
         }
+        self.enqueue(edge);
+    }
+
+    #[inline(always)]
+    fn enqueue(&mut self, edge: Edge) {
         self.window.push_back(edge);
         self.neighbours.push(edge.src, edge.dst);
         self.neighbours.push(edge.dst, edge.src);

@@ -10,7 +10,7 @@ use foldhash::HashMap;
 use smallvec::SmallVec;
 use streamcut_graph::{Batch, Edge, Part, Result};
 
-use super::Placer;
+use super::capped::CappedMethod;
 use crate::state::Incidence;
 use crate::{EdgeIdentity, Ledger, Placed, Role};
 
@@ -67,7 +67,7 @@ impl PresentEdges {
     }
 
     /// Takes a batch whose extras are signs.
-    pub fn apply(&mut self, batch: &Batch, placer: &mut Placer) -> Result<()> {
+    pub fn apply(&mut self, batch: &Batch, method: &mut CappedMethod) -> Result<()> {
         self.incidence.grow(batch.vertices);
         let mut inserts = Vec::new();
         for (&edge, sign) in batch.edges.iter().zip(&batch.extras) {
@@ -75,15 +75,15 @@ impl PresentEdges {
                 inserts.push(edge);
                 continue;
             }
-            placer.admit(&inserts)?;
+            method.push(&inserts)?;
             inserts.clear();
-            self.note_placed(&mut placer.ledger);
+            self.note_placed(&mut method.ledger);
             if sign.value > 0.0 || !self.delete(edge) {
                 self.outgoing.push_as(Role::Void, edge, Part(0));
             }
-            self.release(placer);
+            self.release(method);
         }
-        placer.admit(&inserts)
+        method.push(&inserts)
     }
 
     /// Says whether the edge is kept.
@@ -154,17 +154,19 @@ impl PresentEdges {
     }
 
     /// Removes every deleted edge that has been placed.
-    pub fn release(&mut self, placer: &mut Placer) {
-        self.note_placed(&mut placer.ledger);
+    pub fn release(&mut self, method: &mut CappedMethod) {
+        self.note_placed(&mut method.ledger);
         for (edge, part) in self.due.drain(..) {
-            placer.ledger.lift(part);
+            method.ledger.lift(part);
             for end in edge.ends() {
                 if self.incidence.lower(end, part) {
-                    placer.ledger.evict(end, part);
+                    method.ledger.evict(end, part);
                 }
             }
-            placer.running_cap.iter_mut().for_each(|cap| cap.forget());
-            placer.partitioner.forget(edge);
+            if let Some(cap) = &mut method.running_cap {
+                cap.forget();
+            }
+            method.partitioner.forget(edge);
             self.outgoing.push_as(Role::Delete, edge, part);
         }
     }

@@ -1,154 +1,248 @@
-//! Runs a partitioner over a stream, and keeps the promises that all partitioners share.
+//! Runs a partitioner over a stream, and keeps the promises that all partitioners share: the cap,
+//! the budget of memory, and that each edge leaves with its weight.
 
+mod attachments;
+mod capped;
 mod deletions;
+mod join;
+mod memory;
 
+use attachments::Attachments;
+pub use attachments::Taken;
+pub(crate) use attachments::WAITING_WEIGHT_BYTES;
+use capped::CappedMethod;
 pub use deletions::DeletionCounts;
 use deletions::PresentEdges;
-use streamcut_graph::read::Demand;
-use streamcut_graph::{Batch, Edge, Error, Part, Result};
+use memory::MemoryWatch;
+use streamcut_graph::{Batch, Error, Extent, Part, Result, State, Stored};
 
 use crate::balance::RunningCap;
-use crate::{
-    Ledger, Partitioner, Placed, Quality, Role, Setup, Spec, Stored, Waiting, with_isolated,
-};
+use crate::owners::with_isolated;
+use crate::quality::Quality;
+use crate::setup::Setup;
+use crate::spec::Spec;
+use crate::state::Ledger;
 
 /// A partitioner at work.
 pub struct Placer {
-    partitioner: Box<dyn Partitioner>,
-    pub(crate) ledger: Ledger,
-    running_cap: Option<RunningCap>,
-    weights: Option<Waiting<f64>>,
-    is_first_pass: bool,
-    present_edges: Option<PresentEdges>,
+    method: CappedMethod,
     setup: Setup,
+    attachments: Attachments,
+    present_edges: Option<PresentEdges>,
+    memory: MemoryWatch,
+    can_resume: bool,
+    fits_itself_to_memory: bool,
+    /// Whether the budget has proved too small. The rest of the input is then only measured.
+    is_short_of_memory: bool,
+    passes_done: u32,
+    passes: u32,
+    /// Whether it is one of several loaders, whose leader checks the machines' memory for all.
+    is_in_team: bool,
+    ready: Taken,
 }
 
 impl Placer {
     /// Builds the partitioner that `spec` names.
     pub fn new(spec: &Spec, setup: &Setup) -> Result<Self> {
         spec.check(setup)?;
-        let (demand, sizes) = (spec.demand(setup), setup.sizes);
-        if (demand >= Demand::Edges && sizes.edges.is_none())
-            || (demand >= Demand::Sizes && sizes.vertices.is_none())
-        {
+        if !spec.has_sizes(setup) {
             return Err(Error::usage(format!("{spec} needs to know the size of the graph")));
         }
-        if let (Some(machines), Some(edges), vertices @ 1..) =
-            (&setup.machines, sizes.edges, setup.names.read().len())
-        {
+        let (edges, vertices) = (setup.stream.sizes.edges, setup.stream.names.read().len());
+        if let (Some(machines), Some(edges), 1..) = (&setup.machines, edges, vertices) {
             machines.check_room(edges, vertices as u64)?;
         }
-        let needs_replicas = spec.plan.reads_replicas || setup.deletions.is_some();
-        let ledger = match &setup.machines {
+        let needs_replicas = spec.recipe.reads_replicas || setup.stream.deletions.is_some();
+        let mut ledger = match &setup.machines {
             None if !needs_replicas => Ledger::for_counting(setup.parts),
             machines => Ledger::for_machines(setup.parts, machines.as_deref()),
         };
-        let is_capped = spec.is_capped(setup) && !spec.places_vertices();
-        Ok(Self::around((spec.plan.build)(setup)?, ledger, is_capped, setup))
-    }
-
-    /// Runs a partitioner that is not in the registry, under the cap.
-    pub fn unregistered(partitioner: Box<dyn Partitioner>, setup: &Setup) -> Self {
-        Self::around(partitioner, Ledger::new(setup.parts), setup.cap(0).is_some(), setup)
-    }
-
-    fn around(
-        partitioner: Box<dyn Partitioner>,
-        mut ledger: Ledger,
-        is_capped: bool,
-        setup: &Setup,
-    ) -> Self {
-        let cap = setup.sizes.edges.and_then(|edges| setup.cap(edges)).filter(|_| is_capped);
-        cap.into_iter().for_each(|cap| ledger.set_cap(cap));
-        Self {
-            partitioner,
-            ledger,
-            running_cap: (is_capped && cap.is_none())
-                .then(|| RunningCap::new(setup.imbalance, setup.parts)),
-            weights: setup.has_weights.then(Waiting::default),
-            is_first_pass: true,
-            present_edges: setup.deletions.map(PresentEdges::new),
-            setup: setup.clone(),
+        let mut running_cap = None;
+        if spec.is_capped(setup) && !spec.places_vertices() {
+            match edges.and_then(|edges| setup.cap(edges)) {
+                Some(cap) => ledger.set_cap(cap),
+                None => running_cap = Some(RunningCap::new(setup.imbalance, setup.parts)),
+            }
         }
+        let partitioner = (spec.recipe.build)(setup)?;
+        let can_resume = partitioner.save().is_some() && !setup.stream.sorts_by_window;
+        Ok(Self {
+            attachments: Attachments::new(setup, can_resume),
+            can_resume,
+            method: CappedMethod { partitioner, ledger, running_cap },
+            setup: setup.clone(),
+            present_edges: setup.stream.deletions.map(PresentEdges::new),
+            memory: MemoryWatch::new(setup),
+            fits_itself_to_memory: spec.recipe.fits_itself_to_memory,
+            is_short_of_memory: false,
+            passes_done: 0,
+            passes: spec.passes(),
+            is_in_team: false,
+            ready: Taken::default(),
+        })
+    }
+
+    /// Makes it one of several loaders, which is given a quota of each part in place of the cap.
+    pub(crate) fn join_team(&mut self) {
+        self.method.ledger = Ledger::for_machines(self.setup.parts, self.setup.machines.as_deref());
+        self.method.ledger.news = Some(Vec::new());
+        self.method.running_cap = None;
+        self.is_in_team = true;
+    }
+
+    pub(crate) fn ledger(&mut self) -> &mut Ledger {
+        &mut self.method.ledger
     }
 
     /// Takes the next records of the stream.
     pub fn push(&mut self, batch: &Batch) -> Result<()> {
-        self.ledger.grow(batch.vertices);
-        if let Some(weights) = self.weights.as_mut().filter(|_| self.is_first_pass) {
-            (batch.edges.iter().zip(&batch.extras))
-                .for_each(|(&edge, extra)| weights.push(edge, extra.value));
+        self.memory.grow(batch.vertices, &self.setup);
+        if self.passes_done == 0 {
+            self.memory.size.edges += batch.edges.len() as u64;
         }
-        self.with_present_edges(|placer, present_edges| present_edges.apply(batch, placer))
-            .unwrap_or_else(|| self.admit(&batch.edges))
-    }
-
-    fn with_present_edges<T>(
-        &mut self,
-        work: impl FnOnce(&mut Self, &mut PresentEdges) -> T,
-    ) -> Option<T> {
-        let mut present_edges = self.present_edges.take()?;
-        let outcome = work(self, &mut present_edges);
-        self.present_edges = Some(present_edges);
-        Some(outcome)
-    }
-
-    fn admit(&mut self, mut edges: &[Edge]) -> Result<()> {
-        while !edges.is_empty() {
-            let mut count = edges.len();
-            if let Some(running_cap) = &mut self.running_cap {
-                let cap;
-                (count, cap) = running_cap.admit(count);
-                self.ledger.set_cap(cap);
-            }
-            self.partitioner.push(&edges[..count], &mut self.ledger)?;
-            edges = &edges[count..];
+        if self.memory.is_due_after(batch.edges.len()) && !self.has_memory() {
+            self.is_short_of_memory = true;
+        }
+        if self.is_short_of_memory {
+            // A file is read to its end, to say what budget would do.
+            let is_worth_reading = self.setup.stream.is_repeatable && !self.is_in_team;
+            return if is_worth_reading {
+                Ok(())
+            } else {
+                Err(self.memory.too_small(Extent::SoFar))
+            };
+        }
+        self.method.ledger.grow(batch.vertices);
+        if self.passes_done + 1 == self.passes {
+            self.attachments.keep(batch)?;
+        }
+        match &mut self.present_edges {
+            Some(present_edges) => present_edges.apply(batch, &mut self.method)?,
+            None => self.method.push(&batch.edges)?,
         }
         // A stream that is known to end goes on, to find by how much the machines fall short.
-        if self.setup.sizes.edges.is_none() { self.ledger.check_memory() } else { Ok(()) }
+        if self.setup.stream.sizes.edges.is_none() {
+            self.check_machines()?;
+        }
+        self.collect()
     }
 
     /// Marks the end of a pass that is not the last.
     pub fn end_pass(&mut self) -> Result<()> {
-        self.is_first_pass = false;
-        self.partitioner.end_pass(&mut self.ledger)
+        self.check_memory()?;
+        self.passes_done += 1;
+        self.method.partitioner.end_pass(&mut self.method.ledger)?;
+        self.collect()
+    }
+
+    /// If it sorts the edges by window: the next ones are in the window that has this `start`.
+    pub fn open_window(&mut self, start: f64) {
+        self.attachments.open_window(start);
+    }
+
+    /// Whether it sorts the edges by window, so that it says itself where each window starts.
+    pub fn sorts_by_window(&self) -> bool {
+        self.setup.stream.sorts_by_window
     }
 
     /// Places some of the edges that are held back, and says whether any are left.
     pub fn drain(&mut self) -> Result<bool> {
-        if let Some(running_cap) = &mut self.running_cap {
-            self.ledger.set_cap(running_cap.catch_up());
-        }
-        if self.partitioner.drain(&mut self.ledger)? {
+        self.check_memory()?;
+        if self.method.drain()? {
+            self.collect()?;
             return Ok(true);
         }
-        self.with_present_edges(|placer, present_edges| present_edges.release(placer));
-        self.ledger.check_memory().map(|()| false)
+        if let Some(present_edges) = &mut self.present_edges {
+            present_edges.release(&mut self.method);
+        }
+        self.check_machines()?;
+        self.collect()?;
+        let Some(taken) = self.attachments.release()? else { return Ok(false) };
+        self.ready.placed.append(taken.placed);
+        self.ready.opens_window = taken.opens_window;
+        Ok(true)
     }
 
-    /// Its whole state between two batches, if the partitioner can be resumed.
-    pub fn state(&mut self) -> Option<Vec<&mut dyn Stored>> {
-        let mut state = self.partitioner.state()?;
-        state.extend([&mut self.ledger as &mut dyn Stored, &mut self.running_cap]);
-        state.extend(self.weights.as_mut().map(|weights| weights as &mut dyn Stored));
-        Some(state)
+    /// Moves what the method has placed to the edges that are ready to leave.
+    fn collect(&mut self) -> Result<()> {
+        let placed = match &mut self.present_edges {
+            Some(present_edges) => present_edges.take(&mut self.method.ledger),
+            None => self.attachments.attach(self.method.ledger.take())?,
+        };
+        self.ready.placed.append(placed);
+        Ok(())
     }
 
     /// The records since the last call.
-    pub fn take(&mut self) -> Placed {
-        if let Some(present_edges) = &mut self.present_edges {
-            return present_edges.take(&mut self.ledger);
+    pub fn take(&mut self) -> Taken {
+        std::mem::take(&mut self.ready)
+    }
+
+    fn check_machines(&self) -> Result<()> {
+        if self.is_in_team { Ok(()) } else { self.method.ledger.check_memory() }
+    }
+
+    /// Claims the memory that the graph so far takes, and says whether the run may go on.
+    fn has_memory(&mut self) -> bool {
+        let size = self.memory.size;
+        let CappedMethod { partitioner, ledger, .. } = &self.method;
+        // Once no more is placed, the replicas must be reckoned for all the edges that have come.
+        let placed_edges = if self.is_short_of_memory { size.edges } else { 0 };
+        let mut bytes = partitioner.bytes_for(size)
+            + ledger.bytes_for(size.vertices, placed_edges)
+            + self.attachments.excess_bytes();
+        if self.setup.resources.keeps_checkpoints && self.can_resume {
+            // A checkpoint is a copy of all that, of the ids, and of the job's summaries.
+            bytes =
+                2 * bytes + (16 + self.setup.resources.later_bytes_per_vertex / 2) * size.vertices;
         }
-        let mut placed = self.ledger.take();
-        if let Some(waiting) = &mut self.weights {
-            let weights = placed.records().scan(0.0, |weight, record| {
-                *weight =
-                    if record.role == Role::Copy { *weight } else { waiting.take(record.edge) };
-                Some(*weight)
-            });
-            placed.weights = weights.collect();
+        // The edges that deletions must keep are exempt from the budget.
+        self.memory.look(bytes) || self.fits_itself_to_memory || self.present_edges.is_some()
+    }
+
+    /// At the end of a pass or of a window, fails if the budget is too small.
+    fn check_memory(&mut self) -> Result<()> {
+        if self.has_memory() && !self.is_short_of_memory {
+            return Ok(());
         }
-        placed
+        self.is_short_of_memory = true;
+        self.has_memory();
+        let is_whole =
+            self.setup.stream.is_repeatable && !self.setup.stream.is_live && !self.is_in_team;
+        Err(self.memory.too_small(if is_whole { Extent::Whole } else { Extent::SoFar }))
+    }
+
+    /// Whether it can be saved, and taken up again.
+    pub fn can_resume(&self) -> bool {
+        self.can_resume
+    }
+
+    /// Its whole state between two batches, if it can be resumed.
+    pub fn save(&self) -> Option<State> {
+        if !self.can_resume || self.is_short_of_memory {
+            return None;
+        }
+        let CappedMethod { partitioner, ledger, running_cap } = &self.method;
+        Some(
+            State::new(1)
+                .with("edges", self.memory.size.edges)
+                .with_piece("method", partitioner.save()?)
+                .with_piece("ledger", ledger.save())
+                .with_piece("running cap", running_cap.as_ref().map(RunningCap::save))
+                .with_piece("attachments", self.attachments.save()),
+        )
+    }
+
+    /// Takes up what a placer with the same settings has saved.
+    pub fn restore(&mut self, saved: &State) -> Result<()> {
+        saved.version(1)?;
+        self.memory.size.edges = saved.get("edges")?;
+        self.method.partitioner.restore(saved.piece("method")?)?;
+        self.method.ledger.restore(saved.piece("ledger")?)?;
+        if let Some(running_cap) = &mut self.method.running_cap {
+            running_cap.restore(saved.piece("running cap")?)?;
+        }
+        self.attachments.restore(saved.piece("attachments")?)
     }
 
     /// What has come and gone, if the stream has deletions.
@@ -158,20 +252,20 @@ impl Placer {
 
     /// For a vertex partitioner, the part of each vertex, and then of so many `isolated` ones.
     pub fn owners(&self, isolated: u64) -> Option<impl Iterator<Item = Part>> {
-        Some(with_isolated(self.partitioner.owners()?, self.setup.parts, isolated))
+        Some(with_isolated(self.method.partitioner.owners()?, self.setup.parts, isolated))
     }
 
-    pub(crate) fn max_held(&self) -> u64 {
-        self.partitioner.max_held()
+    /// The most edges that have been in memory at once: in the method's buffers, or beside those.
+    pub fn max_held(&self) -> u64 {
+        self.method.partitioner.max_held().max(self.attachments.most_held as u64)
     }
 
     /// The figures of the placement so far, in a graph that also has so many `isolated` vertices.
     pub fn quality(&self, isolated: u64) -> Quality {
-        let mut quality = Quality::of(&self.ledger, self.setup.machines.as_deref());
-        quality.max_held_edges = self.partitioner.max_held();
-        quality.own_passes = self.partitioner.own_passes();
+        let mut quality = Quality::of(&self.method.ledger, self.setup.machines.as_deref());
+        quality.max_held_edges = self.max_held();
         if let Some(owners) = self.owners(isolated) {
-            quality.count_owners(owners, self.ledger.cut_edges());
+            quality.count_owners(owners, self.method.ledger.cut_edges());
         }
         quality
     }

@@ -1,10 +1,9 @@
 //! The number of edges seen at each vertex.
 
-use serde::{Deserialize, Serialize};
-use streamcut_graph::{Edge, Vertex, prefetch};
+use streamcut_graph::{Edge, Result, State, Stored, Vertex, prefetch};
 
 /// Degrees at 4 bytes a vertex. They only steer choices, so one past 2^32 just stops rising.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Degrees(Vec<u32>);
 
 impl Degrees {
@@ -46,5 +45,17 @@ impl Degrees {
     pub fn prefetch(&self, edge: Edge) {
         prefetch(&self.0, edge.src.index());
         prefetch(&self.0, edge.dst.index());
+    }
+}
+
+impl Stored for Degrees {
+    fn save(&self) -> State {
+        State::new(1).with_array("degrees", &self.0)
+    }
+
+    fn restore(&mut self, saved: &State) -> Result<()> {
+        saved.version(1)?;
+        self.0 = saved.array("degrees")?;
+        Ok(())
     }
 }

@@ -1,16 +1,20 @@
 //! A value for each replica, such as the number of a vertex's edges in that part.
 
-use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
-use streamcut_graph::{Edge, PREFETCH_DISTANCE, Part, Vertex, prefetch};
+use streamcut_graph::{Edge, PREFETCH_DISTANCE, Part, Result, State, Stored, Vertex, prefetch};
 
 /// For each vertex, its parts in rising order, each with a `T`.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Incidence<T>(Vec<SmallVec<[(Part, T); 2]>>);
 
 impl<T: Default> Incidence<T> {
     pub fn grow(&mut self, vertices: usize) {
         self.0.resize_with(vertices.max(self.0.len()), SmallVec::new);
+    }
+
+    /// The list of each vertex.
+    pub fn lists(&self) -> impl Iterator<Item = &[(Part, T)]> + Clone {
+        self.0.iter().map(|list| &list[..])
     }
 
     #[inline]
@@ -80,5 +84,21 @@ impl Incidence<u32> {
             entries.remove(at);
         }
         is_gone
+    }
+}
+
+impl Stored for Incidence<u32> {
+    fn save(&self) -> State {
+        let lists =
+            self.lists().map(|list| list.iter().map(|&(part, edges)| [part.0.into(), edges]));
+        State::new(1).with_lists("parts and counts", lists)
+    }
+
+    fn restore(&mut self, saved: &State) -> Result<()> {
+        saved.version(1)?;
+        for list in saved.lists::<[u32; 2], Vec<_>>("parts and counts")? {
+            self.0.push(list.into_iter().map(|[part, edges]| (Part(part as u16), edges)).collect());
+        }
+        Ok(())
     }
 }

@@ -1,13 +1,12 @@
 //! The load of each part, with the lightest part always at hand.
 
-use serde::{Deserialize, Serialize};
-use streamcut_graph::Part;
+use streamcut_graph::{Part, Result, State, Stored};
 
 use super::packed::{Packed, RANGE};
 use super::part_set::bits;
 
 /// A part and its load in one word, ordered by load and then by number.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Rank(u64);
 
 impl Rank {
@@ -33,8 +32,7 @@ impl Rank {
 /// Above any real load. It is added to the load of a closed part.
 const UNLIMITED: u64 = 1 << 47;
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
-#[serde(from = "Saved", into = "Saved")]
+#[derive(Clone, Debug)]
 pub(crate) struct Loads {
     ranks: Vec<Rank>,
     /// The same loads again, for small k.
@@ -46,33 +44,24 @@ pub(crate) struct Loads {
     any_closed: bool,
 }
 
-/// The ranks and the cap, from which the rest follows.
-type Saved = (Vec<Rank>, u64);
-
-impl From<Loads> for Saved {
-    fn from(loads: Loads) -> Self {
-        (loads.ranks, loads.cap)
-    }
-}
-
-impl From<Saved> for Loads {
-    fn from((ranks, cap): Saved) -> Self {
+impl Loads {
+    /// The rest follows from the ranks and the cap.
+    fn of_ranks(ranks: Vec<Rank>, cap: u64) -> Self {
         let heaviest = ranks.iter().map(|rank| rank.load() % UNLIMITED).max().unwrap_or(0);
         let any_closed = ranks.iter().any(|rank| rank.load() >= UNLIMITED);
+        let cap = cap.min(UNLIMITED);
         let mut loads = Self { ranks, packed: None, lightest: Rank(0), heaviest, cap, any_closed };
         loads.rebuild();
         loads
     }
-}
 
-impl Loads {
     /// Parts with these loads, or closed where there is none.
     pub fn with(loads: impl Iterator<Item = Option<u64>> + Clone, cap: u64) -> Self {
         let closed = UNLIMITED + loads.clone().flatten().min().unwrap_or(0);
         let ranks = loads
             .enumerate()
             .map(|(part, load)| Rank::new(load.unwrap_or(closed), Part::new(part)));
-        (ranks.collect(), cap.min(UNLIMITED)).into()
+        Self::of_ranks(ranks.collect(), cap)
     }
 
     pub fn new(parts: usize) -> Self {
@@ -191,5 +180,26 @@ impl Loads {
         let later = &self.ranks[self.lightest.part().index()..];
         let tied = later.iter().find(|rank| rank.load() == self.lightest.load());
         self.lightest = *tied.or_else(|| self.ranks.iter().min()).expect("there is a part");
+    }
+}
+
+impl Stored for Loads {
+    fn save(&self) -> State {
+        let parts = Part::all(self.parts());
+        State::new(1)
+            .with_each("loads", parts.clone().map(|part| self.get(part)))
+            .with_each("closed parts", parts.filter(|&part| self.rank(part).load() >= UNLIMITED))
+            .with("cap", self.cap)
+    }
+
+    fn restore(&mut self, saved: &State) -> Result<()> {
+        saved.version(1)?;
+        let mut loads: Vec<u64> = saved.array("loads")?;
+        for part in saved.array::<Part>("closed parts")? {
+            loads[part.index()] += UNLIMITED;
+        }
+        let ranks = Part::all(loads.len()).zip(loads).map(|(part, load)| Rank::new(load, part));
+        *self = Self::of_ranks(ranks.collect(), saved.get("cap")?);
+        Ok(())
     }
 }

@@ -3,7 +3,6 @@
 use std::ops::Range;
 
 use bytemuck::{CheckedBitPattern, NoUninit};
-use serde::{Deserialize, Serialize};
 use streamcut_graph::{Edge, Part};
 
 /// What a record means to its part.
@@ -35,17 +34,15 @@ pub struct Record {
 }
 
 /// Edges and their parts, in the order in which they were placed.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Placed {
     /// The edges.
     pub edges: Vec<Edge>,
     /// The part of each.
     pub parts: Vec<Part>,
     /// The role of each; empty if all are inserts.
-    #[serde(skip)]
     pub roles: Vec<Role>,
     /// The weight of each; empty if all are 1.
-    #[serde(skip)]
     pub weights: Vec<f64>,
 }
 
@@ -110,6 +107,10 @@ impl Placed {
 
     /// Adds the records of `other`, which has the same columns unless either is empty.
     pub fn append(&mut self, other: Self) {
+        if self.is_empty() {
+            *self = other;
+            return;
+        }
         self.edges.extend(other.edges);
         self.parts.extend(other.parts);
         self.roles.extend(other.roles);

@@ -1,6 +1,5 @@
 //! A first-in, first-out queue of neighbours for every vertex, in one arena.
 
-use serde::{Deserialize, Serialize};
 use streamcut_graph::{Vertex, prefetch};
 
 /// A block is this many neighbours and the index of the next block: one cache line.
@@ -8,14 +7,14 @@ const SLOTS: u32 = 15;
 /// Block 0 is never used, so that 0 can mean none.
 const NO_BLOCK: u32 = 0;
 
-#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default)]
 #[repr(C, align(64))]
 struct Block {
     slots: [Vertex; SLOTS as usize],
     next: u32,
 }
 
-#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default)]
 struct Queue {
     head: u32,
     tail: u32,
@@ -26,7 +25,7 @@ struct Queue {
 }
 
 /// Takes 16 bytes a vertex, and a cache line for each 15 neighbours or fewer.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Queues {
     queues: Vec<Queue>,
     blocks: Vec<Block>,
@@ -35,7 +34,7 @@ pub(crate) struct Queues {
 
 impl Queues {
     pub fn grow(&mut self, vertices: usize) {
-        self.queues.resize(vertices, Queue::default());
+        self.queues.resize(vertices.max(self.queues.len()), Queue::default());
         self.blocks.resize(self.blocks.len().max(1), Block::default());
     }
 

@@ -1,7 +1,6 @@
 //! The parts that hold each vertex, A(v).
 
-use serde::{Deserialize, Serialize};
-use streamcut_graph::{Part, Vertex, prefetch};
+use streamcut_graph::{Part, Result, State, Stored, Vertex, prefetch};
 
 use super::PartSet;
 
@@ -15,7 +14,7 @@ const LISTED: u16 = u16::MAX;
 /// A set of parts for every vertex.
 ///
 /// For large k a vertex takes 8 bytes, and 2 more a replica once it has more than three.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub(crate) struct Replicas {
     /// Words a vertex, or 0 if the sets are sparse.
     words: usize,
@@ -38,6 +37,18 @@ impl Replicas {
         let vertices = vertices.max(self.vertices());
         self.dense.resize(vertices * self.words, 0);
         self.sparse.resize(if self.words == 0 { vertices } else { 0 }, Default::default());
+    }
+
+    /// The memory for so many `vertices`, which have so many `replicas` in all.
+    pub fn bytes_for(&self, vertices: u64, replicas: u64) -> u64 {
+        /// A list's pointer, and what the allocator keeps for it.
+        const LIST_BYTES: u64 = 48;
+        if self.words > 0 {
+            return 8 * self.words as u64 * vertices;
+        }
+        // Only a vertex with more replicas than its slot holds has a list, which may be half empty.
+        let lists = vertices.min(replicas.saturating_sub(vertices) / INLINE as u64);
+        8 * vertices + LIST_BYTES * lists + 4 * replicas
     }
 
     /// Every vertex's set as one word, if k is at most 64.
@@ -118,6 +129,32 @@ impl Replicas {
 #[inline]
 fn list_index(slot: &[Part; INLINE + 1]) -> Option<usize> {
     (slot[0].0 == LISTED).then(|| slot[1].index() | slot[2].index() << 16)
+}
+
+impl Stored for Replicas {
+    fn save(&self) -> State {
+        if self.words > 0 {
+            return State::new(1).with_array("bits", &self.dense);
+        }
+        let vertices = (0..self.vertices() as u32).map(Vertex);
+        State::new(1).with_lists("parts", vertices.map(|vertex| self.get(vertex).iter()))
+    }
+
+    fn restore(&mut self, saved: &State) -> Result<()> {
+        saved.version(1)?;
+        if self.words > 0 {
+            self.dense = saved.array("bits")?;
+            return Ok(());
+        }
+        let lists = saved.lists::<Part, Vec<_>>("parts")?;
+        self.grow(lists.len());
+        for (vertex, parts) in (0..).map(Vertex).zip(lists) {
+            for part in parts {
+                self.insert(vertex, part);
+            }
+        }
+        Ok(())
+    }
 }
 
 #[cfg(test)]

@@ -3,18 +3,17 @@
 //! At large k a vertex's list of parts is a cache miss or two away. Appending the vertex to its
 //! part's log is not, and repeats are weeded out whenever a log has grown enough to pay for it.
 
-use serde::{Deserialize, Serialize};
-use streamcut_graph::{Part, Vertex};
+use streamcut_graph::{Part, Result, State, Stored, Vertex};
 
 const SHORTEST_WEEDED: usize = 256;
 
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default)]
 struct Log {
     vertices: Vec<Vertex>,
     weed_at: usize,
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub(super) struct Tally {
     logs: Vec<Log>,
     /// A bit for each vertex; zero between uses.
@@ -46,6 +45,11 @@ impl Tally {
         }
     }
 
+    /// The entries in all logs, repeats included.
+    pub fn entries(&self) -> u64 {
+        self.logs.iter().map(|log| log.vertices.len() as u64).sum()
+    }
+
     /// The vertices in each part, and in any part.
     pub fn count(&self) -> (Vec<u64>, u64) {
         let (mut seen, mut anywhere) = (self.seen.clone(), self.seen.clone());
@@ -71,4 +75,21 @@ fn weed(vertices: &mut Vec<Vertex>, seen: &mut [u64]) {
     }
     vertices.truncate(kept);
     vertices.iter().for_each(|vertex| seen[vertex.index() / 64] = 0);
+}
+
+impl Stored for Tally {
+    fn save(&self) -> State {
+        State::new(1)
+            .with("vertices", self.vertices)
+            .with_lists("members", self.logs.iter().map(|log| log.vertices.iter().copied()))
+    }
+
+    fn restore(&mut self, saved: &State) -> Result<()> {
+        saved.version(1)?;
+        self.grow(saved.get("vertices")?);
+        for (log, vertices) in self.logs.iter_mut().zip(saved.lists("members")?) {
+            log.vertices = vertices;
+        }
+        Ok(())
+    }
 }

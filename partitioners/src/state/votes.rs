@@ -1,7 +1,7 @@
 //! Weights summed by key, in time that follows the keys used and not the keys possible.
 
 /// A dense array of sums, and the list of those that are not zero.
-#[derive(Clone, Debug, Default, serde::Serialize, serde::Deserialize)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Votes {
     sums: Vec<u32>,
     /// One longer than there are keys, so that a key can be written down without a branch.

@@ -1,15 +1,17 @@
 use std::io::{IsTerminal, Write};
 use std::path::PathBuf;
 
-use streamcut_engine::{Config, Sweep};
+use streamcut_engine::compare::{Sweep, compare};
+use streamcut_engine::settings::{CLUSTER, INPUT, JOB, PIPELINE, Setting};
+use streamcut_engine::{Config, Publisher};
 use streamcut_graph::Result;
 use streamcut_graph::order::Order;
 use streamcut_graph::write::{OutputFile, WriteOptions};
 use streamcut_jobs::Job;
 use streamcut_partitioners::{Spec, WindowSize};
 
-use crate::cli::flags::{self, JobFlags, PipelineFlags};
-use crate::cli::publish::Publisher;
+use crate::cli::flags::{self, PipelineFlags, Tables};
+use crate::cli::publish::publish;
 use crate::cli::{comparison, progress};
 
 /// Run a job under several partitioners, and set each beside hash routing
@@ -70,16 +72,18 @@ pub struct Args {
     csv: Option<PathBuf>,
 
     #[command(flatten)]
-    flags: PipelineFlags,
+    flags: PipelineFlags<Compare>,
+}
 
-    #[command(flatten)]
-    options: JobFlags,
+struct Compare;
+
+impl Tables for Compare {
+    const TABLES: &[&[Setting]] = &[INPUT, PIPELINE, CLUSTER, JOB];
 }
 
 impl Args {
     pub fn run(self) -> Result<()> {
-        let mut config = Config { job: Some(self.job), ..self.flags.config(|_| Ok(()))? };
-        config.options = self.options.add_to(config.options);
+        let config = Config { job: Some(self.job), ..self.flags.config_of_sweep()? };
         let sweep = Sweep {
             graphs: config
                 .inputs
@@ -93,9 +97,9 @@ impl Args {
             windows: self.window,
         };
         let leads = config.topology.process == 0;
-        let [report, html, csv] = [&self.flags.report, &self.html, &self.csv]
-            .map(|path| path.as_deref().filter(|_| leads));
-        let mut claims = self.flags.claims(&config);
+        let [report, html, csv] =
+            [&config.report, &self.html, &self.csv].map(|path| path.as_deref().filter(|_| leads));
+        let mut claims = config.claims();
         claims.write("--html", html);
         claims.write("--csv", csv);
         let publisher = Publisher::new(report, claims, &config.read.warnings)?;
@@ -105,7 +109,7 @@ impl Args {
         let (html, csv) = (html.transpose()?, csv.transpose()?);
 
         let found = progress::show(false, |progress| {
-            streamcut_engine::compare(&config, &sweep, progress, |run| {
+            compare(&config, &sweep, progress, |run| {
                 #[cfg(target_os = "linux")]
                 crate::allocator::trim();
                 // A log has no bar to watch.
@@ -119,11 +123,10 @@ impl Args {
                 }
             })
         });
-        let mut found = publisher.owing(found)?;
+        let found = publisher.owing(found)?;
         if !leads {
             return Ok(());
         }
-        found.advice = comparison::advise(&found.runs);
         let page = html.map(|mut file| {
             file.put(comparison::page(&found).as_bytes()).and_then(|()| file.finish())
         });
@@ -131,6 +134,6 @@ impl Args {
             .into_iter()
             .chain(csv.map(|file| comparison::csv(&found, file)))
             .collect::<Result<_>>()?;
-        publisher.publish(files, &found, &comparison::text(&found))
+        publish(publisher, files, &found, &comparison::text(&found))
     }
 }

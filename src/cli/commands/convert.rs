@@ -1,12 +1,15 @@
 use std::path::PathBuf;
 
+use streamcut_engine::{Config, Publisher};
 use streamcut_graph::order::Order;
-use streamcut_graph::read::{Census, Demand, EdgeStream, Input, Progress, ReadOptions, Value};
+use streamcut_graph::read::{
+    Census, EdgeStream, Input, InputNeeds, Origin, Progress, ReadOptions, Value,
+};
 use streamcut_graph::write::{Cell, Claims, Column, TableWriter, WriteOptions};
 use streamcut_graph::{Batch, Result};
 
 use crate::cli::flags::InputFlags;
-use crate::cli::publish::Publisher;
+use crate::cli::publish::publish;
 use crate::cli::{progress, summary};
 
 const COLUMNS: &[Column] =
@@ -47,66 +50,59 @@ pub struct Args {
 
 impl Args {
     pub fn run(self) -> Result<()> {
-        let options = ReadOptions {
-            value: (self.width() > 2).then_some(Value::Weight),
+        let mut config = self.input.config()?;
+        let has_weights = self.weights || config.read.value_column.is_some();
+        let columns = match (&self.time_column, has_weights) {
+            (Some(_), _) => COLUMNS,
+            (None, true) => &COLUMNS[..3],
+            (None, false) => ENDS,
+        };
+        config.read = ReadOptions {
+            value: (columns.len() > ENDS.len()).then_some(Value::Weight),
             // An edge list has no place for them, and no method is misled.
             ignore_vertex_weights: true,
             time_column: self.time_column.clone(),
-            ..self.input.options()
+            ..config.read
         };
-        let warnings = options.warnings.clone();
+        let warnings = &config.read.warnings;
         let mut claims = Claims::default();
-        claims.read(Input::files_behind(&self.input.inputs));
+        claims.read(Origin::files_behind(&config.inputs));
         claims.write("--output", Some(&self.output));
-        let publisher = Publisher::new(self.report.as_deref(), claims, &warnings)?;
-        let mut table = TableWriter::create_edge_list(
-            &self.output,
-            COLUMNS.split_at(self.width()).0,
-            &WriteOptions { scratch: self.input.scratch(), streams: publisher.streams },
-        )?;
+        let publisher = Publisher::new(self.report.as_deref(), claims, warnings)?;
+        let options = WriteOptions { scratch: config.scratch(), streams: publisher.streams };
+        let mut table = TableWriter::create_edge_list(&self.output, columns, &options)?;
         let census = progress::show(publisher.output_is_on_stdout, |shown| {
-            self.copy(options, &mut table, shown)
+            self.copy(&config, columns.len(), &mut table, shown)
         })?;
-        let report = streamcut_engine::describe_input(&census, &warnings);
-        publisher.publish(vec![table.finish()?], &report, &summary::input(&report.input))
+        let report = streamcut_engine::describe_input(&census, warnings);
+        publish(publisher, vec![table.finish()?], &report, &summary::input(&report.input))
     }
 
-    fn width(&self) -> usize {
-        if self.time_column.is_some() {
-            4
-        } else {
-            2 + usize::from(self.weights || self.input.weight_column.is_some())
-        }
-    }
-
+    /// Writes the first so many `columns` of each edge.
     fn copy(
         &self,
-        options: ReadOptions,
+        config: &Config,
+        columns: usize,
         table: &mut TableWriter,
         progress: &Progress,
     ) -> Result<Census> {
-        let input = Input::new(&self.input.inputs, options, &self.input.scratch())?;
-        let stream = EdgeStream::open(input, Demand::Nothing, progress.clone())?;
+        let input = Input::new(&config.inputs, config.read.clone(), &config.scratch())?;
+        let stream = EdgeStream::open(input, InputNeeds::Nothing, progress.clone())?;
         let mut write = |batch: Batch| {
             let names = stream.names().read();
-            self.order.arrange(&batch.edges, batch.vertices, self.seed).into_iter().try_for_each(
-                |position| {
-                    let (edge, extra) = (
-                        batch.edges[position],
-                        batch.extras.get(position).copied().unwrap_or_default(),
-                    );
-                    let (src, dst) = (Cell::Id(names.get(edge.src)), Cell::Id(names.get(edge.dst)));
-                    table.row(
-                        &[src, dst, Cell::Number(extra.value), Cell::Number(extra.time)]
-                            [..self.width()],
-                    )
-                },
-            )
+            for position in self.order.arrange(&batch.edges, batch.vertices, self.seed) {
+                let [src, dst] = batch.edges[position].ends().map(|end| Cell::Id(names.get(end)));
+                let extra = batch.extras.get(position).copied().unwrap_or_default();
+                let row = [src, dst, Cell::Number(extra.value), Cell::Number(extra.time)];
+                table.row(&row[..columns])?;
+            }
+            Ok(())
         };
         if self.order == Order::File {
             return stream.play("converting", &mut write);
         }
         let (all, census) = stream.collect()?;
-        write(all).map(|()| census)
+        write(all)?;
+        Ok(census)
     }
 }

@@ -1,12 +1,13 @@
 use std::path::PathBuf;
 
-use streamcut_engine::{Evaluation, evaluate};
-use streamcut_graph::read::Input;
+use streamcut_engine::settings::read_machines;
+use streamcut_engine::{Evaluation, Publisher, evaluate};
+use streamcut_graph::read::Origin;
 use streamcut_graph::write::Claims;
 use streamcut_graph::{Error, Result};
 
 use crate::cli::flags::{self, InputFlags};
-use crate::cli::publish::Publisher;
+use crate::cli::publish::publish;
 use crate::cli::{progress, summary};
 
 /// Score a placement made by any tool
@@ -40,25 +41,27 @@ pub struct Args {
 
 impl Args {
     pub fn run(self) -> Result<()> {
-        let machines = self.machines.as_deref().map(flags::machines).transpose()?;
+        let machines = self.machines.as_deref().map(read_machines).transpose()?;
         if self.parts.zip(machines.as_ref()).is_some_and(|(parts, all)| parts != all.parts()) {
             return Err(Error::usage("--parts differs from the number of machines"));
         }
-        let read = self.input.options();
+        let config = self.input.config()?;
+        let read = config.read.clone();
+        let graph: Vec<_> = self.graph.iter().map(Origin::from).collect();
         let mut claims = Claims::default();
-        claims.read(Input::files_behind(&self.input.inputs));
-        claims.read(Input::files_behind(&self.graph));
+        claims.read(Origin::files_behind(&config.inputs));
+        claims.read(Origin::files_behind(&graph));
         claims.read(&self.machines);
         let publisher = Publisher::new(self.report.as_deref(), claims, &read.warnings)?;
         let task = Evaluation {
-            placement: &self.input.inputs,
-            graph: &self.graph,
+            placement: &config.inputs,
+            graph: &graph,
             read,
             parts: self.parts,
             machines: machines.as_ref(),
-            scratch: self.input.scratch(),
+            scratch: config.scratch(),
         };
         let report = progress::show(false, |progress| evaluate(&task, progress))?;
-        publisher.publish(Vec::new(), &report, &summary::report(&report))
+        publish(publisher, Vec::new(), &report, &summary::report(&report))
     }
 }

@@ -1,4 +1,4 @@
-use streamcut_graph::read::{FirstEdge, Input, Layout, ReadOptions, Value, utc_time};
+use streamcut_graph::read::{FirstEdge, Input, Layout, Origin, ReadOptions, Value, utc_time};
 use streamcut_graph::write::Claims;
 use streamcut_graph::{Result, on_one_line};
 
@@ -37,22 +37,22 @@ pub struct Args {
 
 impl Args {
     pub fn run(self) -> Result<()> {
+        let config = self.input.config()?;
         let mut claims = Claims::default();
-        claims.read(Input::files_behind(&self.input.inputs));
+        claims.read(Origin::files_behind(&config.inputs));
         claims.check()?;
 
         let mut options = ReadOptions {
             time_column: self.time_column,
             is_directed: self.directed,
-            ..self.input.options()
+            ..config.read.clone()
         };
         if self.deletions {
             options.value = Some(Value::Sign);
         } else if self.weights || options.value_column.is_some() || options.min_weight.is_some() {
             options.value = Some(Value::Weight);
         }
-        let found =
-            Input::new(&self.input.inputs, options.clone(), &self.input.scratch())?.inspect(LISTED);
+        let found = Input::new(&config.inputs, options.clone(), &config.scratch())?.inspect(LISTED);
 
         let mut sections: Vec<_> = found
             .files

@@ -1,5 +1,5 @@
 use streamcut_graph::Result;
-use streamcut_graph::read::Demand;
+use streamcut_graph::read::InputNeeds;
 use streamcut_partitioners::{Kind, METHODS, Method, Setup, Spec};
 
 use crate::cli::publish::print;
@@ -26,19 +26,19 @@ fn describe(method: &Method) -> Result<String> {
         Kind::InMemory => "holds the graph",
         Kind::Vertex => "places vertices, and holds the graph",
     };
-    let needs = match spec.demand(&Setup::new(1)) {
-        Demand::Nothing => "one pass".into(),
-        Demand::EdgesIfKnowable => "one pass, and m for a looser cap if it can be had".into(),
-        Demand::Edges => "m".into(),
-        Demand::Sizes => "n and m".into(),
-        Demand::Adjacency => "n, m and the edges by vertex".into(),
-        Demand::Replay => format!("{} passes", spec.passes()),
+    let needs = match spec.needs(&Setup::new(1)) {
+        InputNeeds::Nothing => "one pass".into(),
+        InputNeeds::EdgesIfKnowable => "one pass, and m for a looser cap if it can be had".into(),
+        InputNeeds::Edges => "m".into(),
+        InputNeeds::Sizes => "n and m".into(),
+        InputNeeds::Adjacency => "n, m and the edges by vertex".into(),
+        InputNeeds::Replay => format!("{} passes", spec.passes()),
     };
     let rows = method.parameters.iter().map(|parameter| {
         vec![format!("    {}={}", parameter.name, parameter.default), parameter.about.into()]
     });
     let parameters = table(&rows.collect::<Vec<_>>(), &[0, 1]);
-    let deletions = if spec.serves_deletions() { "; serves --deletions" } else { "" };
+    let deletions = if spec.why_no_deletions().is_none() { "; serves --deletions" } else { "" };
     Ok(format!(
         "{}: {}\n    {kind}; needs {needs}{deletions}\n{parameters}",
         method.name, method.about

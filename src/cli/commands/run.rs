@@ -1,12 +1,11 @@
-use std::path::PathBuf;
-
-use streamcut_engine::Config;
+use streamcut_engine::settings::{CLUSTER, INPUT, JOB, ONE_RUN, PIPELINE, Setting, WINDOWS};
+use streamcut_engine::{Config, Publisher};
 use streamcut_graph::Result;
-use streamcut_graph::write::is_standard_output;
+use streamcut_graph::write::{Output, is_standard_output};
 use streamcut_jobs::Job;
 
-use crate::cli::flags::{self, JobFlags, PipelineFlags, RunFlags};
-use crate::cli::publish::Publisher;
+use crate::cli::flags::{self, PipelineFlags, Tables};
+use crate::cli::publish::publish;
 use crate::cli::{progress, summary};
 
 /// Partition a graph, and analyse it on the parts
@@ -15,49 +14,42 @@ use crate::cli::{progress, summary};
   streamcut run components edges.txt -k 4 -w 2 -o components.tsv
   streamcut run sssp roads.gr -k 32 --source 1 --directed -o distances.csv
   streamcut run degrees changes.txt -k 8 --deletions --fold-every 1000")]
+#[command(mut_args = flags::complete)]
 pub struct Args {
     /// What to compute
     #[arg(value_parser = flags::job())]
     job: &'static Job,
 
     #[command(flatten)]
-    flags: RunFlags,
+    flags: PipelineFlags<Run>,
+}
 
-    /// Write a JSON line as each window closes [default: standard output for a live job or --deletions, if it is free]
-    #[arg(long, value_name = "FILE", help_heading = "Live streams")]
-    windows: Option<PathBuf>,
+struct Run;
 
-    #[command(flatten)]
-    options: JobFlags,
+impl Tables for Run {
+    const TABLES: &[&[Setting]] = &[ONE_RUN, WINDOWS, INPUT, PIPELINE, CLUSTER, JOB];
 }
 
 impl Args {
     pub fn run(self) -> Result<()> {
-        let mut config =
-            Config { job: Some(self.job), windows: self.windows, ..self.flags.config()? };
-        config.options = self.options.add_to(config.options);
-        let flags = &self.flags.pipeline;
-        let stdout_is_taken = [&config.output, &flags.report]
-            .into_iter()
-            .flatten()
-            .any(|path| is_standard_output(path));
+        let mut config = Config { job: Some(self.job), ..self.flags.config_of_run()? };
+        let targets = [config.output.as_ref().and_then(Output::path), config.report.as_deref()];
+        let stdout_is_taken = targets.into_iter().flatten().any(is_standard_output);
         if (config.is_live() || config.options.deletions)
             && config.fold_every.is_some()
             && !stdout_is_taken
         {
             config.windows.get_or_insert("-".into());
         }
-        execute(config, flags)
+        execute(config)
     }
 }
 
 /// Runs the pipeline once, and publishes what it made.
-pub fn execute(mut config: Config, flags: &PipelineFlags) -> Result<()> {
-    let report = flags.report.as_deref().filter(|_| config.topology.process == 0);
-    let publisher = Publisher::new(report, flags.claims(&config), &config.read.warnings)?;
-    config.streams = publisher.streams;
+pub fn execute(mut config: Config) -> Result<()> {
+    let publisher = Publisher::of_run(&mut config)?;
     let work = |progress: &_| streamcut_engine::run(&config, progress);
     let outcome = publisher.owing(progress::show(publisher.output_is_on_stdout, work))?;
     let Some(outcome) = outcome else { return Ok(()) };
-    publisher.publish(outcome.files, &outcome.report, &summary::report(&outcome.report))
+    publish(publisher, outcome.files, &outcome.report, &summary::report(&outcome.report))
 }

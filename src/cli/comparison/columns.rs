@@ -1,6 +1,8 @@
 //! The figures of a run, as the table, the CSV and the plots all take them.
 
-use streamcut_engine::report::{Case, Report, Rounds};
+use streamcut_engine::compare::runs::per_round;
+pub use streamcut_engine::compare::runs::{Figure, MESSAGES, REDUCTION, SECONDS, TOTAL_COST};
+use streamcut_engine::report::{Case, Report};
 
 use crate::cli::units::{bytes, grouped};
 
@@ -10,9 +12,6 @@ pub enum Datum<'a> {
     Count(u64),
     Number(f64),
 }
-
-/// Takes a figure from a run that has it.
-pub type Figure = fn(&Report) -> Option<f64>;
 
 enum Source {
     Text(fn(&Report) -> &str),
@@ -74,16 +73,8 @@ pub fn case(run: &Report) -> &Case {
     run.case.as_ref().expect("every run of a comparison has its case")
 }
 
-fn per_round(run: &Report, total: fn(&Rounds) -> f64) -> Option<f64> {
-    run.rounds.as_ref().map(|rounds| total(rounds) / rounds.count.max(1) as f64)
-}
-
 pub const REPLICATION: Figure = |run| Some(run.partition.replication_factor);
-pub const REDUCTION: Figure = |run| run.state_reduction_percent;
 pub const EDGE_CUT: Figure = |run| run.partition.edge_cut.map(|cut| 100.0 * cut);
-pub const TOTAL_COST: Figure = |run| run.partition.total_cost;
-pub const MESSAGES: Figure = |run| per_round(run, |rounds| rounds.messages as f64);
-pub const SECONDS: Figure = |run| Some(run.seconds.total);
 pub const MEMORY: Figure = |run| Some(run.peak_memory_bytes as f64);
 pub const EDGES: Figure = |run| Some(run.input.edges as f64);
 

@@ -9,7 +9,7 @@ use super::columns::{
     percent, whole,
 };
 use super::markup::{escaped, sentence};
-use super::runs::{gathered, is_baseline, mean, spec};
+use streamcut_engine::compare::runs::{gathered, is_baseline, mean, spec};
 
 /// A line of loads is thinned to about so many points.
 const MOST_POINTS: usize = 256;

@@ -1,15 +1,12 @@
 //! A comparison as a table, as CSV and as a page.
 
-mod advice;
 mod axis;
 mod chart;
 mod columns;
 mod figures;
 mod markup;
 mod page;
-mod runs;
 
-pub use advice::advise;
 use columns::{COLUMNS, Datum};
 pub use page::page;
 use streamcut_engine::report::Comparison;

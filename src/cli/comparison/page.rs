@@ -5,8 +5,8 @@ use streamcut_engine::report::{Comparison, Report};
 use super::columns::{self, case};
 use super::figures::Figures;
 use super::markup::{escaped, sentence};
-use super::runs::{gathered, is_baseline};
 use crate::cli::units::grouped;
+use streamcut_engine::compare::runs::{gathered, is_baseline};
 
 const STYLE: &str = include_str!("page.css");
 

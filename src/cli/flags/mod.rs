@@ -1,22 +1,34 @@
-//! The groups of flags that several commands share, and the parsers of their values.
+//! The flags that several commands share, and the parsers of their values.
 
-mod cluster;
-mod input;
-mod job;
 mod pipeline;
-mod run;
+mod table;
 
-use std::path::Path;
-
+use clap::Arg;
 use clap::builder::{PossibleValue, PossibleValuesParser, RangedU64ValueParser, TypedValueParser};
-pub use input::InputFlags;
-pub use job::JobFlags;
 pub use pipeline::PipelineFlags;
-pub use run::RunFlags;
-use streamcut_graph::read::small_text;
-use streamcut_graph::{MAX_PARTS, Result};
+use streamcut_engine::settings::{INPUT, Setting};
+use streamcut_graph::MAX_PARTS;
 use streamcut_jobs::{JOBS, Job};
-use streamcut_partitioners::{METHODS, Machines};
+use streamcut_partitioners::METHODS;
+pub use table::{Flags, Tables};
+
+/// The flags of a command that only reads a graph.
+pub type InputFlags = Flags<Reading>;
+
+pub struct Reading;
+
+impl Tables for Reading {
+    const TABLES: &[&[Setting]] = &[INPUT];
+}
+
+/// Adds what a table cannot say of `--parts` and `--partitioner`, and leaves any other `flag` as it is.
+pub fn complete(flag: Arg) -> Arg {
+    match flag.get_id().as_str() {
+        "parts" => flag.required_unless_present("machines"),
+        "partitioner" => flag.long_help(partitioner_help()),
+        _ => flag,
+    }
+}
 
 pub fn parts() -> RangedU64ValueParser<usize> {
     (1..=MAX_PARTS as u64).into()
@@ -29,11 +41,9 @@ pub fn job() -> impl TypedValueParser<Value = &'static Job> {
 
 /// The help of `--partitioner`, from the registry.
 pub fn partitioner_help() -> String {
-    let methods = METHODS.iter().map(|method| format!("\n  {}: {}", method.name, method.about));
-    methods
-        .fold("NAME[:key=value,...], such as wsgp:window=15%\n".into(), |help, line| help + &line)
-}
-
-pub fn machines(path: &Path) -> Result<Machines> {
-    Machines::parse(&path.display().to_string(), &small_text(path)?)
+    let mut help = String::from("NAME[:key=value,...], such as wsgp:window=15%\n");
+    for method in METHODS {
+        help += &format!("\n  {}: {}", method.name, method.about);
+    }
+    help
 }

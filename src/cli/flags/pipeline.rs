@@ -1,113 +1,65 @@
-//! The flags of every command that runs the pipeline.
+//! What the program adds to the settings of a command that runs the pipeline: `launch` and signals.
 
-use std::path::PathBuf;
 use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 
 use streamcut_engine::Config;
-use streamcut_graph::read::ReadOptions;
-use streamcut_graph::units::Every;
-use streamcut_graph::write::Claims;
-use streamcut_graph::{Error, Result, WarningKind};
-use streamcut_jobs::JobOptions;
-use streamcut_partitioners::Imbalance;
+use streamcut_graph::{Error, Result};
 
-use super::cluster::ClusterFlags;
-use super::{InputFlags, machines};
-
-/// Checks an imbalance, and keeps its spelling: `3` may be a slip, where `300%` is not.
-fn imbalance(text: &str) -> Result<String, &'static str> {
-    text.parse::<Imbalance>().map(|_| text.into())
-}
+use super::table::{Flags, Tables};
+use crate::cli::launch;
 
 #[derive(clap::Args)]
 #[group(skip)]
-pub struct PipelineFlags {
+pub struct PipelineFlags<T: Tables> {
     #[command(flatten)]
-    input: InputFlags,
+    flags: Flags<T>,
 
-    /// How far above the mean a part's load may go: a fraction, a percentage such as 3%, or off
-    #[arg(long, value_name = "X", default_value_t = Imbalance::default().to_string(), value_parser = imbalance)]
-    imbalance: String,
-
-    /// A TOML file of unequal machines, one part each; their memory replaces the cap
-    #[arg(long, value_name = "FILE")]
-    machines: Option<PathBuf>,
-
-    /// The seed of hashing and random choices
-    #[arg(long, value_name = "S", default_value_t)]
-    seed: u64,
-
-    /// The folds' tumbling window, in edges or time [default: one window]
-    #[arg(long, value_name = "N|DURATION")]
-    fold_every: Option<Every>,
-
-    /// Cut the windows by the timestamps of this column, and not by the wall clock
-    #[arg(long, value_name = "COLUMN", requires = "fold_every")]
-    time_column: Option<String>,
-
-    /// Each record starts with + to insert its edge or - to delete it
-    #[arg(long, help_heading = "Input")]
-    deletions: bool,
-
-    /// An edge leads only from its first id to its second: for bfs, sssp, pagerank and --deletions
-    #[arg(long, help_heading = "Input")]
-    directed: bool,
-
-    /// Write the JSON report; - is standard output, in place of the summary
-    #[arg(long, value_name = "FILE")]
-    pub report: Option<PathBuf>,
-
-    #[command(flatten)]
-    cluster: ClusterFlags,
+    /// Set by launch, as PROCESS/ADDRESS,...
+    #[arg(long, hide = true, conflicts_with = "hosts")]
+    launched: Option<String>,
 }
 
-impl PipelineFlags {
-    /// The configuration, after `adjust` has added the command's own settings.
-    pub fn config(&self, adjust: impl FnOnce(&mut Config) -> Result<()>) -> Result<Config> {
-        let machines = self.machines.as_deref().map(machines).transpose()?.map(Arc::new);
-        let mut config = Config {
-            parts: machines.as_ref().map_or(0, |machines| machines.parts()),
-            machines,
-            inputs: self.input.inputs.clone(),
-            read: ReadOptions { time_column: self.time_column.clone(), ..self.input.options() },
-            spill_dir: self.input.spill_dir.clone(),
-            imbalance: self.imbalance.parse().map_err(Error::usage)?,
-            seed: self.seed,
-            options: JobOptions {
-                deletions: self.deletions,
-                directed: self.directed,
-                ..JobOptions::default()
-            },
-            fold_every: self.fold_every,
-            ..Config::default()
-        };
-        adjust(&mut config)?;
-        self.cluster.apply(&mut config)?;
-        self.warn_of_imbalance(&config)?;
+impl<T: Tables> PipelineFlags<T> {
+    /// The configuration of one run. If that is live, a signal ends its input.
+    pub fn config_of_run(&self) -> Result<Config> {
+        let mut config = self.flags.config()?;
+        if config.is_live() {
+            config.read.stop = Some(stop_on_signal()?);
+        }
+        self.complete(config)
+    }
+
+    /// The configuration of runs that each read their input to its end.
+    pub fn config_of_sweep(&self) -> Result<Config> {
+        self.complete(self.flags.config()?)
+    }
+
+    fn complete(&self, mut config: Config) -> Result<Config> {
+        if let Some((process, addresses)) =
+            self.launched.as_ref().and_then(|text| text.split_once('/'))
+        {
+            let topology = &mut config.topology;
+            topology.process =
+                process.parse().map_err(|_| Error::usage("--launched is set by launch"))?;
+            for address in addresses.split_terminator(',') {
+                topology.hosts.push(address).map_err(Error::usage)?;
+            }
+            let secret = launch::attach(config.read.stop.clone())?;
+            topology.secret = (!topology.insecure).then_some(secret);
+        }
+        self.flags.settings.warn_of_slips(&config)?;
         Ok(config)
     }
+}
 
-    /// Other programs take 3, 30 or 1.03 for what is 0.03 here.
-    fn warn_of_imbalance(&self, config: &Config) -> Result<()> {
-        let Ok(fraction @ 1.0..) = self.imbalance.parse::<f64>() else { return Ok(()) };
-        // Every process of a cluster has the flag, and one warning is enough.
-        if config.topology.process > 0 && !config.read.warnings.is_strict() {
-            return Ok(());
-        }
-        let percent = (fraction * 1e6).round() / 1e4;
-        let message = format!(
-            "--imbalance {fraction} lets a part be {percent}% above the mean; \
-             write a percentage, such as --imbalance 3% or {percent}%"
-        );
-        config.read.warnings.warn(WarningKind::Imbalance, message)
+/// A flag that Ctrl-C or SIGTERM sets. A second signal ends the process at once.
+fn stop_on_signal() -> Result<Arc<AtomicBool>> {
+    let stop = Arc::new(AtomicBool::new(false));
+    for signal in [signal_hook::consts::SIGINT, signal_hook::consts::SIGTERM] {
+        signal_hook::flag::register_conditional_shutdown(signal, 1, Arc::clone(&stop))
+            .and_then(|_| signal_hook::flag::register(signal, Arc::clone(&stop)))
+            .map_err(|cause| Error::io("signals", &cause))?;
     }
-
-    /// Every file that a run of `config` reads or writes, besides its report.
-    pub fn claims(&self, config: &Config) -> Claims {
-        let mut claims = Claims::default();
-        claims.read(&self.machines);
-        claims.read(self.cluster.files());
-        config.claim_files(&mut claims);
-        claims
-    }
+    Ok(stop)
 }

@@ -48,10 +48,13 @@ impl Word {
 
 /// `word` as a POSIX shell must be given it, to read it back as it is.
 pub fn quoted(word: &str) -> String {
-    let is_plain = !word.is_empty()
-        && word.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"-_./:=,@+%".contains(&byte));
-    let may_assign = word.contains('=') && !word.starts_with('-');
-    if is_plain && !may_assign { word.into() } else { format!("'{}'", word.replace('\'', r"'\''")) }
+    // In a flag, `=` is no assignment, and leaving it bare keeps the command readable.
+    match word.split_once('=') {
+        Some((flag, value)) if flag.starts_with("--") => {
+            format!("{}={}", shell_words::quote(flag), shell_words::quote(value))
+        }
+        _ => shell_words::quote(word).into_owned(),
+    }
 }
 
 /// A shell's line for `command`, in `folder` if there is one. Both are already quoted.

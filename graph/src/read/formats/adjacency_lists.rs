@@ -5,7 +5,7 @@
 use super::reader::Reader;
 use crate::ids::Id;
 use crate::read::detect;
-use crate::read::sink::{Fault, Sink};
+use crate::read::intake::{Fault, Intake};
 use crate::read::text::fields::{Comments, Fields, Syntax};
 use crate::read::text::lines::{self, Lines};
 use crate::read::text::separator::Separator;
@@ -34,15 +34,16 @@ impl AdjacencyLists {
 }
 
 impl Reader for AdjacencyLists {
-    fn read(mut self: Box<Self>, sink: &mut Sink) -> Result<()> {
-        sink.layout.format = "adjacency lists".into();
-        sink.layout.separator = Some(self.syntax.separator.name());
+    fn read(mut self: Box<Self>, intake: &mut Intake) -> Result<()> {
+        intake.layout.format = "adjacency lists".into();
+        intake.layout.separator = Some(self.syntax.separator.name());
         let mut fields = Fields::default();
         while let Some(line) =
-            self.lines.next_row(|line| self.comments.is_row(line), || sink.flush())?
+            self.lines.next_row(|line| self.comments.is_row(line), || intake.flush())?
         {
-            let added = ids_of(line, self.syntax, &mut fields).and_then(|ids| add_list(&ids, sink));
-            sink.settle(added, |cause| self.lines.error(cause))?;
+            let added =
+                ids_of(line, self.syntax, &mut fields).and_then(|ids| add_list(&ids, intake));
+            intake.settle(added, |cause| self.lines.error(cause))?;
         }
         Ok(())
     }
@@ -75,13 +76,13 @@ fn ids_of<'a>(
 }
 
 /// Adds an edge from the first of `ids` to each of the others.
-pub(super) fn add_list(ids: &[&[u8]], sink: &mut Sink) -> Result<(), Fault> {
+pub(super) fn add_list(ids: &[&[u8]], intake: &mut Intake) -> Result<(), Fault> {
     let ids = ids.iter().map(|id| Id::checked_word(id)).collect::<Result<Vec<_>, _>>()?;
     match ids[..] {
         [] => Ok(()),
-        [vertex] => sink.declare(vertex),
+        [vertex] => intake.declare(vertex),
         [vertex, ref neighbours @ ..] => neighbours
             .iter()
-            .try_for_each(|&neighbour| sink.edge(vertex, neighbour, Extra::default())),
+            .try_for_each(|&neighbour| intake.edge(vertex, neighbour, Extra::default())),
     }
 }

@@ -9,7 +9,7 @@ use foldhash::{HashMap, HashSet};
 
 use crate::ids::Id;
 use crate::read::detect::{self, Columns, SAMPLE_ROWS, Table};
-use crate::read::sink::{Cell, Fault, Sink, Symmetry};
+use crate::read::intake::{Cell, Fault, Intake, Symmetry};
 use crate::{Error, Result};
 
 /// An element of the file, which starts on `line`.
@@ -52,15 +52,15 @@ struct Labels {
     taken: HashSet<String>,
 }
 
-fn error(sink: &Sink, line: u64) -> impl FnOnce(String) -> Error + use<> {
-    let file = sink.layout.file.clone();
+fn error(intake: &Intake, line: u64) -> impl FnOnce(String) -> Error + use<> {
+    let file = intake.layout.file.clone();
     move |cause| Error::failed(format!("{file}: line {line}: {cause}"))
 }
 
 impl Attributed {
-    pub fn node(&mut self, node: Node, sink: &mut Sink) -> Result<()> {
+    pub fn node(&mut self, node: Node, intake: &mut Intake) -> Result<()> {
         if self.settled.is_some() {
-            return self.add_node(node, sink);
+            return self.add_node(node, intake);
         }
         self.has_unlabelled |=
             node.label.as_ref().is_none_or(|label| Id::checked(label.as_bytes()).is_err());
@@ -68,47 +68,47 @@ impl Attributed {
         if self.has_unlabelled {
             // The ids will be used, so there is nothing to wait for.
             for node in std::mem::take(&mut self.waiting_nodes) {
-                self.add_node(node, sink)?;
+                self.add_node(node, intake)?;
             }
         }
         Ok(())
     }
 
-    pub fn link(&mut self, link: Link, sink: &mut Sink) -> Result<()> {
+    pub fn link(&mut self, link: Link, intake: &mut Intake) -> Result<()> {
         if self.settled.is_some() {
-            return self.add_link(link, sink);
+            return self.add_link(link, intake);
         }
         self.waiting_links.push(link);
-        if self.waiting_links.len() < SAMPLE_ROWS { Ok(()) } else { self.settle(sink) }
+        if self.waiting_links.len() < SAMPLE_ROWS { Ok(()) } else { self.settle(intake) }
     }
 
     /// Adds whatever still waits.
-    pub fn finish(mut self, sink: &mut Sink) -> Result<()> {
+    pub fn finish(mut self, intake: &mut Intake) -> Result<()> {
         if self.settled.is_none() {
-            self.settle(sink)?;
+            self.settle(intake)?;
         }
         let has_edge = |node: &Node| {
-            node.id.as_ref().is_some_and(|id| sink.has_edge(Id::parse(id.as_bytes())))
+            node.id.as_ref().is_some_and(|id| intake.has_edge(Id::parse(id.as_bytes())))
         };
         let (linked, unlinked): (Vec<_>, Vec<_>) =
             self.typed.into_iter().partition(|(_, nodes)| nodes.iter().any(has_edge));
         let kinds: Vec<_> =
             unlinked.iter().map(|(kind, nodes)| (kind.as_str(), nodes.len())).collect();
-        let doubt = detect::doubt_of_unlinked_types(&kinds, linked.len(), sink.options);
+        let doubt = detect::doubt_of_unlinked_types(&kinds, linked.len(), intake.options);
         let kept = linked.into_iter().chain(unlinked.into_iter().filter(|_| doubt.is_none()));
         for node in kept.flat_map(|(_, nodes)| nodes) {
-            settle(declare(node.id.as_deref(), sink), node.line, sink)?;
+            settle(declare(node.id.as_deref(), intake), node.line, intake)?;
         }
-        sink.doubt(doubt)
+        intake.doubt(doubt)
     }
 
     /// Decides on the ids and the columns, and adds what has waited for that.
-    fn settle(&mut self, sink: &mut Sink) -> Result<()> {
+    fn settle(&mut self, intake: &mut Intake) -> Result<()> {
         let (nodes, links) =
             (std::mem::take(&mut self.waiting_nodes), std::mem::take(&mut self.waiting_links));
         let distinct: HashSet<_> = nodes.iter().map(|node| &node.label).collect();
         if !nodes.is_empty() && distinct.len() == nodes.len() {
-            sink.layout.remarks.push("with the nodes' labels as ids".into());
+            intake.layout.remarks.push("with the nodes' labels as ids".into());
             self.labels = Some(Labels::default());
         }
 
@@ -126,29 +126,29 @@ impl Attributed {
         }
         let line = links.first().map_or(1, |link| link.line);
         let columns =
-            Columns::find_attributes(&mut table, sink.options).map_err(error(sink, line))?;
-        sink.take_columns(&columns, &table)?;
-        sink.layout.ends = Some(["source".into(), "target".into()]);
+            Columns::find_attributes(&mut table, intake.options).map_err(error(intake, line))?;
+        intake.take_columns(&columns, &table)?;
+        intake.layout.ends = Some(["source".into(), "target".into()]);
         self.settled = Some((table, columns));
 
         for node in nodes {
-            self.add_node(node, sink)?;
+            self.add_node(node, intake)?;
         }
-        links.into_iter().try_for_each(|link| self.add_link(link, sink))
+        links.into_iter().try_for_each(|link| self.add_link(link, intake))
     }
 
-    fn add_node(&mut self, mut node: Node, sink: &mut Sink) -> Result<()> {
+    fn add_node(&mut self, mut node: Node, intake: &mut Intake) -> Result<()> {
         if let Some(labels) = &mut self.labels {
             node.id = node.id.map(|id| labels.name(id, node.label.take()));
         }
         match node.kind.take() {
             Some(kind) => self.typed.entry(kind).or_default().push(node),
-            None => settle(declare(node.id.as_deref(), sink), node.line, sink)?,
+            None => settle(declare(node.id.as_deref(), intake), node.line, intake)?,
         }
         Ok(())
     }
 
-    fn add_link(&mut self, link: Link, sink: &mut Sink) -> Result<()> {
+    fn add_link(&mut self, link: Link, intake: &mut Intake) -> Result<()> {
         let (table, columns) =
             self.settled.as_ref().expect("links wait until the columns are settled");
         let attribute = |column: usize| {
@@ -164,8 +164,8 @@ impl Attributed {
                     Some(labels) => labels.name(id, None),
                     None => id,
                 });
-                sink.symmetry = link.symmetry;
-                sink.row(
+                intake.symmetry = link.symmetry;
+                intake.row(
                     [&Cell::text(ends[0].as_bytes()), &Cell::text(ends[1].as_bytes())],
                     value.as_ref(),
                     time.as_ref(),
@@ -173,21 +173,21 @@ impl Attributed {
             }
             _ => Err("an edge lacks its source or its target".into()),
         };
-        settle(added, link.line, sink)
+        settle(added, link.line, intake)
     }
 }
 
-fn declare(id: Option<&str>, sink: &mut Sink) -> Result<(), Fault> {
+fn declare(id: Option<&str>, intake: &mut Intake) -> Result<(), Fault> {
     let id = id.ok_or("a node has no id")?;
     // Both kinds of vertex are listed alike, so a node's side is known only from its edges.
-    if sink.is_two_sided { Ok(()) } else { sink.declare(Id::checked(id.as_bytes())?) }
+    if intake.is_two_sided { Ok(()) } else { intake.declare(Id::checked(id.as_bytes())?) }
 }
 
-fn settle(outcome: Result<(), Fault>, line: u64, sink: &mut Sink) -> Result<()> {
+fn settle(outcome: Result<(), Fault>, line: u64, intake: &mut Intake) -> Result<()> {
     if outcome.is_ok() {
         return Ok(());
     }
-    sink.settle(outcome, error(sink, line))
+    intake.settle(outcome, error(intake, line))
 }
 
 impl Labels {

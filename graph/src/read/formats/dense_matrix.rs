@@ -8,7 +8,7 @@ use super::reader::Reader;
 use crate::Result;
 use crate::error::excerpt;
 use crate::ids::{Id, Side};
-use crate::read::sink::{Cell, Fault, Sink};
+use crate::read::intake::{Cell, Fault, Intake};
 use crate::read::text::fields::{Comments, Fields, Syntax};
 use crate::read::text::lines::{self, Lines};
 use crate::read::{ReadOptions, detect};
@@ -71,11 +71,11 @@ impl DenseMatrix {
 }
 
 impl Reader for DenseMatrix {
-    fn read(self: Box<Self>, sink: &mut Sink) -> Result<()> {
+    fn read(self: Box<Self>, intake: &mut Intake) -> Result<()> {
         let Self { mut lines, comments, mut matrix } = *self;
-        (sink.layout.format, sink.layout.has_weights) = ("dense matrix".into(), true);
-        sink.layout.separator = Some(matrix.syntax.separator.name());
-        sink.layout.header = Some(if matrix.has_header {
+        (intake.layout.format, intake.layout.has_weights) = ("dense matrix".into(), true);
+        intake.layout.separator = Some(matrix.syntax.separator.name());
+        intake.layout.header = Some(if matrix.has_header {
             format!("header on line {}", lines.number())
         } else {
             "no header".into()
@@ -83,17 +83,17 @@ impl Reader for DenseMatrix {
         for name in &matrix.columns {
             let declared = Id::checked_word(name)
                 .map_err(Fault::from)
-                .and_then(|id| sink.declare_on(id, Side::Right));
+                .and_then(|id| intake.declare_on(id, Side::Right));
             declared.map_err(|fault| fault.placed(|cause| lines.error(cause)))?;
         }
         let mut fields = Fields::default();
-        while let Some(line) = lines.next_row(|line| comments.is_row(line), || sink.flush())? {
-            let added = matrix.add_row(line, &mut fields, sink);
+        while let Some(line) = lines.next_row(|line| comments.is_row(line), || intake.flush())? {
+            let added = matrix.add_row(line, &mut fields, intake);
             matrix.rows += 1;
-            sink.settle(added, |cause| lines.error(cause))?;
+            intake.settle(added, |cause| lines.error(cause))?;
         }
         let (rows, columns) = (matrix.rows, matrix.columns.len());
-        if rows < columns && !sink.is_two_sided {
+        if rows < columns && !intake.is_two_sided {
             return Err(lines.error(format!(
                 "the matrix is cut short: {rows} rows of {columns}; {NOT_SQUARE}"
             )));
@@ -103,7 +103,7 @@ impl Reader for DenseMatrix {
 }
 
 impl Matrix {
-    fn add_row(&self, line: &[u8], fields: &mut Fields, sink: &mut Sink) -> Result<(), Fault> {
+    fn add_row(&self, line: &[u8], fields: &mut Fields, intake: &mut Intake) -> Result<(), Fault> {
         fields.split(line, self.syntax).map_err(|_| "a quote is not closed")?;
         let skipped = usize::from(self.labels.is_some());
         let width = skipped + self.columns.len();
@@ -118,25 +118,26 @@ impl Matrix {
         let number = self.rows.to_string();
         let name = match &self.labels {
             Some(_) => fields.get(0).unwrap_or_default(),
-            None if sink.is_two_sided => number.as_bytes(),
+            None if intake.is_two_sided => number.as_bytes(),
             None => self
                 .columns
                 .get(self.rows)
                 .ok_or_else(|| format!("more rows than columns; {NOT_SQUARE}"))?,
         };
-        if self.labels.as_ref().is_some_and(|labels| !labels.contains(name)) && !sink.is_two_sided {
+        if self.labels.as_ref().is_some_and(|labels| !labels.contains(name)) && !intake.is_two_sided
+        {
             return Err(format!("no column is called {}; {NOT_SQUARE}", excerpt(name)).into());
         }
         let row = Id::checked_word(name)?;
         let mut edges = Vec::new();
         for (column, entry) in self.columns.iter().zip(fields.iter().skip(skipped)) {
             if !matches!(entry, b"" | b"0") {
-                edges.push((Id::parse(column), sink.values.weight(&Cell::text(entry))?));
+                edges.push((Id::parse(column), intake.values.weight(&Cell::text(entry))?));
             }
         }
-        sink.declare(row)?;
+        intake.declare(row)?;
         for (column, weight) in edges.into_iter().filter(|(_, weight)| *weight != 0.0) {
-            sink.edge(row, column, crate::Extra::weighing(weight))?;
+            intake.edge(row, column, crate::Extra::weighing(weight))?;
         }
         Ok(())
     }

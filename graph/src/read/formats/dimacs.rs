@@ -5,7 +5,7 @@
 use super::counted;
 use super::reader::{Count, Reader};
 use crate::Result;
-use crate::read::sink::{Sink, Symmetry};
+use crate::read::intake::{Intake, Symmetry};
 use crate::read::text::headers::DimacsHeader;
 use crate::read::text::lines::Lines;
 use crate::read::text::words::Words;
@@ -35,18 +35,18 @@ impl Dimacs {
 }
 
 impl Reader for Dimacs {
-    fn read(mut self: Box<Self>, sink: &mut Sink) -> Result<()> {
+    fn read(mut self: Box<Self>, intake: &mut Intake) -> Result<()> {
         let (vertices, is_undirected) = (self.header.vertices, self.is_undirected());
         let has_costs_last = self.header.kind == b"min";
-        (sink.layout.format, sink.layout.has_weights) = ("DIMACS".into(), true);
-        sink.declare_ranges([vertices; 2], true)?;
-        counted::read(&mut self.lines, self.header.edges, sink, |mut words, sink| {
+        (intake.layout.format, intake.layout.has_weights) = ("DIMACS".into(), true);
+        intake.declare_ranges([vertices; 2], true)?;
+        counted::read(&mut self.lines, self.header.edges, intake, |mut words, intake| {
             let tag = words.clone().next().unwrap_or_default();
             match tag {
                 _ if is_comment(words.clone()) => return Ok(None),
                 // In a flow problem this is a vertex's supply, and otherwise its weight.
                 b"n" if is_undirected && words.nth(2).is_some_and(|weight| weight != b"1") => {
-                    sink.vertex_weights()?;
+                    intake.vertex_weights()?;
                     return Ok(None);
                 }
                 b"n" | b"v" => return Ok(None),
@@ -54,7 +54,7 @@ impl Reader for Dimacs {
                 _ => {}
             }
             let is_arc = !is_undirected || tag.eq_ignore_ascii_case(b"a");
-            sink.symmetry = if is_arc { Symmetry::Directed } else { Symmetry::Undirected };
+            intake.symmetry = if is_arc { Symmetry::Directed } else { Symmetry::Undirected };
             let (src, dst) = (words.vertex(vertices)?, words.vertex(vertices)?);
             if has_costs_last && words.clone().count() >= 3 {
                 words.nth(1);

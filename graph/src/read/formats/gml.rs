@@ -8,7 +8,7 @@ use super::attributed::{Attributed, Link, Node};
 use super::line_counter::LineCounter;
 use super::reader::Reader;
 use crate::error::excerpt;
-use crate::read::sink::{Sink, Symmetry};
+use crate::read::intake::{Intake, Symmetry};
 use crate::read::text::lines::{Lines, MAX_LINE_BYTES};
 use crate::{Error, Result};
 
@@ -175,28 +175,28 @@ impl Gml {
         Ok(link)
     }
 
-    fn graph(&mut self, sink: &mut Sink) -> Result<()> {
+    fn graph(&mut self, intake: &mut Intake) -> Result<()> {
         let (mut graph, mut symmetry, mut has_edges) =
             (Attributed::default(), Symmetry::Undirected, false);
         while let Some((key, value)) = self.pair(true)? {
             match (&key[..], value) {
                 (b"directed", Some(value)) if value != b"0" => {
-                    if has_edges && sink.options.is_directed {
+                    if has_edges && intake.options.is_directed {
                         let cause = "this comes after the graph's first edges; move it above them";
                         return Err(self.error(cause));
                     }
                     symmetry = Symmetry::Directed;
                 }
-                (b"node", None) => graph.node(self.node()?, sink)?,
+                (b"node", None) => graph.node(self.node()?, intake)?,
                 (b"edge", None) => {
                     has_edges = true;
-                    graph.link(self.link(symmetry)?, sink)?;
+                    graph.link(self.link(symmetry)?, intake)?;
                 }
                 (_, None) => _ = self.values()?,
                 (_, Some(_)) => {}
             }
         }
-        graph.finish(sink)
+        graph.finish(intake)
     }
 }
 
@@ -210,8 +210,8 @@ fn unescaped(value: Vec<u8>) -> Vec<u8> {
 }
 
 impl Reader for Gml {
-    fn read(mut self: Box<Self>, sink: &mut Sink) -> Result<()> {
-        sink.layout.format = "GML".into();
+    fn read(mut self: Box<Self>, intake: &mut Intake) -> Result<()> {
+        intake.layout.format = "GML".into();
         let mut has_graph = false;
         while let Some((key, value)) = self.pair(false)? {
             match value {
@@ -220,7 +220,7 @@ impl Reader for Gml {
                 }
                 None if key == b"graph" => {
                     has_graph = true;
-                    self.graph(sink)?;
+                    self.graph(intake)?;
                 }
                 None => _ = self.values()?,
                 Some(_) => {}

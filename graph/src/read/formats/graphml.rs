@@ -10,7 +10,7 @@ use super::attributed::{Attributed, Link, Node};
 use super::line_counter::LineCounter;
 use super::reader::Reader;
 use crate::error::excerpt;
-use crate::read::sink::{Sink, Symmetry};
+use crate::read::intake::{Intake, Symmetry};
 use crate::read::text::bytes;
 use crate::read::text::lines::Lines;
 use crate::read::{ReadOptions, detect};
@@ -79,10 +79,10 @@ fn declared_encoding(start: &[u8]) -> Option<&'static encoding_rs::Encoding> {
 }
 
 impl Reader for GraphMl {
-    fn read(self: Box<Self>, sink: &mut Sink) -> Result<()> {
+    fn read(self: Box<Self>, intake: &mut Intake) -> Result<()> {
         let Self { name, text, encoding } = *self;
-        sink.layout.format = "GraphML".into();
-        sink.layout.encoding = encoding.or(sink.layout.encoding);
+        intake.layout.format = "GraphML".into();
+        intake.layout.encoding = encoding.or(intake.layout.encoding);
         let mut reader = quick_xml::Reader::from_reader(text);
         reader.config_mut().expand_empty_elements = true;
         let (mut document, mut buffer) = (Document::default(), Vec::new());
@@ -95,7 +95,7 @@ impl Reader for GraphMl {
             };
             match event.map_err(|cause| error(describe(cause)))? {
                 Event::Start(start) => document.start(&start, line).map_err(error)?,
-                Event::End(_) => document.end(sink)?,
+                Event::End(_) => document.end(intake)?,
                 Event::Text(text) => document.add_text(&text.xml10_content()),
                 Event::CData(text) => document.add_text(&text.xml10_content()),
                 Event::GeneralRef(entity) => {
@@ -108,7 +108,7 @@ impl Reader for GraphMl {
                     return Err(error("the file is cut short: an element is not closed".into()));
                 }
                 Event::Eof if !document.has_graph => return Err(error(detect::refusal_of_xml(""))),
-                Event::Eof => return document.graph.finish(sink),
+                Event::Eof => return document.graph.finish(intake),
                 _ => {}
             }
         }
@@ -202,13 +202,13 @@ impl Document {
         }
     }
 
-    fn end(&mut self, sink: &mut Sink) -> Result<()> {
+    fn end(&mut self, intake: &mut Intake) -> Result<()> {
         match (self.open.pop(), self.open.last_mut()) {
-            (Some(Element::Node(node)), _) => self.graph.node(node, sink)?,
+            (Some(Element::Node(node)), _) => self.graph.node(node, intake)?,
             (Some(Element::Edge(mut link)), _) => {
                 // The first attribute of a name is the one that counts.
                 link.attributes.extend(self.defaults.iter().cloned());
-                self.graph.link(link, sink)?;
+                self.graph.link(link, intake)?;
             }
             (Some(Element::Value(key, text)), Some(Element::Node(node)))
                 if key == IGRAPH_NAME_KEY =>

@@ -14,7 +14,7 @@ use crate::Result;
 use crate::error::excerpt;
 use crate::ids::is_integer;
 use crate::read::detect::{Columns, SAMPLE_ROWS, Table};
-use crate::read::sink::{Cell, Fault, Sink};
+use crate::read::intake::{Cell, Fault, Intake, Place};
 use crate::read::text::lines::{self, Lines};
 use crate::read::{ReadOptions, Value};
 
@@ -61,17 +61,18 @@ impl JsonLines {
 }
 
 impl Reader for JsonLines {
-    fn read(self: Box<Self>, sink: &mut Sink) -> Result<()> {
+    fn read(self: Box<Self>, intake: &mut Intake) -> Result<()> {
         let Self { mut lines, table, columns } = *self;
-        sink.layout.format = "JSON lines".into();
+        intake.layout.format = "JSON lines".into();
         let Some(columns) = columns else { return Ok(()) };
-        sink.take_columns(&columns, &table)?;
-        while let Some(line) = lines.next_row(is_record, || sink.flush())? {
-            let added = add_record(line, &table, &columns, sink).map_err(|fault| match fault {
+        intake.take_columns(&columns, &table)?;
+        while let Some(line) = lines.next_row(is_record, || intake.flush())? {
+            let added = add_record(line, &table, &columns, intake).map_err(|fault| match fault {
                 Fault::Record(cause) => Fault::Record(format!("{cause}: {}", excerpt(line))),
                 fatal => fatal,
             });
-            sink.settle(added, |cause| lines.error(cause))?;
+            intake.settle(added, |cause| lines.error(cause))?;
+            intake.offer_place(|| Place { offset: lines.offset(), ..Place::default() })?;
         }
         Ok(())
     }
@@ -81,7 +82,12 @@ impl Reader for JsonLines {
     }
 }
 
-fn add_record(line: &[u8], table: &Table, columns: &Columns, sink: &mut Sink) -> Result<(), Fault> {
+fn add_record(
+    line: &[u8],
+    table: &Table,
+    columns: &Columns,
+    intake: &mut Intake,
+) -> Result<(), Fault> {
     let record = Record::parse(line)?;
     let read = |column: usize| {
         let value = match &record {
@@ -96,12 +102,12 @@ fn add_record(line: &[u8], table: &Table, columns: &Columns, sink: &mut Sink) ->
     // networkx and its like leave out the weight of an edge that has none.
     let has_value = |&column: &usize| {
         let is_optional =
-            sink.options.needed_value().is_some_and(Value::is_weight) && table.names.is_some();
+            intake.options.needed_value().is_some_and(Value::is_weight) && table.names.is_some();
         !is_optional || record.find(table.name(column), MOST_DEPTH).is_some()
     };
     let value = columns.value.filter(has_value).map(read).transpose()?;
     let time = columns.time.map(read).transpose()?;
-    sink.row([&read(src)?, &read(dst)?], value.as_ref(), time.as_ref())
+    intake.row([&read(src)?, &read(dst)?], value.as_ref(), time.as_ref())
 }
 
 /// A string that is borrowed from the line unless it has escapes.

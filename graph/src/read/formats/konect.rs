@@ -5,7 +5,7 @@
 
 use super::edge_list::EdgeList;
 use super::reader::{Count, Reader};
-use crate::read::sink::{Sink, Symmetry};
+use crate::read::intake::{Intake, Symmetry};
 use crate::read::text::headers::konect_words;
 use crate::read::text::lines::{self, Lines};
 use crate::read::{Format, ReadOptions, Sides};
@@ -67,24 +67,24 @@ impl Konect {
 }
 
 impl Reader for Konect {
-    fn read(mut self: Box<Self>, sink: &mut Sink) -> Result<()> {
-        sink.is_two_sided |= self.is_two_sided;
+    fn read(mut self: Box<Self>, intake: &mut Intake) -> Result<()> {
+        intake.is_two_sided |= self.is_two_sided;
         if self.is_undirected {
-            sink.symmetry = Symmetry::Undirected;
+            intake.symmetry = Symmetry::Undirected;
         }
-        if self.has_removals && !sink.options.has_signs() {
+        if self.has_removals && !intake.options.has_signs() {
             let cause = "every row is read as an edge, though in this network -1 removes one; \
                          pass --deletions, or --format edges for all that were ever there";
-            sink.warn(WarningKind::Deletions, cause)?;
+            intake.warn(WarningKind::Deletions, cause)?;
         }
-        let before = sink.records();
-        self.edges.read_rows(sink)?;
+        let before = intake.records();
+        self.edges.read_rows(intake)?;
         let Some((edges, vertices)) = self.counts else { return Ok(()) };
         // With deletions a vertex without edges has left the graph.
-        if !sink.options.has_signs() {
-            sink.declare_ranges(vertices, false)?;
+        if !intake.options.has_signs() {
+            intake.declare_ranges(vertices, false)?;
         }
-        let found = sink.records() - before;
+        let found = intake.records() - before;
         if found != edges {
             let verdict = if found < edges { "is cut short" } else { "contradicts its header" };
             return Err(self

@@ -6,7 +6,7 @@
 use super::counted;
 use super::reader::{Count, Reader};
 use crate::read::ReadOptions;
-use crate::read::sink::{Sink, Symmetry};
+use crate::read::intake::{Intake, Symmetry};
 use crate::read::text::headers::is_matrix_market_banner;
 use crate::read::text::lines::Lines;
 use crate::read::text::words::Words;
@@ -86,14 +86,14 @@ fn read_size(mut words: Words) -> Result<[u64; 3], String> {
 }
 
 impl Reader for MatrixMarket {
-    fn read(mut self: Box<Self>, sink: &mut Sink) -> Result<()> {
+    fn read(mut self: Box<Self>, intake: &mut Intake) -> Result<()> {
         let Self { rows, columns, mut entries, .. } = *self;
-        sink.layout.format = format!("Matrix Market, {rows} by {columns}");
-        sink.layout.has_weights = entries != Entries::Pattern;
-        sink.is_two_sided |= rows != columns;
-        sink.symmetry = self.symmetry;
-        sink.declare_ranges([rows, columns], true)?;
-        counted::read(&mut self.lines, self.count, sink, |mut words, sink| {
+        intake.layout.format = format!("Matrix Market, {rows} by {columns}");
+        intake.layout.has_weights = entries != Entries::Pattern;
+        intake.is_two_sided |= rows != columns;
+        intake.symmetry = self.symmetry;
+        intake.declare_ranges([rows, columns], true)?;
+        counted::read(&mut self.lines, self.count, intake, |mut words, intake| {
             if words.is_empty() {
                 return Ok(None);
             }
@@ -108,7 +108,7 @@ impl Reader for MatrixMarket {
                         entries = Entries::Real;
                         let cause = "the real part of each complex entry is read as its weight; \
                                      pass --weight-column real, imaginary or modulus";
-                        sink.warn(WarningKind::Weights, cause)?;
+                        intake.warn(WarningKind::Weights, cause)?;
                     }
                     real
                 }

@@ -8,7 +8,7 @@ use super::reader::{Count, Reader};
 use crate::Result;
 use crate::ids::Id;
 use crate::random::mix;
-use crate::read::sink::{Sink, Symmetry};
+use crate::read::intake::{Intake, Symmetry};
 use crate::read::text::headers::MetisHeader;
 use crate::read::text::lines::{Lines, MAX_LIST_BYTES};
 use crate::read::text::words::Words;
@@ -86,17 +86,19 @@ impl Metis {
         Ok(())
     }
 
-    fn declare(&self, vertex: u64, sink: &mut Sink) -> Result<()> {
-        sink.declare(Id::Number(vertex))
+    fn declare(&self, vertex: u64, intake: &mut Intake) -> Result<()> {
+        intake
+            .declare(Id::Number(vertex))
             .map_err(|fault| fault.placed(|cause| self.lines.error(cause)))
     }
 }
 
 impl Reader for Metis {
-    fn read(mut self: Box<Self>, sink: &mut Sink) -> Result<()> {
+    fn read(mut self: Box<Self>, intake: &mut Intake) -> Result<()> {
         let (header, mut vertex, mut found) = (self.header, 0, Vec::new());
-        (sink.layout.format, sink.layout.has_weights) = ("METIS".into(), header.has_edge_weights);
-        (sink.is_two_sided, sink.symmetry) = (false, Symmetry::Undirected);
+        (intake.layout.format, intake.layout.has_weights) =
+            ("METIS".into(), header.has_edge_weights);
+        (intake.is_two_sided, intake.symmetry) = (false, Symmetry::Undirected);
         let mut has_told_of_weights = false;
         while let Some(line) = self.lines.next()? {
             if is_comment(line)
@@ -111,14 +113,14 @@ impl Reader for Metis {
             };
             let is_weighted = parsed.map_err(|cause| self.lines.error(cause))?;
             if is_weighted && !std::mem::replace(&mut has_told_of_weights, true) {
-                sink.vertex_weights()?;
+                intake.vertex_weights()?;
             }
             if found.is_empty() {
-                self.declare(vertex, sink)?;
+                self.declare(vertex, intake)?;
             }
             self.pair_up(vertex, &mut found)?;
             for &(neighbour, weight) in &found {
-                let added = counted::add((neighbour, vertex, weight), sink);
+                let added = counted::add((neighbour, vertex, weight), intake);
                 added.map_err(|fault| fault.placed(|cause| self.lines.error(cause)))?;
             }
         }
@@ -128,7 +130,7 @@ impl Reader for Metis {
             && !header.has_vertex_values()
         {
             vertex += 1;
-            self.declare(vertex, sink)?;
+            self.declare(vertex, intake)?;
         }
         let MetisHeader { vertices, edges, .. } = header;
         if vertex < vertices {

@@ -27,6 +27,7 @@ mod vertex_list;
 pub(super) use columnar::Columnar;
 pub(super) use npy::Npy;
 pub(super) use raw::Raw;
+pub use reader::Count;
 pub(super) use reader::Reader;
 
 use super::detect::KnownHeader;

@@ -9,7 +9,7 @@ use npyz::{DType, Endianness, NpyHeader, Order, TimeUnits, TypeChar, TypeStr};
 
 use super::reader::{Count, Reader};
 use crate::read::detect::{self, Columns, Orientation, SAMPLE_ROWS, Table};
-use crate::read::sink::{Cell, Sink};
+use crate::read::intake::{Cell, Intake};
 use crate::read::{ReadOptions, TimeUnit};
 use crate::{Error, Result, on_one_line};
 
@@ -296,10 +296,10 @@ impl Array {
 }
 
 impl Reader for Npy {
-    fn read(self: Box<Self>, sink: &mut Sink) -> Result<()> {
+    fn read(self: Box<Self>, intake: &mut Intake) -> Result<()> {
         const EDGES_AT_ONCE: u64 = 1 << 12;
-        sink.layout.format = self.description.clone();
-        sink.take_columns(&self.columns, &self.table)?;
+        intake.layout.format = self.description.clone();
+        intake.take_columns(&self.columns, &self.table)?;
         for from in (0..self.edges).step_by(EDGES_AT_ONCE as usize) {
             let count = EDGES_AT_ONCE.min(self.edges - from);
             let cells = self
@@ -314,7 +314,7 @@ impl Reader for Npy {
                     from + row as u64 + 1
                 ))
             };
-            sink.rows(&cells, &self.columns, error)?;
+            intake.rows(&cells, &self.columns, error)?;
         }
         Ok(())
     }

@@ -9,22 +9,22 @@ use super::reader::Reader;
 use crate::error::excerpt;
 use crate::ids::Id;
 use crate::read::Inclusion;
-use crate::read::sink::{Fault, Sink};
+use crate::read::intake::{Fault, Intake};
 use crate::read::text::lines::Lines;
 use crate::{Extra, Result, WarningKind};
 
 pub(super) struct NTriples(pub Lines);
 
 impl Reader for NTriples {
-    fn read(mut self: Box<Self>, sink: &mut Sink) -> Result<()> {
-        sink.layout.format = "N-Triples".into();
-        sink.layout.ends = Some(["subject".into(), "object".into()]);
-        sink.layout.left = vec!["predicate".into()];
-        let mut literals = sink.options.literals;
+    fn read(mut self: Box<Self>, intake: &mut Intake) -> Result<()> {
+        intake.layout.format = "N-Triples".into();
+        intake.layout.ends = Some(["subject".into(), "object".into()]);
+        intake.layout.left = vec!["predicate".into()];
+        let mut literals = intake.options.literals;
         let is_statement = |line: &[u8]| !matches!(line.trim_ascii_start(), [] | [b'#', ..]);
-        while let Some(line) = self.0.next_row(is_statement, || sink.flush())? {
-            let added = add_statement(line, &mut literals, sink);
-            sink.settle(added, |cause| self.0.error(cause))?;
+        while let Some(line) = self.0.next_row(is_statement, || intake.flush())? {
+            let added = add_statement(line, &mut literals, intake);
+            intake.settle(added, |cause| self.0.error(cause))?;
         }
         Ok(())
     }
@@ -34,7 +34,7 @@ impl Reader for NTriples {
 fn add_statement(
     line: &[u8],
     literals: &mut Option<Inclusion>,
-    sink: &mut Sink,
+    intake: &mut Intake,
 ) -> Result<(), Fault> {
     // Published dumps are full of IRIs that a strict parser refuses, and here they are only names.
     let mut statements = NQuadsParser::new().lenient().for_slice(line);
@@ -50,12 +50,12 @@ fn add_statement(
     let (subject, object) = (statement.subject.to_string(), statement.object.to_string());
     let subject = Id::checked(subject.as_bytes())?;
     if !statement.object.is_literal() || *literals == Some(Inclusion::Keep) {
-        return sink.edge(subject, Id::checked(object.as_bytes())?, Extra::default());
+        return intake.edge(subject, Id::checked(object.as_bytes())?, Extra::default());
     }
     if literals.replace(Inclusion::Drop).is_none() {
         let cause = "statements that end in a value and not in a resource are not read as edges; \
                      pass --literals drop, or --literals keep to make the values vertices";
-        sink.warn(WarningKind::Literals, cause)?;
+        intake.warn(WarningKind::Literals, cause)?;
     }
-    sink.record_without_edge(subject)
+    intake.record_without_edge(subject)
 }

@@ -8,7 +8,7 @@ use super::counted::{self, Record};
 use super::reader::Reader;
 use crate::Result;
 use crate::error::excerpt;
-use crate::read::sink::{Fault, Sink, Symmetry};
+use crate::read::intake::{Fault, Intake, Symmetry};
 use crate::read::text::lines::{Lines, MAX_LIST_BYTES};
 use crate::read::text::words::Words;
 
@@ -140,8 +140,8 @@ fn without_relation(words: Words) -> Words {
 }
 
 impl Reader for Pajek {
-    fn read(mut self: Box<Self>, sink: &mut Sink) -> Result<()> {
-        (sink.layout.format, sink.layout.has_weights) = ("Pajek".into(), true);
+    fn read(mut self: Box<Self>, intake: &mut Intake) -> Result<()> {
+        (intake.layout.format, intake.layout.has_weights) = ("Pajek".into(), true);
         let mut state = State {
             section: Section::Start,
             vertices: 0,
@@ -155,15 +155,15 @@ impl Reader for Pajek {
                 None => {}
                 Some([b'*', ..]) => {
                     state.start_section(words).map_err(|cause| lines.error(cause))?;
-                    sink.symmetry = state.symmetry;
+                    intake.symmetry = state.symmetry;
                 }
                 Some(_) => {
                     found.clear();
                     let parsed = state.parse(words, &mut found).map_err(Fault::from);
                     let added = parsed.and_then(|()| {
-                        found.iter().try_for_each(|&record| counted::add(record, sink))
+                        found.iter().try_for_each(|&record| counted::add(record, intake))
                     });
-                    sink.settle(added, |cause| lines.error(cause))?;
+                    intake.settle(added, |cause| lines.error(cause))?;
                 }
             }
         }
@@ -171,6 +171,6 @@ impl Reader for Pajek {
         if !state.has_edges {
             return Err(lines.error("the file is cut short: it has no section of edges"));
         }
-        sink.declare_ranges([state.vertices; 2], true)
+        intake.declare_ranges([state.vertices; 2], true)
     }
 }

@@ -4,7 +4,7 @@ use std::io::Read;
 
 use super::reader::{Count, Reader};
 use crate::read::Format;
-use crate::read::sink::Sink;
+use crate::read::intake::Intake;
 use crate::read::text::bytes::{Bytes, peek};
 use crate::{Error, Result};
 
@@ -66,8 +66,8 @@ fn width_of(start: &[u8], length: Option<u64>) -> Option<usize> {
 }
 
 impl Reader for Raw {
-    fn read(mut self: Box<Self>, sink: &mut Sink) -> Result<()> {
-        sink.layout.format = format!("raw pairs of {}-bit integers", 8 * self.width);
+    fn read(mut self: Box<Self>, intake: &mut Intake) -> Result<()> {
+        intake.layout.format = format!("raw pairs of {}-bit integers", 8 * self.width);
         let (mut chunk, mut pairs, mut found) = (Vec::new(), Vec::new(), 0);
         loop {
             chunk.clear();
@@ -82,7 +82,7 @@ impl Reader for Raw {
                     chunk.chunks_exact(16).map(|pair| [integer(&pair[..8]), integer(&pair[8..])]),
                 ),
             }
-            sink.all_numbers(&pairs, |at, cause| {
+            intake.all_numbers(&pairs, |at, cause| {
                 Error::failed(format!("{}: edge {}: {cause}", self.name, found + at as u64 + 1))
             })?;
             found += pairs.len() as u64;

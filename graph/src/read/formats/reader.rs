@@ -1,20 +1,22 @@
 //! What every format's reader does.
 
 use crate::Result;
-use crate::read::sink::Sink;
+use crate::read::intake::Intake;
 use crate::read::text::lines::Lines;
 
 /// A number of edges that was had without parsing them.
-pub(in crate::read) struct Count {
+#[derive(Clone, Copy, Debug)]
+pub struct Count {
+    /// The number.
     pub edges: u64,
-    /// Whether the whole file was read for it.
+    /// Whether the whole source was read for it.
     pub took_pass: bool,
 }
 
 /// An open file whose header has been read.
 pub(in crate::read) trait Reader {
-    /// Fills in the sink's layout, and then reads every edge into it.
-    fn read(self: Box<Self>, sink: &mut Sink) -> Result<()>;
+    /// Fills in the intake's layout, and then reads every edge into it.
+    fn read(self: Box<Self>, intake: &mut Intake) -> Result<()>;
 
     /// The number of records, if there is a quicker way to it than reading them.
     fn count(self: Box<Self>) -> Result<Option<Count>> {

@@ -6,7 +6,7 @@
 use super::adjacency_lists::add_list;
 use super::reader::Reader;
 use crate::Result;
-use crate::read::sink::{Fault, Sink};
+use crate::read::intake::{Fault, Intake};
 use crate::read::text::fields::{Comments, Fields, Syntax};
 use crate::read::text::lines::{self, Lines};
 use crate::read::text::separator::Separator;
@@ -38,15 +38,15 @@ impl Sif {
 }
 
 impl Reader for Sif {
-    fn read(mut self: Box<Self>, sink: &mut Sink) -> Result<()> {
-        sink.layout.format = "SIF".into();
-        sink.layout.separator = Some(self.syntax.separator.name());
+    fn read(mut self: Box<Self>, intake: &mut Intake) -> Result<()> {
+        intake.layout.format = "SIF".into();
+        intake.layout.separator = Some(self.syntax.separator.name());
         let mut fields = Fields::default();
         while let Some(line) =
-            self.lines.next_row(|line| self.comments.is_row(line), || sink.flush())?
+            self.lines.next_row(|line| self.comments.is_row(line), || intake.flush())?
         {
-            let added = add_line(line, self.syntax, &mut fields, sink);
-            sink.settle(added, |cause| self.lines.error(cause))?;
+            let added = add_line(line, self.syntax, &mut fields, intake);
+            intake.settle(added, |cause| self.lines.error(cause))?;
         }
         Ok(())
     }
@@ -56,7 +56,7 @@ fn add_line(
     line: &[u8],
     syntax: Syntax,
     fields: &mut Fields,
-    sink: &mut Sink,
+    intake: &mut Intake,
 ) -> Result<(), Fault> {
     fields.split(line, syntax).map_err(|_| "a quote is not closed")?;
     let mut ids: Vec<_> = fields.iter().collect();
@@ -66,5 +66,5 @@ fn add_line(
         2 => return Err("expected a vertex, an interaction and another vertex".into()),
         _ => _ = ids.remove(1),
     }
-    add_list(&ids, sink)
+    add_list(&ids, intake)
 }

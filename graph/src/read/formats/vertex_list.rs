@@ -3,23 +3,23 @@
 use super::reader::{Count, Reader};
 use crate::Result;
 use crate::ids::Id;
-use crate::read::sink::{Fault, Sink};
+use crate::read::intake::{Fault, Intake};
 use crate::read::text::lines::Lines;
 use crate::read::text::words::Words;
 
 pub(super) struct VertexList(pub Lines);
 
 impl Reader for VertexList {
-    fn read(mut self: Box<Self>, sink: &mut Sink) -> Result<()> {
-        sink.layout.format = "a list of vertices".into();
+    fn read(mut self: Box<Self>, intake: &mut Intake) -> Result<()> {
+        intake.layout.format = "a list of vertices".into();
         // It has no edges to show, and may be long.
-        if sink.reads_only_starts() {
+        if intake.reads_only_starts() {
             return Ok(());
         }
         while let Some(line) = self.0.next()? {
             let Some(word) = Words::before_comment(line).next() else { continue };
-            let declared = Id::checked(word).map_err(Fault::from).and_then(|id| sink.declare(id));
-            sink.settle(declared, |cause| self.0.error(cause))?;
+            let declared = Id::checked(word).map_err(Fault::from).and_then(|id| intake.declare(id));
+            intake.settle(declared, |cause| self.0.error(cause))?;
         }
         Ok(())
     }

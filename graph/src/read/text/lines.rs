@@ -92,6 +92,11 @@ impl Lines {
         (self.origin, self.position) = (Some((path.into(), offset)), offset as usize);
     }
 
+    /// Notes that the file has so many `bytes` before the text, such as a byte order mark.
+    pub fn count_skipped(&mut self, bytes: u64) {
+        self.position += bytes as usize;
+    }
+
     /// The number of the last line consumed, from 1.
     pub fn number(&self) -> u64 {
         self.number

@@ -7,13 +7,21 @@ use std::path::Path;
 use super::lines::Lines;
 
 /// Replaces `lines`, the unread rest of the plain file `path`, by share `index` of `count`.
+///
+/// The share is read from the offset `from`, if there is one. Afterwards the offsets of `lines` are
+/// those in the file.
 pub(in crate::read) fn narrow(
     lines: &mut Lines,
     path: &Path,
     (index, count): (usize, usize),
+    from: Option<u64>,
 ) -> io::Result<()> {
     let mut file = BufReader::new(File::open(path)?);
     let mark = if file.fill_buf()?.starts_with(b"\xef\xbb\xbf") { 3 } else { 0 };
+    if count == 1 && from.is_none() {
+        lines.count_skipped(mark);
+        return Ok(());
+    }
     let length = file.get_ref().metadata()?.len();
     let first = (lines.offset() + mark).min(length);
     // A line belongs to the share in which it starts.
@@ -27,7 +35,11 @@ pub(in crate::read) fn narrow(
             )
         }
     };
-    let (start, end) = (boundary(index)?, boundary(index + 1)?);
+    let end = boundary(index + 1)?;
+    let start = match from {
+        Some(offset) => offset.min(end),
+        None => boundary(index)?,
+    };
     let mut file = file.into_inner();
     file.seek(SeekFrom::Start(start))?;
     *lines = Lines::new(Box::new(file.take(end - start)), &path.display().to_string());

@@ -32,6 +32,10 @@ impl Forest {
         self.parents.len()
     }
 
+    pub fn bytes(&self) -> u64 {
+        self.parents.bytes()
+    }
+
     pub fn trees(&self) -> usize {
         self.trees
     }

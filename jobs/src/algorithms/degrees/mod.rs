@@ -11,11 +11,11 @@ use streamcut_operators::Summary;
 use streamcut_partitioners::{Record, Role};
 
 use crate::findings::{Findings, distribution};
-use crate::job::Model;
+use crate::job::{Dataflow, Job, Model};
 use crate::models::fold::{Answer, fold_and_reduce};
+use crate::options::Direction;
 use crate::running::ResultRows;
 use crate::vertex_map::VertexMap;
-use crate::{Direction, Job};
 
 pub(super) const JOB: Job = Job {
     name: "degrees",
@@ -23,13 +23,14 @@ pub(super) const JOB: Job = Job {
     columns: &[Column::Id("vertex"), Column::Count("value")],
     flags: &["--direction"],
     weights: None,
-    model: Model::FoldOrChange(
-        |edges, context| {
+    if_directed: Some("counts the edges at both their ends; pass --direction in, out or all"),
+    dataflow: |options| match options.deletions {
+        false => Dataflow::new(Model::Fold, |edges, context| {
             let direction = context.settings.options.direction.unwrap_or_default();
-            fold_and_reduce(edges, context.settings, Degrees { direction, ..Degrees::default() })
-        },
-        changing::degrees,
-    ),
+            fold_and_reduce(edges, &context, Degrees { direction, ..Degrees::default() })
+        }),
+        true => Dataflow::new(Model::Change, changing::degrees),
+    },
 };
 
 #[derive(Clone, Default)]
@@ -79,6 +80,10 @@ impl Summary for Degrees {
 
     fn entries(&self) -> usize {
         self.degrees.len()
+    }
+
+    fn bytes(&self) -> u64 {
+        self.vertices.bytes() + 8 * self.degrees.capacity() as u64
     }
 
     fn encode(&mut self) -> Vec<u32> {

@@ -3,9 +3,8 @@
 use std::collections::VecDeque;
 
 use foldhash::HashSet;
-use serde::{Deserialize, Serialize};
 use streamcut_graph::write::Cell;
-use streamcut_graph::{Edge, Result, Vertex};
+use streamcut_graph::{Edge, Result, State, Stored, Vertex};
 
 use super::count::Oriented;
 use crate::findings::{Findings, findings};
@@ -21,23 +20,41 @@ pub(super) fn write(rows: ResultRows, counts: &[u64]) -> Result<()> {
     rows.write_values(|vertex| Some(count(vertex)), count)
 }
 
-#[derive(Clone, Default, Serialize, Deserialize)]
 pub(super) struct Total {
     edges: Vec<Edge>,
     /// The edges up to the last window that was reported.
-    #[serde(skip)]
     growing: Growing,
+    threads: usize,
+}
+
+impl Total {
+    pub fn new(threads: usize) -> Self {
+        Self { edges: Vec::new(), growing: Growing::default(), threads }
+    }
+}
+
+impl Stored for Total {
+    fn save(&self) -> State {
+        State::new(1).with_array("edges", &self.edges)
+    }
+
+    fn restore(&mut self, saved: &State) -> Result<()> {
+        saved.version(1)?;
+        self.edges = saved.array("edges")?;
+        Ok(())
+    }
 }
 
 impl Consumer for Total {
     const IS_WEIGHTED: bool = false;
 
-    fn take(&mut self, mut edges: Vec<Edge>, _: Vec<f64>) {
-        if self.edges.is_empty() {
-            self.edges = edges;
-        } else {
-            self.edges.append(&mut edges);
-        }
+    fn add(&mut self, edge: Edge, _: f64) -> Result<()> {
+        self.edges.push(edge);
+        Ok(())
+    }
+
+    fn close_window(&mut self) -> Result<()> {
+        Ok(())
     }
 
     fn interim(&mut self) -> Findings {
@@ -46,10 +63,12 @@ impl Consumer for Total {
         findings([("triangles", self.growing.triangles.into())])
     }
 
-    fn answer(&mut self, rows: ResultRows, threads: usize) -> Result<Findings> {
-        let (graph, mut counts) = (Oriented::new(std::mem::take(self).edges), Vec::new());
-        let total = graph.count(threads, rows.table.as_ref().map(|_| &mut counts));
-        write(rows, &counts).map(|()| findings([("triangles", total.into())]))
+    fn answer(&mut self, rows: ResultRows) -> Result<Findings> {
+        self.growing = Growing::default();
+        let (graph, mut counts) = (Oriented::new(std::mem::take(&mut self.edges)), Vec::new());
+        let total = graph.count(self.threads, rows.table.as_ref().map(|_| &mut counts));
+        write(rows, &counts)?;
+        Ok(findings([("triangles", total.into())]))
     }
 }
 
@@ -79,30 +98,60 @@ impl Growing {
     }
 }
 
-#[derive(Clone, Default, Serialize, Deserialize)]
+#[derive(Default)]
 pub(super) struct PerWindow {
+    open: Vec<Edge>,
+    /// The counts of the latest windows.
     latest: VecDeque<u64>,
     total: u64,
     by_vertex: Vec<u64>,
 }
 
+impl Stored for PerWindow {
+    fn save(&self) -> State {
+        State::new(1)
+            .with_array("edges", &self.open)
+            .with_each("latest", self.latest.iter().copied())
+            .with("total", self.total)
+            .with_array("by vertex", &self.by_vertex)
+    }
+
+    fn restore(&mut self, saved: &State) -> Result<()> {
+        saved.version(1)?;
+        self.open = saved.array("edges")?;
+        self.latest = saved.array("latest")?.into();
+        self.total = saved.get("total")?;
+        self.by_vertex = saved.array("by vertex")?;
+        Ok(())
+    }
+}
+
 impl Consumer for PerWindow {
     const IS_WEIGHTED: bool = false;
 
-    fn take(&mut self, edges: Vec<Edge>, _: Vec<f64>) {
-        let found = Oriented::new(edges).count(1, Some(&mut self.by_vertex));
+    fn add(&mut self, edge: Edge, _: f64) -> Result<()> {
+        self.open.push(edge);
+        Ok(())
+    }
+
+    fn close_window(&mut self) -> Result<()> {
+        let found =
+            Oriented::new(std::mem::take(&mut self.open)).count(1, Some(&mut self.by_vertex));
         self.total += found;
-        self.latest.drain(..usize::from(self.latest.len() == LISTED_WINDOWS));
+        if self.latest.len() == LISTED_WINDOWS {
+            self.latest.pop_front();
+        }
         self.latest.push_back(found);
+        Ok(())
     }
 
     fn interim(&mut self) -> Findings {
         findings([("triangles", self.latest.back().copied().into())])
     }
 
-    fn answer(&mut self, rows: ResultRows, _: usize) -> Result<Findings> {
+    fn answer(&mut self, rows: ResultRows) -> Result<Findings> {
         let per_window = self.latest.iter().copied().collect();
-        write(rows, &self.by_vertex)
-            .map(|()| findings([("triangles", self.total.into()), ("per_window", per_window)]))
+        write(rows, &self.by_vertex)?;
+        Ok(findings([("triangles", self.total.into()), ("per_window", per_window)]))
     }
 }

@@ -1,7 +1,7 @@
 //! Triangles: exactly, within each window, or from a sample.
 //!
 //! Loops, repeats and directions are ignored. A triangle's edges may be in three parts, so they are
-//! counted where the summaries meet, with all the threads of process 0.
+//! counted on worker 0, with all the threads of process 0.
 
 mod count;
 mod exact;
@@ -11,10 +11,9 @@ use exact::{PerWindow, Total};
 use sample::Sample;
 use streamcut_graph::write::Column;
 
-use crate::Job;
-use crate::job::Model;
+use crate::job::{Dataflow, IGNORES_DIRECTIONS, Job, KeptEdges, Model};
 use crate::models::fold::fold_and_reduce;
-use crate::models::gather::Gathering;
+use crate::models::gather::gather;
 
 pub(super) const JOB: Job = Job {
     name: "triangles",
@@ -22,16 +21,19 @@ pub(super) const JOB: Job = Job {
     columns: &[Column::Id("vertex"), Column::Count("value")],
     flags: &["--sample", "--per-window"],
     weights: None,
-    model: Model::Fold(|edges, context| {
-        let (settings, threads) = (context.settings, context.settings.threads);
-        match (settings.options.sample, settings.options.per_window) {
-            (Some(size), _) => fold_and_reduce(edges, settings, Sample::new(size, settings)),
-            (None, true) => {
-                fold_and_reduce(edges, settings, Gathering::new(PerWindow::default(), threads))
-            }
-            (None, false) => {
-                fold_and_reduce(edges, settings, Gathering::new(Total::default(), threads))
-            }
-        }
-    }),
+    if_directed: IGNORES_DIRECTIONS,
+    dataflow: |options| match (options.sample, options.per_window) {
+        (Some(_), _) => Dataflow::new(Model::Fold, |edges, context| {
+            fold_and_reduce(edges, &context, Sample::new(context.settings))
+        })
+        .keeping(KeptEdges::WithinBudget),
+        (None, true) => Dataflow::new(Model::Gather, |edges, context| {
+            gather(edges, &context, PerWindow::default())
+        })
+        .keeping(KeptEdges::Exempt),
+        (None, false) => Dataflow::new(Model::Gather, |edges, context| {
+            gather(edges, &context, Total::new(context.settings.resources.threads))
+        })
+        .keeping(KeptEdges::Exempt),
+    },
 };

@@ -36,12 +36,13 @@ pub(super) struct Sample {
 }
 
 impl Sample {
-    pub fn new(size: usize, settings: &JobSettings) -> Self {
+    pub fn new(settings: &JobSettings) -> Self {
+        let size = settings.options.sample.unwrap_or(usize::MAX);
         Self {
             size,
             part_size: size.min(size / settings.parts * 2 + SPARE_EDGES),
             salt: mix(settings.seed),
-            threads: settings.threads,
+            threads: settings.resources.threads,
             hashes: BTreeSet::new(),
             limit: u64::MAX,
             degrees: HashMap::default(),
@@ -110,6 +111,19 @@ impl Summary for Sample {
 
     fn entries(&self) -> usize {
         self.degrees.len()
+    }
+
+    fn entries_sent(&self) -> usize {
+        self.hashes.len()
+    }
+
+    fn bytes(&self) -> u64 {
+        self.bytes_of_edges() + 24 * self.degrees.len() as u64
+    }
+
+    fn bytes_of_edges(&self) -> u64 {
+        // A hash in its tree, and the edge in the graph that is built to count the triangles.
+        56 * self.hashes.len() as u64
     }
 
     fn encode(&mut self) -> Vec<u32> {

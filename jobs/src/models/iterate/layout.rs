@@ -19,7 +19,7 @@ type Announcement = [u32; 4];
 type Pairing = [u32; 5];
 
 /// A part's edges, and their weights if there are any.
-pub(super) type Held = (Vec<Edge>, Vec<f64>);
+pub(super) type PartEdges = (Vec<Edge>, Vec<f64>);
 
 /// The replicas of all of a worker's parts, numbered part by part.
 #[derive(Default)]
@@ -36,7 +36,11 @@ pub(super) struct Layout {
 
 impl Layout {
     /// Numbers the replicas and announces them. Gives their size too.
-    pub fn new(parts: Vec<Held>, is_directed: bool, outbox: &mut [Packet]) -> (Self, StateSize) {
+    pub fn new(
+        parts: Vec<PartEdges>,
+        is_directed: bool,
+        outbox: &mut [Packet],
+    ) -> (Self, StateSize) {
         let (mut vertices, mut homes, mut size) =
             (Vec::<Vertex>::new(), Vec::new(), StateSize::default());
         let (mut edges, mut weights) = (Vec::new(), Vec::new());

@@ -22,7 +22,7 @@ use worker::RoundsWorker;
 
 use crate::findings::Findings;
 use crate::job::Context;
-use crate::measures::{Rounds, State};
+use crate::measures::{AggregateState, Rounds};
 use crate::running::{Conclusion, ResultRows, Running};
 
 /// What the vertices compute, on values of 64 bits.
@@ -133,7 +133,7 @@ impl<P: Program> Running for Iterating<P> {
             |vertex| P::cell(if is_source(vertex) { 0 } else { outcome.lone }),
         )?;
         Ok(Conclusion {
-            state: State::new(&outcome.history, outcome.values.len(), self.parts),
+            state: AggregateState::new(&outcome.history, outcome.values.len(), self.parts),
             result: P::findings(&outcome, names),
             rounds: Some(outcome.rounds),
         })

@@ -6,7 +6,7 @@ use streamcut_graph::{Result, Vertex};
 use streamcut_operators::Stepper;
 use streamcut_partitioners::{Placed, Role};
 
-use super::layout::{Held, Layout};
+use super::layout::{Layout, PartEdges};
 use super::packet::{Graph, MESSAGE_BYTES, Packet, Tally, messages};
 use super::{Outcome, Program};
 use crate::job::JobSettings;
@@ -16,7 +16,7 @@ type Survey = Box<dyn Fn() -> Result<(Graph, Option<String>)>>;
 
 /// What the next step does.
 enum Phase {
-    Announce(Vec<Held>),
+    Announce(Vec<PartEdges>),
     Pair,
     Start,
     Scatter,
@@ -65,7 +65,7 @@ impl<P: Program> RoundsWorker<P> {
             own,
             workers,
             survey,
-            phase: Phase::Announce(vec![Held::default(); settings.parts]),
+            phase: Phase::Announce(vec![PartEdges::default(); settings.parts]),
             graph: Graph::default(),
             layout: Layout::default(),
             values: Vec::new(),

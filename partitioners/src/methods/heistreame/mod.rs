@@ -1,24 +1,24 @@
 //! HeiStreamE (Chhabra, Faraj, Schulz and Seemaier, 2024): buffered, multilevel, independent of k.
 //!
 //! Vertices are taken by rising id, in batches. A batch's edges, among its vertices and to earlier
-//! ones, become the nodes of a [`model`], which [`multilevel`] Fennel partitions.
+//! ones, become the nodes of a [`model`], which multilevel [`fennel`] partitions.
 //!
 //! Adjacency files are streamed as they are. Any other input is first dealt into its batches on
 //! disk. A batch takes about 150 bytes an edge, and a vertex 16.
 
+mod fennel;
 mod model;
-mod multilevel;
 
 use model::{Mode, Modeller};
 use streamcut_graph::random::Random;
-use streamcut_graph::read::Demand;
+use streamcut_graph::read::InputNeeds;
 use streamcut_graph::spec::Parameter;
 use streamcut_graph::{Edge, Part, Result};
 
 use super::{fennel_slope, with_ahead};
 use crate::by_vertex::{Batches, End};
-use crate::method::Plan;
-use crate::{Kind, Ledger, Method, Partitioner};
+use crate::method::Recipe;
+use crate::{GraphSize, Kind, Ledger, Method, Partitioner};
 
 pub(super) const METHOD: Method = Method {
     name: "heistreame",
@@ -34,7 +34,7 @@ pub(super) const METHOD: Method = Method {
         Parameter::new("r", "2", "the parts drawn in r-subset mode"),
         Parameter::new("alpha", "batch", "how Fennel's α is set: batch, dynamic or static"),
     ],
-    plan: |settings| {
+    recipe: |settings| {
         let batch = settings.number("batch", 1..=u32::MAX)?;
         let subset = Mode::Subset(settings.number("r", 1..=65_536)?);
         let modes = [("minimal", Mode::Minimal), ("r-subset", subset), ("maximal", Mode::Maximal)];
@@ -42,7 +42,7 @@ pub(super) const METHOD: Method = Method {
         let alphas =
             [("batch", Alpha::Batch), ("dynamic", Alpha::Dynamic), ("static", Alpha::Static)];
         let alpha = settings.choice("alpha", &alphas)?;
-        let plan = Plan::new(Demand::Adjacency, move |setup| {
+        let recipe = Recipe::new(InputNeeds::Adjacency, move |setup| {
             Ok(HeiStreamE {
                 batches: Batches::new(End::Later, batch, setup)?,
                 modeller: Modeller::new(mode),
@@ -54,7 +54,7 @@ pub(super) const METHOD: Method = Method {
                 links_left: 6.0 * setup.edges() as f64,
             })
         })?;
-        Ok(if mode == Mode::Minimal { plan.without_replicas() } else { plan })
+        Ok(if mode == Mode::Minimal { recipe.without_replicas() } else { recipe })
     },
 };
 
@@ -92,8 +92,7 @@ impl HeiStreamE {
         let slack = (0.75 * (1.03 * self.edges as f64 / self.placed as f64 - 1.0)).clamp(0.03, 0.2);
         let max_cluster = ((1.0 + slack) * self.placed.div_ceil(parts as u64) as f64 / 18.0) as u32;
         let weight = |part| if ledger.is_open(part) { ledger.load(part) } else { self.cap };
-        let fennel =
-            multilevel::Fennel::new(Part::all(parts).map(weight).collect(), slope, self.cap);
+        let fennel = fennel::Fennel::new(Part::all(parts).map(weight).collect(), slope, self.cap);
         for ((edge, ahead), part) in
             with_ahead(edges).zip(fennel.partition(model, max_cluster, &mut self.random))
         {
@@ -112,9 +111,13 @@ impl Partitioner for HeiStreamE {
     }
 
     fn drain(&mut self, ledger: &mut Ledger) -> Result<bool> {
-        let batch = self.batches.next()?;
-        batch.iter().for_each(|batch| self.solve(batch, ledger));
-        Ok(batch.is_some())
+        let Some(batch) = self.batches.next()? else { return Ok(false) };
+        self.solve(&batch, ledger);
+        Ok(true)
+    }
+
+    fn bytes_for(&self, size: GraphSize) -> u64 {
+        16 * size.vertices + self.batches.bytes_for(size, 150)
     }
 
     fn max_held(&self) -> u64 {

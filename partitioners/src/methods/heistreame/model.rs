@@ -6,9 +6,9 @@
 use streamcut_graph::random::Random;
 use streamcut_graph::{Edge, PREFETCH_DISTANCE, Part, Vertex, prefetch};
 
-use super::multilevel::{FIXED, Level, Link};
 use crate::Ledger;
 use crate::methods::with_ahead;
+use crate::multilevel::{FIXED, Link, WeightedGraph};
 
 const NONE: u32 = u32::MAX;
 
@@ -56,11 +56,12 @@ impl Modeller {
         edges: &[Edge],
         ledger: &Ledger,
         random: &mut Random,
-    ) -> (Level, usize) {
+    ) -> (WeightedGraph, usize) {
         self.vertices
             .resize(ledger.vertices(), Seen { first: NONE, latest: NONE, last_part: None });
         let neighbours = self.cycles(edges);
-        let (mut model, mut ends_linked) = (Level::with_capacity(edges.len(), 5 * edges.len()), 0);
+        let (mut model, mut ends_linked) =
+            (WeightedGraph::with_capacity(edges.len(), 5 * edges.len()), 0);
         for (node, (edge, ahead)) in with_ahead(edges).enumerate() {
             self.prefetch(ahead);
             for &place in neighbours[2 * node..][..2].as_flattened() {
@@ -107,7 +108,13 @@ impl Modeller {
     }
 
     #[inline]
-    fn link_to_past(&self, end: Vertex, model: &mut Level, ledger: &Ledger, random: &mut Random) {
+    fn link_to_past(
+        &self,
+        end: Vertex,
+        model: &mut WeightedGraph,
+        ledger: &Ledger,
+        random: &mut Random,
+    ) {
         let Some(last) = self.vertices[end.index()].last_part else { return };
         let link = |part: Part| Link { to: FIXED | u32::from(part.0), weight: 1 };
         let wanted = match self.mode {

@@ -1,6 +1,6 @@
 //! The graph is larger than the window, and has been kept on disk.
 //!
-//! 1. The guide gives each vertex a group, and each edge goes to the bucket of its owner's group.
+//! 1. A multilevel split gives each vertex a group, and each edge goes to the bucket of its owner's group.
 //! 2. Each bucket is solved as a window, for the parts that its groups stand for.
 //! 3. The edges are dealt again, now by their owner's small cluster, so that each window has edges
 //!    of all parts. Each is refined with the replicas of all other windows pinned, and handed on.
@@ -12,16 +12,17 @@ use streamcut_graph::{Buckets, Edge, Part, Result, Vertex};
 
 use super::Context;
 use super::effort::Effort;
-use super::multilevel::{self, Guide, Space, owner};
 use super::solve::Task;
+use super::subgraph::Numbering;
 use super::targets::Targets;
-use super::window::Numbering;
+use super::vertex_groups::{group_vertices, owner};
 use crate::Ledger;
 use crate::methods::with_ahead;
+use crate::multilevel::{self, Space};
 use crate::state::{Degrees, Replicas};
 
-/// Up to this many parts, each is a group of the guide.
-const MAX_GUIDED_PARTS: usize = 1024;
+/// Up to this many parts, each is a group of the split.
+const MAX_PARTS_AS_GROUPS: usize = 1024;
 
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
@@ -54,12 +55,11 @@ pub(super) struct Bounded {
     room: Vec<u64>,
     numbering: Numbering,
     bucket: usize,
+    /// The most edges that a window or the buffers of the buckets have had.
+    pub most_held: usize,
 }
 
 impl Bounded {
-    /// The readings of the edges from disk.
-    pub const PASSES: u32 = 6;
-
     /// Makes the first placement.
     pub fn new(
         edges: Spill<Edge>,
@@ -70,12 +70,12 @@ impl Bounded {
         let (setup, vertices) = (&context.setup, degrees.iter().len());
         let targets = Targets::new(setup, edges.len(), vertices);
         let bands = bands(&targets.caps, window);
-        let is_guided = setup.parts <= MAX_GUIDED_PARTS;
+        let groups_are_parts = setup.parts <= MAX_PARTS_AS_GROUPS;
         let band_caps =
             || bands.iter().map(|band| targets.caps[band.clone()].iter().sum()).collect();
-        let caps: Vec<u64> = if is_guided { targets.caps.clone() } else { band_caps() };
+        let caps: Vec<u64> = if groups_are_parts { targets.caps.clone() } else { band_caps() };
         let mut band_of: Vec<_> = (0..bands.len()).collect();
-        if is_guided {
+        if groups_are_parts {
             band_of =
                 band_of.iter().flat_map(|&band| bands[band].clone().map(move |_| band)).collect();
         }
@@ -83,34 +83,38 @@ impl Bounded {
         let replay = |visit: &mut dyn FnMut(&[Edge]) -> Result<()>| {
             edges.chunks((window / 4).clamp(1, 1 << 15)).try_for_each(|chunk| visit(&chunk?))
         };
-        let space = Space { scratch: &setup.scratch, most: Some(window) };
-        let guide = Guide::new(&replay, &degrees, &caps, space, setup.seed)?;
-        let mut guided = Buckets::new(bands.len(), window / 2, &setup.scratch)?;
+        let space = Space { scratch: &setup.resources.scratch, most: Some(window) };
+        let split = group_vertices(&replay, &degrees, &caps, space, setup.seed)?;
+        let mut by_band =
+            Buckets::new(bands.len(), window / 2, setup.resources.scratch.spill_of_edges()?);
         let mut cut = 0;
         replay(&mut |chunk| {
             with_ahead(chunk).try_for_each(|(edge, ahead)| {
                 degrees.prefetch(ahead);
                 let owner = owner(edge, &degrees).index();
-                let (group, cluster) = (guide.groups[owner], guide.clusters[owner]);
-                cut += u64::from(guide.groups[edge.src.index()] != guide.groups[edge.dst.index()]);
-                guided.push(band_of[usize::from(group)], Draft { edge, part: Part(group), cluster })
+                let (group, cluster) = (split.groups[owner], split.clusters[owner]);
+                cut += u64::from(split.groups[edge.src.index()] != split.groups[edge.dst.index()]);
+                by_band
+                    .push(band_of[usize::from(group)], Draft { edge, part: Part(group), cluster })
             })
         })?;
-        guided.seal()?;
+        by_band.seal()?;
         let total = edges.len();
-        // Expansion does better than the guide only where many edges are cut in any case.
+        // Expansion does better than the split only where many edges are cut in any case.
         let has_clean_cut = cut < total / 5;
-        drop((edges, degrees, guide));
+        drop((edges, degrees, split));
 
         let (mut room, mut numbering, mut past) =
             (targets.caps.clone(), Numbering::default(), Replicas::new(setup.parts));
         past.grow(vertices);
-        let mut solved = setup.scratch.spill()?;
+        let mut solved = setup.resources.scratch.spill_of_edges()?;
+        let mut most_held = by_band.most_buffered();
         for (bucket, band) in bands.into_iter().enumerate() {
             let mut is_empty = false;
             while !is_empty {
                 let mut taken = Vec::new();
-                is_empty = guided.take(bucket, window, &mut taken)?;
+                is_empty = by_band.take(bucket, window, &mut taken)?;
+                most_held = most_held.max(taken.len());
                 let (edges, wishes, clusters) = unzip(taken);
                 let window = numbering
                     .window(edges, vertices, |v, pinned| pinned.extend(past.get(v).iter()));
@@ -122,7 +126,7 @@ impl Bounded {
                     effort: context.effort,
                     seed: setup.seed,
                 };
-                let best = match is_guided {
+                let best = match groups_are_parts {
                     true if band.len() == 1 || has_clean_cut => task.follow(&wishes),
                     true if context.effort == Effort::High => {
                         task.better(task.follow(&wishes), || task.expand())
@@ -142,11 +146,11 @@ impl Bounded {
                 }
             }
         }
-        drop((past, guided));
+        drop((past, by_band));
 
         // Clusters are not equal, so the buckets are planned a little short of the window.
         let count = total.div_ceil((window - window / 8) as u64) as usize;
-        let mut drafts = Buckets::new(count, window / 2, &setup.scratch)?;
+        let mut drafts = Buckets::new(count, window / 2, setup.resources.scratch.spill_of_edges()?);
         for chunk in solved.chunks((window / 4).clamp(1, 1 << 15)) {
             chunk?.into_iter().try_for_each(|draft: Draft| {
                 drafts.push(scale(mix(draft.cluster.into()), count), draft)
@@ -154,7 +158,8 @@ impl Bounded {
         }
         drafts.seal()?;
         let (future, releases) = survey(&drafts, vertices, window, context)?;
-        Ok(Self { window, drafts, releases, future, room, numbering, bucket: 0 })
+        most_held = most_held.max(drafts.most_buffered());
+        Ok(Self { window, drafts, releases, future, room, numbering, bucket: 0, most_held })
     }
 
     /// Refines the next window, and gives its edges with their parts.
@@ -176,6 +181,7 @@ impl Bounded {
             }
             self.bucket += 1;
         }
+        self.most_held = self.most_held.max(taken.len());
         let (edges, parts, _) = unzip(taken);
         let window = self.numbering.window(edges, ledger.vertices(), |vertex, pinned| {
             let (past, future) = (ledger.replicas(vertex), self.future.get(vertex));
@@ -226,7 +232,8 @@ fn survey(
 ) -> Result<(Replicas, Buckets<Replica>)> {
     let mut future = Replicas::new(context.setup.parts);
     future.grow(vertices);
-    let mut releases = Buckets::new(drafts.count(), window / 2, &context.setup.scratch)?;
+    let mut releases =
+        Buckets::new(drafts.count(), window / 2, context.setup.resources.scratch.spill()?);
     for bucket in (0..drafts.count()).rev() {
         drafts.visit(bucket, |piece| {
             piece.iter().flat_map(|draft| draft.edge.ends()).for_each(|end| future.prefetch(end));

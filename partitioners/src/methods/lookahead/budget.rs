@@ -1,77 +1,89 @@
 //! From a budget of memory for the whole process to the size of the window.
 
-use streamcut_graph::read::REPEATS_SHARE;
-use streamcut_graph::{Error, units};
+use streamcut_graph::{Budget, Error, Extent};
 
-use crate::Setup;
 use crate::in_memory::MAX_EDGES;
+use crate::placer::WAITING_WEIGHT_BYTES;
+use crate::{GraphSize, Setup};
 
-/// The program, its threads, and the batches and buffers between them.
-const BASE: u64 = 16_000_000;
 /// An edge of the window: itself, two arcs, their counts, and its part in two attempts.
 const PER_EDGE: u64 = 50;
 /// A vertex of the window while it is expanded or refined, at up to 64 parts.
 const PER_LOCAL_VERTEX: u64 = 64;
-/// A vertex while the guide is built, which is not while a window is solved.
-const PER_GUIDED_VERTEX: u64 = 48;
+/// What such a vertex takes besides, at more parts.
+const PER_LOCAL_VERTEX_WIDER: u64 = 56;
+/// A vertex while the vertices are split into groups, which is not while a window is solved.
+const PER_SPLIT_VERTEX: u64 = 48;
+/// A part's load, its share, and what else is kept for each part.
+const PER_PART: u64 = 200;
 /// Below this a window is not worth having.
 const SMALLEST_WINDOW: u64 = 20_000;
 
-/// The memory of a graph's vertices, which no window can shrink.
-pub(super) struct Budget {
-    total: u64,
-    /// 1 if the reader takes its share of the total, else 0.
-    shares_taken: u64,
+/// What a budget leaves for the window, once the vertices have what no window can shrink.
+pub(super) struct WindowBudget {
+    budget: Budget,
     vertices: u64,
+    /// The memory that does not depend on the window.
     fixed: u64,
+    /// A vertex in one set of replicas.
+    per_set_of_replicas: u64,
     per_local_vertex: u64,
+    per_edge: u64,
 }
 
-impl Budget {
-    /// For a graph of so many `vertices`, whose ids take `id_bytes`.
-    pub fn new(setup: &Setup, vertices: usize, id_bytes: u64) -> Self {
+impl WindowBudget {
+    /// For a graph of so many `vertices`, whose ids take `id_bytes`. If the edges `may_spill`, their
+    /// weights do too.
+    pub fn new(setup: &Setup, vertices: usize, id_bytes: u64, may_spill: bool) -> Self {
         let (vertices, parts) = (vertices as u64, setup.parts as u64);
-        let (replicas, wider) = match parts {
-            ..=64 => (8, 0),
-            65..=256 => (8 * parts.div_ceil(64), 56),
-            _ => (40, 56),
+        let per_set_of_replicas = match parts {
+            ..=256 => 8 * parts.div_ceil(64),
+            _ => 40,
         };
         // Two sets of replicas, and a degree or a number within the window.
-        let per_vertex = 2 * replicas + 8 + setup.job_bytes_per_vertex;
-        let fixed = BASE + 200 * parts + id_bytes + per_vertex * vertices;
+        let per_vertex = 2 * per_set_of_replicas + 8 + setup.resources.later_bytes_per_vertex;
+        let holds_weights = setup.stream.has_weights && !may_spill;
         Self {
-            total: setup.memory,
-            shares_taken: setup.drops_repeats.into(),
+            budget: setup.resources.budget.clone(),
             vertices,
-            fixed,
-            per_local_vertex: PER_LOCAL_VERTEX + wider,
+            fixed: PER_PART * parts + id_bytes + per_vertex * vertices,
+            per_set_of_replicas,
+            per_local_vertex: PER_LOCAL_VERTEX
+                + if parts > 64 { PER_LOCAL_VERTEX_WIDER } else { 0 },
+            per_edge: PER_EDGE + if holds_weights { WAITING_WEIGHT_BYTES } else { 0 },
         }
     }
 
     /// The edges that a window can have, unless the vertices leave no room for one.
     pub fn window(&self) -> Option<usize> {
-        let own = self.total - self.total / REPEATS_SHARE * self.shares_taken;
-        let spare = own.checked_sub(self.least())? + self.least() - self.fixed;
+        if self.budget.available() < self.least() {
+            return None;
+        }
+        let spare = self.budget.available() - self.fixed;
         // A window has at most all vertices, and in practice hardly more vertices than edges.
-        let with_all = spare.saturating_sub(self.vertices * self.per_local_vertex) / PER_EDGE;
-        let edges = with_all.max(spare / (PER_EDGE + self.per_local_vertex * 5 / 4));
-        Some(edges.min(MAX_EDGES as u64) as usize)
+        let with_all_vertices =
+            spare.saturating_sub(self.vertices * self.per_local_vertex) / self.per_edge;
+        let with_few_vertices = spare / (self.per_edge + self.per_local_vertex * 5 / 4);
+        Some(with_all_vertices.max(with_few_vertices).min(MAX_EDGES as u64) as usize)
+    }
+
+    /// What the method itself takes for a graph of this `size`, with a `window` of so many edges.
+    pub fn bytes_for(&self, size: GraphSize, window: usize) -> u64 {
+        let edges = size.edges.min(window as u64);
+        let local_vertices = size.vertices.min(edges * 5 / 4);
+        (self.per_set_of_replicas + 8) * size.vertices
+            + PER_EDGE * edges
+            + self.per_local_vertex * local_vertices
     }
 
     fn least(&self) -> u64 {
         self.fixed
-            + PER_GUIDED_VERTEX * self.vertices
-            + SMALLEST_WINDOW * (PER_EDGE + 2 * self.per_local_vertex)
+            + PER_SPLIT_VERTEX * self.vertices
+            + SMALLEST_WINDOW * (self.per_edge + 2 * self.per_local_vertex)
     }
 
-    /// Says what budget would do; `is_final` if no more vertices can come.
-    pub fn too_small(&self, is_final: bool) -> Error {
-        let needed = (self.least() * REPEATS_SHARE).div_ceil(REPEATS_SHARE - self.shares_taken);
-        let (given, needed) = (units::show_size(self.total), units::show_size(needed));
-        let (so_far, at_least) = if is_final { ("", "") } else { (" so far", " at least") };
-        Error::failed(format!(
-            "--memory {given} cannot hold the {} vertices{so_far}; it takes{at_least} --memory {needed}",
-            self.vertices
-        ))
+    /// Says what budget would do.
+    pub fn too_small(&self, extent: Extent) -> Error {
+        self.budget.too_small(&format!("{} vertices", self.vertices), self.least(), extent)
     }
 }

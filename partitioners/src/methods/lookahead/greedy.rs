@@ -2,11 +2,11 @@
 
 use streamcut_graph::{Part, Vertex};
 
-use super::window::Window;
+use super::subgraph::Subgraph;
 use crate::state::{Degrees, MinTree, Replicas};
 
 /// Each edge goes where its ends are, and dilemmas go last.
-pub(super) fn greedy(window: &Window, room: &[u64]) -> Vec<Part> {
+pub(super) fn greedy(window: &Subgraph, room: &[u64]) -> Vec<Part> {
     let (mut replicas, mut degrees) = (Replicas::new(room.len()), Degrees::default());
     replicas.grow(window.vertices());
     degrees.grow(window.vertices());

@@ -7,32 +7,32 @@ mod bounded;
 mod budget;
 mod effort;
 mod greedy;
-mod multilevel;
 mod one_pass;
 mod refine;
 mod solve;
+mod subgraph;
 mod targets;
 #[cfg(test)]
 mod tests;
+mod vertex_groups;
 mod whole;
-mod window;
 
 use std::sync::Arc;
 
 use bounded::Bounded;
-use budget::Budget;
+use budget::WindowBudget;
 use effort::Effort;
 use one_pass::OnePass;
-use streamcut_graph::read::Demand;
+use streamcut_graph::read::InputNeeds;
 use streamcut_graph::spec::{Parameter, Settings};
 use streamcut_graph::spill::Spill;
-use streamcut_graph::{BATCH_EDGES, Edge, Error, Part, Result, Vertex};
+use streamcut_graph::{BATCH_EDGES, Edge, Error, Extent, Part, Result, State, Stored, Vertex};
 
 use super::with_ahead;
 use crate::in_memory::MAX_EDGES;
-use crate::method::Plan;
+use crate::method::Recipe;
 use crate::window::WindowSize;
-use crate::{Kind, Ledger, Method, Partitioner, Setup, Stored};
+use crate::{GraphSize, Kind, Ledger, Method, Partitioner, Setup};
 
 pub(super) const METHOD: Method = Method {
     name: "lookahead",
@@ -47,41 +47,40 @@ pub(super) const METHOD: Method = Method {
         Parameter::new("effort", "default", "low, default or high: time for quality"),
         Parameter::new("passes", "auto", "1, many, or auto for many if the input is a file"),
     ],
-    plan,
+    recipe,
 };
 
-fn plan(settings: &Settings) -> Result<Plan> {
+fn recipe(settings: &Settings) -> Result<Recipe> {
     let window: Option<WindowSize> = settings.optional("window", Settings::get)?;
     let efforts = [("low", Effort::Low), ("default", Effort::Default), ("high", Effort::High)];
     let effort = settings.choice("effort", &efforts)?;
     let may_spill =
         settings.choice("passes", &[("auto", None), ("1", Some(false)), ("many", Some(true))])?;
-    let demand = match window {
-        Some(WindowSize::Percent(_)) => Demand::Edges,
-        _ if may_spill == Some(false) => Demand::EdgesIfKnowable,
-        _ => Demand::Nothing,
+    let needs = match window {
+        Some(WindowSize::Percent(_)) => InputNeeds::Edges,
+        _ if may_spill == Some(false) => InputNeeds::EdgesIfKnowable,
+        _ => InputNeeds::Nothing,
     };
-    let plan = Plan::new(demand, move |setup| {
-        let threads = rayon::ThreadPoolBuilder::new().num_threads(setup.threads).build();
+    let recipe = Recipe::new(needs, move |setup| {
+        let threads = rayon::ThreadPoolBuilder::new().num_threads(setup.resources.threads).build();
         let threads =
             threads.map_err(|cause| Error::failed(format!("starting threads: {cause}")))?;
         Ok(Lookahead {
             context: Context { setup: setup.clone(), effort, threads: Arc::new(threads) },
             asked: window
-                .or(setup.preferred_window.map(WindowSize::Edges))
+                .or(setup.stream.preferred_window.map(WindowSize::Edges))
                 .map(|window| window.edges(setup).min(MAX_EDGES as u64) as usize),
-            may_spill: may_spill.unwrap_or(setup.is_repeatable) && !setup.is_live,
+            may_spill: may_spill.unwrap_or(setup.stream.is_repeatable) && !setup.stream.is_live,
             stream: OnePass::default(),
             limit: Limit::default(),
             phase: Phase::Reading(None),
             solved: Default::default(),
             max_held: 0,
-            passes: 0,
         })
     })?;
-    let plan = plan.needing_true_loads();
+    let recipe = recipe.needing_true_loads().fitting_itself_to_memory();
     // With deletions there is no total to take a share of.
-    Ok(if demand == Demand::Edges { plan } else { plan.serving_deletions() })
+    Ok(if needs == InputNeeds::Edges { recipe } else { recipe.serving_deletions() })
 }
 
 struct Context {
@@ -91,7 +90,7 @@ struct Context {
 }
 
 /// The window, as it stands for the vertices so far.
-#[derive(Default, serde::Serialize, serde::Deserialize)]
+#[derive(Default)]
 struct Limit {
     /// It holds for vertex numbers below this.
     vertices: usize,
@@ -110,6 +109,14 @@ enum Phase {
     Replaying(Spill<Edge>, u64),
 }
 
+/// A window that has been solved, and is leaving a batch at a time.
+#[derive(Default)]
+struct Solved {
+    edges: Vec<Edge>,
+    parts: Vec<Part>,
+    handed_on: usize,
+}
+
 struct Lookahead {
     context: Context,
     asked: Option<usize>,
@@ -117,10 +124,8 @@ struct Lookahead {
     stream: OnePass,
     limit: Limit,
     phase: Phase,
-    /// Edges with their parts, and how many have been handed on.
-    solved: (Vec<Edge>, Vec<Part>, usize),
+    solved: Solved,
     max_held: usize,
-    passes: u32,
 }
 
 impl Partitioner for Lookahead {
@@ -135,15 +140,11 @@ impl Partitioner for Lookahead {
                 Some(window) if self.may_spill => self.keep(edge, window)?,
                 Some(window) => {
                     ledger.prefetch(ahead);
-                    self.max_held = self
-                        .max_held
-                        .max(self.stream.held.len() + 1)
-                        .min(window.max(self.max_held));
                     self.stream.take(edge, window, ledger, &self.context);
                 }
                 // A file is read to its end, to say what budget would do.
                 None if self.may_spill => self.stream.held = Vec::new(),
-                None => return Err(self.budget().too_small(false)),
+                None => return Err(self.budget().too_small(Extent::SoFar)),
             }
         }
         Ok(())
@@ -159,27 +160,53 @@ impl Partitioner for Lookahead {
     }
 
     fn max_held(&self) -> u64 {
-        self.max_held as u64
+        self.max_held.max(self.stream.most_held) as u64
     }
 
-    fn own_passes(&self) -> u32 {
-        self.passes
+    fn bytes_for(&self, size: GraphSize) -> u64 {
+        self.budget().bytes_for(size, self.limit.edges.unwrap_or(0))
     }
 
-    fn state(&mut self) -> Option<Vec<&mut dyn Stored>> {
-        (!self.may_spill).then_some(vec![&mut self.stream, &mut self.limit, &mut self.max_held])
+    fn save(&self) -> Option<State> {
+        if self.may_spill {
+            return None;
+        }
+        Some(
+            State::new(1)
+                .with_piece("stream", self.stream.save())
+                .with("window", self.limit.edges)
+                .with("window holds below vertex", self.limit.vertices)
+                .with("measured ids", self.limit.named)
+                .with("bytes of ids", self.limit.id_bytes),
+        )
+    }
+
+    fn restore(&mut self, saved: &State) -> Result<()> {
+        saved.version(1)?;
+        self.limit = Limit {
+            edges: saved.get("window")?,
+            vertices: saved.get("window holds below vertex")?,
+            named: saved.get("measured ids")?,
+            id_bytes: saved.get("bytes of ids")?,
+        };
+        self.stream.restore(saved.piece("stream")?)
     }
 }
 
 impl Lookahead {
-    fn budget(&self) -> Budget {
-        Budget::new(&self.context.setup, self.limit.vertices, self.limit.id_bytes)
+    fn budget(&self) -> WindowBudget {
+        WindowBudget::new(
+            &self.context.setup,
+            self.limit.vertices,
+            self.limit.id_bytes,
+            self.may_spill,
+        )
     }
 
     /// Sizes the window anew. It goes by the vertex numbers alone, so batches cannot change it.
     #[cold]
     fn make_way_for(&mut self, vertex: Vertex) {
-        let (limit, names) = (&mut self.limit, self.context.setup.names.read());
+        let (limit, names) = (&mut self.limit, self.context.setup.stream.names.read());
         let fresh = limit.named..names.len().min(vertex.index() + 1);
         limit.id_bytes += names.footprint(fresh.clone());
         limit.named = limit.named.max(fresh.end);
@@ -187,7 +214,7 @@ impl Lookahead {
         drop(names);
         let allowed = self.budget().window();
         self.limit.edges = match self.asked {
-            Some(asked) if !self.context.setup.is_memory_stated => Some(asked),
+            Some(asked) if !self.context.setup.resources.budget.is_stated() => Some(asked),
             asked => allowed.map(|allowed| allowed.min(asked.unwrap_or(allowed))),
         };
     }
@@ -199,9 +226,11 @@ impl Lookahead {
         let held = &mut self.stream.held;
         if held.len() >= if spill.is_some() { window.min(BATCH_EDGES) } else { window } {
             self.max_held = self.max_held.max(held.len());
-            let mut file = spill.take().map_or_else(|| self.context.setup.scratch.spill(), Ok)?;
+            let file = match spill {
+                Some(file) => file,
+                none => none.insert(self.context.setup.resources.scratch.spill_of_edges()?),
+            };
             file.append(&std::mem::take(held))?;
-            *spill = Some(file);
         }
         held.push(edge);
         self.stream.degrees.add(edge);
@@ -210,7 +239,7 @@ impl Lookahead {
     }
 
     fn place_held(&mut self, ledger: &mut Ledger) -> Result<bool> {
-        let (edges, parts, done) = &mut self.solved;
+        let Solved { edges, parts, handed_on: done } = &mut self.solved;
         if *done < edges.len() {
             let next = *done..edges.len().min(*done + BATCH_EDGES);
             *done = next.end;
@@ -222,7 +251,7 @@ impl Lookahead {
         if self.limit.vertices == 0 {
             return Ok(false);
         }
-        let window = self.limit.edges.ok_or_else(|| self.budget().too_small(true))?;
+        let window = self.limit.edges.ok_or_else(|| self.budget().too_small(Extent::Whole))?;
         let stream = &mut self.stream;
         match std::mem::replace(&mut self.phase, Phase::Reading(None)) {
             Phase::Reading(Some(spill)) => self.start_from_disk(spill, window)?,
@@ -230,16 +259,18 @@ impl Lookahead {
             Phase::Reading(None) if stream.held.len() as u64 == stream.read => {
                 self.max_held = self.max_held.max(stream.held.len());
                 let whole =
-                    window::Window::whole(std::mem::take(&mut stream.held), ledger.vertices());
+                    subgraph::Subgraph::whole(std::mem::take(&mut stream.held), ledger.vertices());
                 let parts = whole::solve(&whole, &stream.degrees, &self.context)?;
-                self.solved = (whole.into_edges(), parts, 0);
+                self.solved = Solved { edges: whole.into_edges(), parts, handed_on: 0 };
             }
             Phase::Reading(None) => stream.place(true, ledger, &self.context),
             Phase::Refining(mut bounded) => {
                 let Some((edges, parts)) = bounded.next(ledger, &self.context)? else {
                     return Ok(false);
                 };
-                (self.solved, self.phase) = ((edges, parts, 0), Phase::Refining(bounded));
+                self.max_held = self.max_held.max(bounded.most_held);
+                self.solved = Solved { edges, parts, handed_on: 0 };
+                self.phase = Phase::Refining(bounded);
             }
             Phase::Replaying(spill, start) => {
                 let mut edges = Vec::new();
@@ -256,12 +287,11 @@ impl Lookahead {
     fn start_from_disk(&mut self, mut spill: Spill<Edge>, window: usize) -> Result<()> {
         let stream = std::mem::take(&mut self.stream);
         spill.append(&stream.held)?;
-        self.context.setup.sizes.edges = Some(spill.len());
+        self.context.setup.stream.sizes.edges = Some(spill.len());
         self.phase = if bounded::is_feasible(spill.len(), window) {
-            self.passes = Bounded::PASSES;
             Phase::Refining(Box::new(Bounded::new(spill, stream.degrees, window, &self.context)?))
         } else {
-            (self.passes, self.may_spill) = (1, false);
+            self.may_spill = false;
             Phase::Replaying(spill, 0)
         };
         Ok(())

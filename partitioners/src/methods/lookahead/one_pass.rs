@@ -3,19 +3,18 @@
 //! An edge whose ends share a part goes there at once, and the others wait. When the window is
 //! full it is solved, and the half that the future is least likely to tell more about is placed.
 
-use serde::{Deserialize, Serialize};
 use streamcut_graph::random::{mix, scale};
-use streamcut_graph::{Edge, Part};
+use streamcut_graph::{Edge, Part, Result, State, Stored};
 
 use super::Context;
 use super::greedy::greedy;
 use super::solve::Task;
+use super::subgraph::{Numbering, Subgraph};
 use super::targets::Targets;
-use super::window::{Numbering, Window};
 use crate::Ledger;
 use crate::state::Degrees;
 
-#[derive(Default, Serialize, Deserialize)]
+#[derive(Default)]
 pub(super) struct OnePass {
     pub held: Vec<Edge>,
     pub degrees: Degrees,
@@ -23,7 +22,7 @@ pub(super) struct OnePass {
     pub read: u64,
     /// The vertices so far. The ledger's count runs ahead, by how much depends on the batches.
     vertices: usize,
-    #[serde(skip)]
+    pub most_held: usize,
     numbering: Numbering,
 }
 
@@ -36,7 +35,10 @@ impl OnePass {
         self.vertices = self.vertices.max(edge.src.max(edge.dst).index() + 1);
         match ledger.lightest_common(edge) {
             Some(part) => ledger.place_in_common(edge, part),
-            None => self.held.push(edge),
+            None => {
+                self.held.push(edge);
+                self.most_held = self.most_held.max(self.held.len());
+            }
         }
         if self.held.len() >= window.max(1) {
             context.threads.install(|| self.place(false, ledger, context));
@@ -48,10 +50,11 @@ impl OnePass {
         let (setup, count) = (&context.setup, self.held.len());
         // A solve costs at least k, which a few edges do not repay.
         if count < 16.max(setup.parts / 8) {
-            return self.held.drain(..).for_each(|edge| {
+            for edge in self.held.drain(..) {
                 let part = ledger.cheapest(edge);
                 ledger.place(edge, part);
-            });
+            }
+            return;
         }
         let (shares, room) = self.plan(ledger, context);
         let held = std::mem::take(&mut self.held);
@@ -77,12 +80,21 @@ impl OnePass {
         };
         let keys: Vec<_> = self.held.iter().enumerate().map(urgency).collect();
         let threshold = if all { 0 } else { *keys.clone().select_nth_unstable(count / 2).1 };
-        let mut due =
-            keys.into_iter().zip(parts).map(|(key, part)| (key >= threshold).then_some(part));
-        self.held
-            .retain(|&edge| due.next().flatten().map(|part| ledger.place(edge, part)).is_none());
-        self.held.retain(|&edge| {
-            ledger.lightest_common(edge).map(|part| ledger.place_in_common(edge, part)).is_none()
+        let mut keys_and_parts = keys.into_iter().zip(parts);
+        self.held.retain(|&edge| match keys_and_parts.next() {
+            Some((key, part)) if key >= threshold => {
+                ledger.place(edge, part);
+                false
+            }
+            _ => true,
+        });
+        // What has just been placed may have given some of the others a part for both their ends.
+        self.held.retain(|&edge| match ledger.lightest_common(edge) {
+            Some(part) => {
+                ledger.place_in_common(edge, part);
+                false
+            }
+            None => true,
         });
     }
 
@@ -90,7 +102,7 @@ impl OnePass {
     /// have to let every later edge of its vertices go elsewhere.
     fn plan(&self, ledger: &Ledger, context: &Context) -> (Vec<(Part, u64)>, Vec<u64>) {
         let (setup, parts) = (&context.setup, Part::all(ledger.parts()));
-        let [now, end] = [self.read, setup.sizes.edges.unwrap_or(self.read)]
+        let [now, end] = [self.read, setup.stream.sizes.edges.unwrap_or(self.read)]
             .map(|edges| Targets::new(setup, edges, self.vertices));
         let room = parts.clone().map(|part| {
             let (now, end) = (now.caps[part.index()], end.caps[part.index()]);
@@ -106,7 +118,7 @@ impl OnePass {
 }
 
 /// For each edge, whether both its ends are at home in its part: pinned there, or new and mostly there.
-fn without_copies(window: &Window, parts: &[Part]) -> Vec<bool> {
+fn without_copies(window: &Subgraph, parts: &[Part]) -> Vec<bool> {
     let placed = || window.edges.iter().zip(parts);
     // A majority vote in one pass.
     let mut votes = vec![(Part(0), 0u32); window.vertices()];
@@ -120,4 +132,24 @@ fn without_copies(window: &Window, parts: &[Part]) -> Vec<bool> {
         pinned => pinned.binary_search(&part).is_ok(),
     };
     placed().map(|(edge, &part)| is_home(edge.src, part) && is_home(edge.dst, part)).collect()
+}
+
+impl Stored for OnePass {
+    fn save(&self) -> State {
+        State::new(1)
+            .with_array("held", &self.held)
+            .with_piece("degrees", self.degrees.save())
+            .with("read", self.read)
+            .with("vertices", self.vertices)
+            .with("most held", self.most_held)
+    }
+
+    fn restore(&mut self, saved: &State) -> Result<()> {
+        saved.version(1)?;
+        self.held = saved.array("held")?;
+        self.read = saved.get("read")?;
+        self.vertices = saved.get("vertices")?;
+        self.most_held = saved.get("most held")?;
+        self.degrees.restore(saved.piece("degrees")?)
+    }
 }

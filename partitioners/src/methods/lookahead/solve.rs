@@ -4,12 +4,12 @@ use streamcut_graph::Part;
 
 use super::effort::Effort;
 use super::refine::{Schedule, refine};
-use super::window::Window;
+use super::subgraph::Subgraph;
 use crate::expansion::{Expansion, Graph, Priority, Quota, UNPLACED};
 
 /// What a window may use.
 pub(super) struct Task<'a> {
-    pub window: &'a Window,
+    pub window: &'a Subgraph,
     /// The parts to grow, in order, each with its share of the window.
     pub shares: &'a [(Part, u64)],
     /// The edges that each of the k parts can still take; together at least the window's.
@@ -29,7 +29,7 @@ pub(super) struct Attempt {
 
 impl Attempt {
     /// Frees the graph, so that another attempt has the memory.
-    pub fn shelve(&mut self, window: &Window) {
+    pub fn shelve(&mut self, window: &Subgraph) {
         if let Some(graph) = self.graph.take() {
             self.parts = graph.parts(&window.edges);
         }

@@ -5,15 +5,16 @@ use std::collections::BTreeSet;
 use streamcut_graph::random::Random;
 use streamcut_graph::{Edge, Part, Vertex};
 
-use super::budget::Budget;
+use super::budget::WindowBudget;
 use super::effort::Effort;
 use super::greedy::greedy;
-use super::multilevel::{Guide, Space, owner};
 use super::refine::{Schedule, refine};
 use super::solve::Task;
+use super::subgraph::{Numbering, Subgraph};
 use super::targets::Targets;
-use super::window::{Numbering, Window};
+use super::vertex_groups::{group_vertices, owner};
 use crate::Setup;
+use crate::multilevel::Space;
 use crate::state::Degrees;
 
 const VERTICES: usize = 200;
@@ -28,7 +29,7 @@ fn skewed_edges(random: &mut Random) -> Vec<Edge> {
 }
 
 /// A window in which every third vertex is already held by a part.
-fn pinned_window(parts: usize, random: &mut Random) -> Window {
+fn pinned_window(parts: usize, random: &mut Random) -> Subgraph {
     Numbering::default().window(skewed_edges(random), VERTICES, |vertex, pinned| {
         if vertex.index().is_multiple_of(3) {
             pinned.push(Part::new(vertex.index() % parts));
@@ -49,7 +50,7 @@ fn ring_of_cliques(cliques: u32, size: u32) -> Vec<Edge> {
 }
 
 /// The replicas that `placement` needs and that are not pinned already.
-fn added_replicas(window: &Window, placement: &[Part]) -> u64 {
+fn added_replicas(window: &Subgraph, placement: &[Part]) -> u64 {
     let mut replicas = BTreeSet::new();
     for (edge, &part) in window.edges.iter().zip(placement) {
         replicas.extend(edge.ends().map(|end| (end, part)));
@@ -151,9 +152,9 @@ fn the_multilevel_split_keeps_cliques_whole_in_memory_and_on_disk() {
     let setup = Setup::new(groups);
     let caps = Targets::new(&setup, edges.len() as u64, degrees.iter().len()).caps;
     for (seed, links_in_memory) in [(0, None), (1, None), (2, Some(4_000))] {
-        let space = Space { scratch: &setup.scratch, most: links_in_memory };
-        let guide = Guide::new(&|visit| visit(&edges), &degrees, &caps, space, seed).unwrap();
-        let group = |vertex: Vertex| Part(guide.groups[vertex.index()]);
+        let space = Space { scratch: &setup.resources.scratch, most: links_in_memory };
+        let split = group_vertices(&|visit| visit(&edges), &degrees, &caps, space, seed).unwrap();
+        let group = |vertex: Vertex| Part(split.groups[vertex.index()]);
 
         let owned: Vec<_> = edges.iter().map(|&edge| group(owner(edge, &degrees))).collect();
         room_left(&caps, &owned);
@@ -161,16 +162,25 @@ fn the_multilevel_split_keeps_cliques_whole_in_memory_and_on_disk() {
         let cut = edges.iter().filter(|edge| group(edge.src) != group(edge.dst)).count();
         assert!(cut <= 2 * groups, "{cut} edges are cut with seed {seed}");
     }
-    assert!(setup.scratch.written() > 0, "the last case was meant to go through the disk");
+    assert!(
+        setup.resources.scratch.meters().read().bytes_spilled > 0,
+        "the last case was meant to go through the disk"
+    );
 }
 
 #[test]
 fn a_budget_that_is_too_small_names_one_that_is_enough() {
     for (parts, drops_repeats) in [(8, false), (8, true), (200, false), (4_096, true)] {
         let window = |memory: u64| {
-            let setup = Setup { memory, drops_repeats, ..Setup::new(parts) };
-            let budget = Budget::new(&setup, 1_000_000, 8_000_000);
-            budget.window().ok_or_else(|| budget.too_small(true).to_string())
+            let mut setup = Setup::new(parts);
+            setup.resources.budget = streamcut_graph::Budget::new(Some(memory));
+            if drops_repeats {
+                setup.resources.budget.reserve_share();
+            }
+            let budget = WindowBudget::new(&setup, 1_000_000, 8_000_000, true);
+            budget
+                .window()
+                .ok_or_else(|| budget.too_small(streamcut_graph::Extent::Whole).to_string())
         };
         let message = window(20_000_000).unwrap_err();
         let named = message.rsplit(' ').next().unwrap();

@@ -3,18 +3,19 @@
 use streamcut_graph::{Part, Result};
 
 use super::Context;
-use super::multilevel::{Guide, Space, owner};
 use super::solve::Task;
+use super::subgraph::Subgraph;
 use super::targets::Targets;
-use super::window::Window;
+use super::vertex_groups::{group_vertices, owner};
 use crate::methods::windgp;
+use crate::multilevel::Space;
 use crate::state::Degrees;
 
-/// The guide needs a few nodes a part to work with.
-const MIN_GUIDED_EDGES: usize = 64;
+/// A multilevel split needs a few nodes a part to work with.
+const MIN_EDGES_TO_SPLIT: usize = 64;
 
 /// A part for each edge.
-pub(super) fn solve(window: &Window, degrees: &Degrees, context: &Context) -> Result<Vec<Part>> {
+pub(super) fn solve(window: &Subgraph, degrees: &Degrees, context: &Context) -> Result<Vec<Part>> {
     let (setup, edges) = (&context.setup, &window.edges[..]);
     let targets = Targets::new(setup, edges.len() as u64, window.vertices());
     let shares = targets.lacking(Part::all(setup.parts), &targets.caps);
@@ -30,13 +31,14 @@ pub(super) fn solve(window: &Window, degrees: &Degrees, context: &Context) -> Re
     let copied = best.trial(&task) as f64 / window.vertices() as f64 - 1.0;
     if copied > 0.0
         && copied < context.effort.multilevel_below()
-        && edges.len() >= MIN_GUIDED_EDGES * setup.parts
+        && edges.len() >= MIN_EDGES_TO_SPLIT * setup.parts
     {
         best.shelve(window);
-        let space = Space { scratch: &setup.scratch, most: None };
-        let guide = Guide::new(&|visit| visit(edges), degrees, &targets.caps, space, setup.seed)?;
+        let space = Space { scratch: &setup.resources.scratch, most: None };
+        let split =
+            group_vertices(&|visit| visit(edges), degrees, &targets.caps, space, setup.seed)?;
         let wishes: Vec<_> =
-            edges.iter().map(|&edge| Part(guide.groups[owner(edge, degrees).index()])).collect();
+            edges.iter().map(|&edge| Part(split.groups[owner(edge, degrees).index()])).collect();
         best = task.better(best, || task.follow(&wishes));
     }
     let (parts, _) = task.finish(best, context.effort.rounds());

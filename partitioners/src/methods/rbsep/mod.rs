@@ -15,14 +15,14 @@ use std::collections::VecDeque;
 
 use reassignment::Placement;
 use streamcut_graph::spec::Parameter;
-use streamcut_graph::{Edge, Error, Result};
+use streamcut_graph::{Edge, Error, Result, State, Stored};
 
 use super::hdrf::{self, Rule};
 use crate::in_memory::MAX_EDGES;
-use crate::method::Plan;
+use crate::method::Recipe;
 use crate::state::Degrees;
 use crate::window::WindowSize;
-use crate::{Kind, Ledger, Method, Partitioner, Stored};
+use crate::{GraphSize, Kind, Ledger, Method, Partitioner};
 
 pub(super) const METHOD: Method = Method {
     name: "rbsep",
@@ -36,14 +36,14 @@ pub(super) const METHOD: Method = Method {
         Parameter::new("window", "1%", "the size of the buffer: a number or a share"),
         hdrf::LAMBDA,
     ],
-    plan: |settings| {
+    recipe: |settings| {
         let alpha = settings.number("alpha", 1..=u32::MAX.into())?;
         let (yellow, red) =
             (settings.number("yellow", 0..=1000)?, settings.number("red", 0..=1000)?);
         let (share, rule) =
             (settings.number("subgraph", 0.0..=1.0)?, Rule::from_settings(settings)?);
         let window: WindowSize = settings.get("window")?;
-        Plan::new(window.demand(), move |setup| {
+        Recipe::new(window.needs(), move |setup| {
             Ok(Rbsep {
                 alpha,
                 yellow,
@@ -56,7 +56,7 @@ pub(super) const METHOD: Method = Method {
                 placement: Placement::new(setup, share),
             })
         })
-        .map(Plan::needing_true_loads)
+        .map(Recipe::needing_true_loads)
     },
 };
 
@@ -136,7 +136,26 @@ impl Partitioner for Rbsep {
         self.arrived
     }
 
-    fn state(&mut self) -> Option<Vec<&mut dyn Stored>> {
-        Some(vec![&mut self.degrees, &mut self.buffer, &mut self.arrived, &mut self.placement])
+    fn bytes_for(&self, size: GraphSize) -> u64 {
+        120 * size.vertices + 48 * size.edges
+    }
+
+    fn save(&self) -> Option<State> {
+        Some(
+            State::new(1)
+                .with_piece("degrees", self.degrees.save())
+                .with_each("buffer", self.buffer.iter().map(|&(edge, _)| edge))
+                .with_each("looks", self.buffer.iter().map(|&(_, looks)| looks))
+                .with("arrived", self.arrived)
+                .with_piece("placement", self.placement.save()),
+        )
+    }
+
+    fn restore(&mut self, saved: &State) -> Result<()> {
+        saved.version(1)?;
+        self.degrees.restore(saved.piece("degrees")?)?;
+        self.buffer = saved.array("buffer")?.into_iter().zip(saved.array("looks")?).collect();
+        self.arrived = saved.get("arrived")?;
+        self.placement.restore(saved.piece("placement")?)
     }
 }

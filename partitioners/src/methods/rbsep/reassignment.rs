@@ -6,14 +6,13 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
-use streamcut_graph::{BATCH_EDGES, Edge, Part, Vertex};
+use streamcut_graph::{BATCH_EDGES, Edge, Part, Result, State, Stored, Vertex};
 
 use crate::state::{Incidence, Votes};
 use crate::{Ledger, Setup};
 
-#[derive(Clone, Copy, Default, Serialize, Deserialize)]
+#[derive(Clone, Copy, Default)]
 struct Replica {
     edges: u32,
     /// Of the indices of its edges, which is the edge itself when there is one.
@@ -21,7 +20,7 @@ struct Replica {
     subgraph: u32,
 }
 
-#[derive(Default, Serialize, Deserialize)]
+#[derive(Default)]
 struct Subgraph {
     parent: u32,
     size: u32,
@@ -29,7 +28,6 @@ struct Subgraph {
     edges: SmallVec<[u32; 4]>,
 }
 
-#[derive(Serialize, Deserialize)]
 pub(super) struct Placement {
     /// The loads and replicas with every move applied.
     pub ledger: Ledger,
@@ -235,6 +233,62 @@ impl Placement {
             }
         }
         false
+    }
+}
+
+impl Stored for Placement {
+    fn save(&self) -> State {
+        let replicas = self.replicas.lists().map(|list| {
+            list.iter().map(|(part, replica)| {
+                [part.0.into(), replica.edges, replica.xor, replica.subgraph]
+            })
+        });
+        let smallest = self
+            .smallest
+            .iter()
+            .map(|heap| heap.iter().map(|&Reverse((size, subgraph))| [size, subgraph]));
+        State::new(1)
+            .with_piece("ledger", self.ledger.save())
+            .with_array("edges", &self.edges)
+            .with_array("parts", &self.parts)
+            .with("handed on", self.handed_on)
+            .with("moved", self.moved)
+            .with_lists("replicas", replicas)
+            .with_each("subgraphs", self.subgraphs.iter().map(|one| [one.parent, one.size]))
+            .with_lists(
+                "edges of subgraphs",
+                self.subgraphs.iter().map(|one| one.edges.iter().copied()),
+            )
+            .with_lists("smallest", smallest)
+            .with_lists("leaves", self.leaves.iter().map(|leaves| leaves.iter().copied()))
+    }
+
+    fn restore(&mut self, saved: &State) -> Result<()> {
+        saved.version(1)?;
+        self.ledger.restore(saved.piece("ledger")?)?;
+        self.edges = saved.array("edges")?;
+        self.parts = saved.array("parts")?;
+        self.handed_on = saved.get("handed on")?;
+        self.moved = saved.get("moved")?;
+        let replicas = saved.lists::<[u32; 4], Vec<_>>("replicas")?;
+        self.replicas.grow(replicas.len());
+        for (vertex, list) in (0..).map(Vertex).zip(replicas) {
+            for [part, edges, xor, subgraph] in list {
+                *self.replicas.entry(vertex, Part(part as u16)) = Replica { edges, xor, subgraph };
+            }
+        }
+        let edges = saved.lists::<u32, _>("edges of subgraphs")?;
+        for ([parent, size], edges) in saved.array::<[u32; 2]>("subgraphs")?.into_iter().zip(edges)
+        {
+            self.subgraphs.push(Subgraph { parent, size, edges });
+        }
+        for (heap, sizes) in
+            self.smallest.iter_mut().zip(saved.lists::<[u32; 2], Vec<_>>("smallest")?)
+        {
+            heap.extend(sizes.into_iter().map(|[size, subgraph]| Reverse((size, subgraph))));
+        }
+        self.leaves = saved.lists::<Vertex, _>("leaves")?;
+        Ok(())
     }
 }
 

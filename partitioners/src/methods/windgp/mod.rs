@@ -18,7 +18,7 @@ use streamcut_graph::{Edge, Part, Result, Vertex};
 use super::vertex_stream::capped_sizes;
 use crate::expansion::{Expansion, Graph, Priority, Quota};
 use crate::in_memory::{self, Solution, Whole};
-use crate::method::Plan;
+use crate::method::Recipe;
 use crate::{Kind, Machines, Method};
 
 pub(super) const METHOD: Method = Method {
@@ -40,7 +40,7 @@ pub(super) const METHOD: Method = Method {
         ),
         Parameter::new("cut", "vertex", "vertex, or edge to convert to a vertex placement"),
     ],
-    plan,
+    recipe,
 };
 
 fn tuning(settings: &Settings) -> Result<Tuning> {
@@ -57,11 +57,14 @@ fn tuning(settings: &Settings) -> Result<Tuning> {
     })
 }
 
-fn plan(settings: &Settings) -> Result<Plan> {
+fn recipe(settings: &Settings) -> Result<Recipe> {
     let tuning = tuning(settings)?;
     let cuts_edges = settings.choice("cut", &[("vertex", false), ("edge", true)])?;
-    let plan = in_memory::plan(move |whole| solve(whole, tuning, cuts_edges))?;
-    Ok(if cuts_edges { plan.placing_vertices() } else { plan })
+    let recipe =
+        in_memory::recipe(in_memory::Footprint { per_vertex: 160, per_edge: 44 }, move |whole| {
+            solve(whole, tuning, cuts_edges)
+        })?;
+    Ok(if cuts_edges { recipe.placing_vertices() } else { recipe })
 }
 
 fn solve(whole: Whole, tuning: Tuning, cuts_edges: bool) -> Solution {

@@ -3,14 +3,13 @@
 mod placing;
 
 use foldhash::HashMap;
-use serde::{Deserialize, Serialize};
-use streamcut_graph::{Edge, Part, Vertex};
+use streamcut_graph::{Edge, Part, Result, State, Stored, Vertex};
 
 use super::loads::{Loads, Rank};
 use super::replicas::{MAX_DENSE_PARTS, Replicas};
 use super::tally::Tally;
 use super::{PartSet, Placed};
-use crate::Machines;
+use crate::machines::Machines;
 
 /// From this many replicas on, a vertex remembers its lightest part.
 const HUB_REPLICAS: usize = 32;
@@ -18,14 +17,13 @@ const HUB_REPLICAS: usize = 32;
 /// The replicas and loads so far, and the cap, which holds whatever a partitioner asks for.
 ///
 /// A part is *open* while it has room. Among equally light parts the lowest number is lightest.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub struct Ledger {
     replicas: Replicas,
     loads: Loads,
     /// The vertices in each part.
     members: Vec<u64>,
     /// For hubs at large k, a lower bound on the ranks of their parts.
-    #[serde(skip)]
     floors: HashMap<Vertex, Rank>,
     /// If present, it stands in for `replicas` and `members`.
     tally: Option<Tally>,
@@ -34,7 +32,6 @@ pub struct Ledger {
     is_overdrawn: bool,
     cut_edges: u64,
     /// If present, collects each new replica, for the other loaders.
-    #[serde(skip)]
     pub(crate) news: Option<Vec<(Vertex, Part)>>,
     placed: Placed,
 }
@@ -86,6 +83,25 @@ impl Ledger {
     pub fn take(&mut self) -> Placed {
         let next = Placed::with_capacity(self.placed.len().min(2 * streamcut_graph::BATCH_EDGES));
         std::mem::replace(&mut self.placed, next)
+    }
+
+    /// The memory that it would take for so many `vertices`, once so many `edges` are placed.
+    ///
+    /// Early edges make the most replicas, so going on at the rate so far errs on the safe side.
+    pub(crate) fn bytes_for(&self, vertices: u64, edges: u64) -> u64 {
+        /// A part's load, its count of members, and what else a run keeps for each part.
+        const PART_BYTES: u64 = 200;
+        let placed: u64 = Part::all(self.parts()).map(|part| self.load(part)).sum();
+        let at_this_rate = |so_far: u64| match placed {
+            0 => 2 * edges,
+            _ => (u128::from(so_far) * u128::from(edges.max(placed)) / u128::from(placed)) as u64,
+        };
+        let replicas = match &self.tally {
+            // An entry takes 4 bytes, in a list that may be half empty.
+            Some(tally) => 8 * at_this_rate(tally.entries()),
+            None => self.replicas.bytes_for(vertices, at_this_rate(self.members.iter().sum())),
+        };
+        PART_BYTES * self.parts() as u64 + replicas
     }
 
     /// The number of parts.
@@ -225,5 +241,33 @@ impl Ledger {
     pub(crate) fn cheapest(&mut self, edge: Edge) -> Part {
         let holder = self.lightest_common(edge).or_else(|| self.lightest_of_either(edge));
         holder.unwrap_or(self.lightest())
+    }
+}
+
+impl Stored for Ledger {
+    fn save(&self) -> State {
+        let memory = self.machines.iter().flat_map(|machines| &machines.each).map(|one| one.memory);
+        State::new(1)
+            .with_piece("replicas", self.replicas.save())
+            .with_piece("loads", self.loads.save())
+            .with_array("members", &self.members)
+            .with_piece("tally", self.tally.as_ref().map(Tally::save))
+            .with_each("memory of machines", memory)
+            .with("is overdrawn", self.is_overdrawn)
+            .with("cut edges", self.cut_edges)
+    }
+
+    fn restore(&mut self, saved: &State) -> Result<()> {
+        saved.version(1)?;
+        self.replicas.restore(saved.piece("replicas")?)?;
+        self.loads.restore(saved.piece("loads")?)?;
+        self.members = saved.array("members")?;
+        if let Some(tally) = &mut self.tally {
+            tally.restore(saved.piece("tally")?)?;
+        }
+        self.limit_machines(&saved.array("memory of machines")?);
+        self.is_overdrawn = saved.get("is overdrawn")?;
+        self.cut_edges = saved.get("cut edges")?;
+        Ok(())
     }
 }

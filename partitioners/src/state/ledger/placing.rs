@@ -17,10 +17,9 @@ impl Ledger {
     /// Places each of `edges` in its one of `parts`.
     pub fn place_all(&mut self, edges: &[Edge], parts: &[Part]) {
         for (index, (&edge, &part)) in edges.iter().zip(parts).enumerate() {
-            edges
-                .get(index + PREFETCH_DISTANCE)
-                .into_iter()
-                .for_each(|&ahead| self.prefetch(ahead));
+            if let Some(&ahead) = edges.get(index + PREFETCH_DISTANCE) {
+                self.prefetch(ahead);
+            }
             self.place(edge, part);
         }
     }
@@ -44,13 +43,17 @@ impl Ledger {
     /// For a vertex placement: sends `edge` to the parts of both its ends, which is once or twice.
     pub fn place_at_ends(&mut self, edge: Edge, src: Part, dst: Part) {
         self.cut_edges += u64::from(src != dst);
-        for (role, part) in
-            [(Role::Insert, src), (Role::Copy, dst)].into_iter().take(1 + usize::from(src != dst))
-        {
-            self.is_overdrawn |= self.machines.is_some() && !self.fits(edge, part);
-            self.enter(edge, part);
-            self.placed.push_as(role, edge, part);
+        self.place_as(Role::Insert, edge, src);
+        if src != dst {
+            self.place_as(Role::Copy, edge, dst);
         }
+    }
+
+    #[inline]
+    fn place_as(&mut self, role: Role, edge: Edge, part: Part) {
+        self.is_overdrawn |= self.machines.is_some() && !self.fits(edge, part);
+        self.enter(edge, part);
+        self.placed.push_as(role, edge, part);
     }
 
     /// The edges that [`place_at_ends`](Self::place_at_ends) has sent twice.
@@ -110,7 +113,8 @@ impl Ledger {
     }
 
     fn fits(&self, edge: Edge, part: Part) -> bool {
-        let missing = u64::from(2 - self.ends_in(edge, part)) >> u8::from(edge.is_loop());
+        let missing_ends = u64::from(2 - self.ends_in(edge, part));
+        let missing = if edge.is_loop() { missing_ends / 2 } else { missing_ends };
         let fits = |machines: &crate::Machines| {
             machines.fits(part, self.load(part) + 1, self.members(part) + missing)
         };
@@ -120,10 +124,19 @@ impl Ledger {
     /// Fails if a machine holds more than its memory, and says by how much.
     pub(crate) fn check_memory(&self) -> Result<()> {
         let sizes = Part::all(self.parts()).map(|part| (self.load(part), self.members(part)));
-        self.machines
-            .as_ref()
-            .filter(|_| self.is_overdrawn)
-            .map_or(Ok(()), |m| m.check_placement(sizes))
+        match &self.machines {
+            Some(machines) if self.is_overdrawn => machines.check_placement(sizes),
+            _ => Ok(()),
+        }
+    }
+
+    /// Gives each machine another amount of `memory`, which is one loader's quota of the true one.
+    pub(crate) fn limit_machines(&mut self, memory: &[u64]) {
+        let machines = self.machines.iter_mut().flat_map(|machines| &mut machines.each);
+        for (machine, &memory) in machines.zip(memory) {
+            machine.memory = memory;
+        }
+        self.is_overdrawn = false;
     }
 
     /// Takes an edge out of `part`. The caller evicts each end that has no other edge there.
@@ -158,10 +171,11 @@ impl Ledger {
 
     /// The vertices in each part, and in any part.
     pub(crate) fn count_members(&self) -> (Vec<u64>, u64) {
-        self.tally.as_ref().map(|tally| tally.count()).unwrap_or_else(|| {
-            let placed =
-                (0..self.vertices() as u32).filter(|&v| !self.replicas(Vertex(v)).is_empty());
-            (self.members.clone(), placed.count() as u64)
-        })
+        if let Some(tally) = &self.tally {
+            return tally.count();
+        }
+        let vertices = (0..self.vertices() as u32).map(Vertex);
+        let placed = vertices.filter(|&vertex| !self.replicas(vertex).is_empty());
+        (self.members.clone(), placed.count() as u64)
     }
 }

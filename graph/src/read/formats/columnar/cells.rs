@@ -8,7 +8,7 @@ use arrow_array::{Array, ArrayAccessor};
 use arrow_schema::{DataType, TimeUnit as ArrowUnit};
 
 use crate::read::TimeUnit;
-use crate::read::sink::Cell;
+use crate::read::intake::Cell;
 
 /// A cell for each row of `array`, unless its type is neither a number, a time nor a string.
 pub(super) fn cells(array: &dyn Array) -> Option<Vec<Cell<'_>>> {

@@ -20,7 +20,7 @@ use parquet::arrow::arrow_reader::{ArrowReaderMetadata, ArrowReaderOptions};
 use super::reader::{Count, Reader};
 use crate::read::ReadOptions;
 use crate::read::detect::{Columns, SAMPLE_ROWS, Table};
-use crate::read::sink::{Cell, Sink};
+use crate::read::intake::{Cell, Intake};
 use crate::read::text::bytes::Bytes;
 use crate::{Error, Result, on_one_line};
 use pages::CheckedPages;
@@ -155,7 +155,7 @@ impl Columnar {
     }
 
     /// Adds the rows of `batch`, after so many rows `before` it.
-    fn add(&self, batch: &RecordBatch, before: u64, sink: &mut Sink) -> Result<()> {
+    fn add(&self, batch: &RecordBatch, before: u64, intake: &mut Intake) -> Result<()> {
         let columns = self.places.iter().zip(self.columns.all()).map(|(place, column)| {
             let name = self.table.show(column);
             place.values(batch).ok_or_else(|| {
@@ -174,22 +174,22 @@ impl Columnar {
                 .zip(&slices)
                 .map(|(column, slice)| column.cells(slice, rows.clone()))
                 .collect();
-            sink.rows(&cells, &self.columns, |row, cause| error(start + row, cause))?;
+            intake.rows(&cells, &self.columns, |row, cause| error(start + row, cause))?;
         }
         Ok(())
     }
 }
 
 impl Reader for Columnar {
-    fn read(mut self: Box<Self>, sink: &mut Sink) -> Result<()> {
-        sink.layout.format = self.file.format.into();
-        sink.take_columns(&self.columns, &self.table)?;
+    fn read(mut self: Box<Self>, intake: &mut Intake) -> Result<()> {
+        intake.layout.format = self.file.format.into();
+        intake.take_columns(&self.columns, &self.table)?;
         let mut before = 0;
         while let Some(batch) = self.file.guarded(|| self.batches.next().transpose())? {
-            self.add(&batch, before, sink)?;
+            self.add(&batch, before, intake)?;
             before += batch.num_rows() as u64;
-            if sink.options.stop.is_some() {
-                sink.flush()?;
+            if intake.options.stop.is_some() {
+                intake.flush()?;
             }
         }
         match self.rows {

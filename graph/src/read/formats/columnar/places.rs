@@ -6,7 +6,7 @@ use arrow_array::cast::AsArray;
 use arrow_array::{Array, ArrayRef, RecordBatch};
 
 use super::cells::cells;
-use crate::read::sink::Cell;
+use crate::read::intake::Cell;
 
 /// Where the values of a column are.
 #[derive(Clone)]

@@ -15,7 +15,7 @@ use rows::Rows;
 use super::reader::{Count, Reader};
 use crate::ids::{Id, MAX_ID_BYTES};
 use crate::read::detect::{Condition, Dialect, KnownHeader, NamesFrom};
-use crate::read::sink::{Cell, Fault, Sink};
+use crate::read::intake::{Cell, Fault, Intake, Place};
 use crate::read::text::attributes;
 use crate::read::text::fields::Comments;
 use crate::read::text::lines::Lines;
@@ -65,38 +65,52 @@ impl EdgeList {
     }
 
     /// Reads every edge.
-    pub fn read_rows(&mut self, sink: &mut Sink) -> Result<()> {
+    pub fn read_rows(&mut self, intake: &mut Intake) -> Result<()> {
         let dialect = &self.rows.dialect;
-        sink.layout.format = self.name.into();
-        dialect.describe(&mut sink.layout);
-        sink.take_columns(&dialect.columns, &dialect.table)?;
-        let (shape, before) = (self.shape(), sink.records());
+        intake.layout.format = self.name.into();
+        dialect.describe(&mut intake.layout);
+        intake.take_columns(&dialect.columns, &dialect.table)?;
+        let shape = self.shape();
+        let before = intake.records();
+        self.rows.comments += intake.start().unwrap_or_default().comment_lines;
         loop {
             if let Some(shape) = shape {
-                while !self.rows.may_wait() && self.read_plain_lines(shape, sink)? {}
+                while !self.rows.may_wait() && self.read_plain_lines(shape, intake)? {
+                    intake.offer_place(|| self.place())?;
+                }
             }
             if self.rows.may_wait() {
-                sink.flush()?;
+                intake.flush()?;
             }
             let row = self.rows.next();
             if let Some(cause) = self.rows.doubt.take() {
-                sink.warn(WarningKind::Comments, cause)?;
+                intake.warn(WarningKind::Comments, cause)?;
             }
             let Some(row) = row? else { break };
-            let added = row.map_err(Fault::from).and_then(|()| self.add_row(sink));
-            sink.settle(added, |cause| self.rows.error(cause))?;
+            let added = row.map_err(Fault::from).and_then(|()| self.add_row(intake));
+            intake.settle(added, |cause| self.rows.error(cause))?;
+            intake.offer_place(|| self.place())?;
         }
-        let rows = Condition::RowsNumber(sink.records() - before);
+        let rows = Condition::RowsNumber(match intake.start() {
+            Some(_) => intake.records_of_source(),
+            None => intake.records() - before,
+        });
         for doubt in self.rows.dialect.columns.doubts.iter().filter(|doubt| doubt.condition == rows)
         {
-            sink.warn(doubt.kind, &doubt.cause)?;
+            intake.warn(doubt.kind, &doubt.cause)?;
         }
         if let count @ 1.. = self.rows.comments {
-            sink.layout
+            intake
+                .layout
                 .remarks
                 .push(format!("{count} comment line{}", if count == 1 { "" } else { "s" }));
         }
         Ok(())
+    }
+
+    /// The place of the next row.
+    fn place(&self) -> Place {
+        Place { offset: self.rows.lines.offset(), comment_lines: self.rows.comments }
     }
 
     /// What the fast paths need to know, if they can read this file.
@@ -115,10 +129,10 @@ impl EdgeList {
     }
 
     /// Takes lines by the fast paths, and says whether there were any.
-    fn read_plain_lines(&mut self, shape: Shape, sink: &mut Sink) -> Result<bool> {
+    fn read_plain_lines(&mut self, shape: Shape, intake: &mut Intake) -> Result<bool> {
         let (chunk, pairs) = (self.rows.lines.chunk()?, &mut self.pairs);
         let (mut lines, mut bytes) = integers::parse(chunk, shape, pairs);
-        let taken = sink.numbers(&pairs[..lines])?;
+        let taken = intake.numbers(&pairs[..lines])?;
         if taken < lines {
             // The next line is wrong, and is left for the general reader to say where it stands.
             (lines, bytes) = integers::parse(chunk, shape, &mut pairs[..taken]);
@@ -129,7 +143,7 @@ impl EdgeList {
             && let Some(([src, dst], length)) =
                 texts::line(&chunk[bytes..], shape).filter(|line| Some(line.0[0]) != first_name)
         {
-            match sink.edge(Id::parse(src), Id::parse(dst), Extra::default()) {
+            match intake.edge(Id::parse(src), Id::parse(dst), Extra::default()) {
                 Ok(()) => (lines, bytes) = (lines + 1, bytes + length),
                 Err(Fault::Record(_)) => break,
                 Err(Fault::Fatal(error)) => return Err(error),
@@ -140,7 +154,7 @@ impl EdgeList {
     }
 
     /// Adds the edge in the current row.
-    fn add_row(&self, sink: &mut Sink) -> Result<(), Fault> {
+    fn add_row(&self, intake: &mut Intake) -> Result<(), Fault> {
         let dialect = &self.rows.dialect;
         if let Some(names) = dialect.header() {
             self.check_against(names)?;
@@ -160,13 +174,13 @@ impl EdgeList {
             match self.cell(column) {
                 // An edge to which networkx gives no weight weighs 1.
                 Cell::Null if dialect.names_from == NamesFrom::Attributes => {}
-                cell => extra.value = sink.values.value(&cell).map_err(in_column(column))?,
+                cell => extra.value = intake.values.value(&cell).map_err(in_column(column))?,
             }
         }
         if let Some(column) = dialect.columns.time {
-            extra.time = sink.values.time(&self.cell(column)).map_err(in_column(column))?;
+            extra.time = intake.values.time(&self.cell(column)).map_err(in_column(column))?;
         }
-        sink.edge(src, dst, extra)
+        intake.edge(src, dst, extra)
     }
 
     fn cell(&self, column: usize) -> Cell<'_> {
@@ -222,8 +236,8 @@ impl EdgeList {
 }
 
 impl Reader for EdgeList {
-    fn read(mut self: Box<Self>, sink: &mut Sink) -> Result<()> {
-        self.read_rows(sink)
+    fn read(mut self: Box<Self>, intake: &mut Intake) -> Result<()> {
+        self.read_rows(intake)
     }
 
     /// Counts the edges, parsing only where the lines are not all plainly edges.

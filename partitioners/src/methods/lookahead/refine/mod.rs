@@ -6,7 +6,7 @@ mod state;
 use state::State;
 use streamcut_graph::{Edge, Part, Vertex};
 
-use super::window::{Numbering, Window};
+use super::subgraph::{Numbering, Subgraph};
 use crate::expansion::Graph;
 
 /// The most parts that are refined together.
@@ -22,7 +22,7 @@ pub(super) struct Schedule {
 /// Refines `graph`, which is that of `window`, keeping `room` up. Gives the replicas that it adds.
 pub(super) fn refine(
     graph: &mut Graph,
-    window: &Window,
+    window: &Subgraph,
     room: &mut [u64],
     schedule: Schedule,
 ) -> u64 {
@@ -35,7 +35,7 @@ pub(super) fn refine(
 
 fn refine_with<const W: usize>(
     graph: &mut Graph,
-    window: &Window,
+    window: &Subgraph,
     room: &mut [u64],
     schedule: Schedule,
 ) -> u64 {
@@ -48,7 +48,7 @@ fn refine_with<const W: usize>(
 /// Replicas add up over parts, so each run of parts is a problem of its own.
 fn refine_in_groups(
     graph: &mut Graph,
-    window: &Window,
+    window: &Subgraph,
     room: &mut [u64],
     schedule: Schedule,
 ) -> u64 {

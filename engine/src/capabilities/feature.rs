@@ -1,0 +1,128 @@
+//! The things that a user can ask of a run and that not every method or job can give.
+
+use streamcut_jobs::{Dataflow, Model};
+use streamcut_partitioners::{LoaderMode, Spec};
+
+use crate::config::{Config, TumblingWindow};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Feature {
+    Deletions,
+    Loaders,
+    Spotlight,
+    Machines,
+    /// A live job's edges must be placed by some time.
+    Deadlines,
+    FoldEvery,
+    WindowLines,
+    Checkpoints,
+    StatedEdges,
+    /// Each worker of a cluster writes the files of its own parts.
+    PartsOnHosts,
+}
+
+pub(super) const FEATURES: [Feature; 10] = [
+    Feature::Deletions,
+    Feature::Loaders,
+    Feature::Spotlight,
+    Feature::Machines,
+    Feature::Deadlines,
+    Feature::FoldEvery,
+    Feature::WindowLines,
+    Feature::Checkpoints,
+    Feature::StatedEdges,
+    Feature::PartsOnHosts,
+];
+
+impl Feature {
+    /// How the user asks for it.
+    pub fn flag(self) -> &'static str {
+        match self {
+            Self::Deletions => "--deletions",
+            Self::Loaders => "--loaders",
+            Self::Spotlight => "--loader-mode spotlight",
+            Self::Machines => "--machines",
+            Self::Deadlines => "--max-delay",
+            Self::FoldEvery => "--fold-every",
+            Self::WindowLines => "--windows",
+            Self::Checkpoints => "--checkpoint",
+            Self::StatedEdges => "--edges",
+            Self::PartsOnHosts => "--split with --loaders on several hosts",
+        }
+    }
+
+    pub fn is_asked(self, config: &Config) -> bool {
+        let has_event_time = matches!(config.tumbling_window(), Some(TumblingWindow::EventTime(_)));
+        match self {
+            Self::Deletions => config.options.deletions,
+            Self::Loaders => config.loaders.count > 1,
+            Self::Spotlight => {
+                config.loaders.count > 1 && config.loaders.mode == LoaderMode::Spotlight
+            }
+            Self::Machines => config.machines.is_some(),
+            Self::Deadlines => {
+                config.timing().max_delay.is_some() || (has_event_time && config.is_live())
+            }
+            Self::FoldEvery => config.fold_every.is_some(),
+            Self::WindowLines => config.windows.is_some(),
+            Self::Checkpoints => config.checkpoints.folder.is_some(),
+            Self::StatedEdges => config.read.edges.is_some(),
+            Self::PartsOnHosts => config.workers_write_parts(),
+        }
+    }
+
+    /// What a message says of a method that cannot serve it.
+    pub fn refusal(self) -> String {
+        match self {
+            Self::Deletions => "cannot serve --deletions".into(),
+            Self::Loaders => "needs one loader".into(),
+            Self::Spotlight => "cannot keep to a loader's own parts".into(),
+            Self::Deadlines => "cannot keep to times".into(),
+            _ => format!("cannot go with {}", self.flag()),
+        }
+    }
+
+    /// Why `spec` cannot serve it, as the end of "because it ...".
+    pub fn why_not_method(self, spec: &Spec) -> Option<&'static str> {
+        match self {
+            Self::Deletions => spec.why_no_deletions(),
+            Self::Loaders => spec.why_one_loader(),
+            Self::Spotlight => spec.why_one_loader().or(spec.why_no_spotlight()),
+            Self::Machines => spec.why_no_machines(),
+            Self::Deadlines if !spec.is_incremental() => {
+                Some("needs the whole input before it places an edge")
+            }
+            _ => None,
+        }
+    }
+
+    /// Why a job that has this `dataflow` cannot serve it, as what follows the job's name.
+    pub fn why_not_job(self, dataflow: Dataflow) -> Option<&'static str> {
+        match (self, dataflow.model) {
+            (Self::FoldEvery | Self::WindowLines | Self::Checkpoints, Model::Iterate) => {
+                Some("runs once the input has ended")
+            }
+            (Self::Deletions, Model::Fold | Model::Gather | Model::Iterate) => {
+                Some("cannot take an edge back")
+            }
+            _ => None,
+        }
+    }
+
+    /// Why it cannot go with the `other`, whatever the method and the job.
+    pub fn why_not_with(self, other: Self) -> Option<&'static str> {
+        match (self, other) {
+            (Self::Deletions, Self::Checkpoints) => {
+                Some("a checkpoint does not hold the edges that are present")
+            }
+            (Self::Deletions, Self::StatedEdges) => Some("the number of edges keeps changing"),
+            (Self::Loaders, Self::Deletions) => {
+                Some("a delete must reach the loader that placed its edge")
+            }
+            (Self::Checkpoints, Self::PartsOnHosts) => {
+                Some("only process 0 keeps the edges that were placed before a checkpoint")
+            }
+            _ => None,
+        }
+    }
+}

@@ -1,0 +1,86 @@
+//! What goes together. Methods, jobs and features each say what they cannot serve, and why.
+//!
+//! One check compares them before a run, and the manual's table is written from the same answers.
+
+mod feature;
+mod table;
+
+use feature::{FEATURES, Feature};
+use streamcut_graph::units::show_size;
+use streamcut_graph::{Budget, Error, Result, WarningKind};
+use streamcut_partitioners::{METHODS, Resources, Spec};
+pub use table::tables;
+
+use crate::config::{Config, TumblingWindow};
+
+/// Refuses settings that cannot go together.
+pub(crate) fn check(config: &Config) -> Result<()> {
+    config.partitioner.check(&config.setup(&Resources::default()))?;
+    config.reading().check()?;
+    let has_event_time = matches!(config.tumbling_window(), Some(TumblingWindow::EventTime(_)));
+    if config.read.time_column.is_some() && !has_event_time {
+        return Err(Error::usage("--time-column needs --fold-every with a duration"));
+    }
+    match config.job {
+        Some(job) if config.exports.is_any() => {
+            let cause = "--split, --replicas, --metis and --dgl write a placement";
+            return Err(Error::usage(format!("{cause}, and {} gives its own result", job.name)));
+        }
+        Some(job) => job.check(&config.options)?,
+        None => {}
+    }
+    let asked: Vec<_> = FEATURES.into_iter().filter(|feature| feature.is_asked(config)).collect();
+    for &feature in &asked {
+        for &other in &asked {
+            if let Some(reason) = feature.why_not_with(other) {
+                let (flag, other) = (feature.flag(), other.flag());
+                return Err(Error::usage(format!(
+                    "{flag} cannot go with {other}, because {reason}"
+                )));
+            }
+        }
+    }
+    for feature in asked {
+        check_method(&config.partitioner, feature)?;
+        if let Some(job) = config.job
+            && let Some(reason) = feature.why_not_job(job.dataflow(&config.options))
+        {
+            let (name, flag) = (job.name, feature.flag());
+            return Err(Error::usage(format!("{name} {reason}, and cannot go with {flag}")));
+        }
+    }
+    Ok(())
+}
+
+/// Refuses a method that cannot serve `feature`, and names those that can.
+fn check_method(spec: &Spec, feature: Feature) -> Result<()> {
+    let Some(reason) = feature.why_not_method(spec) else { return Ok(()) };
+    let serves =
+        |name: &&str| name.parse().is_ok_and(|other| feature.why_not_method(&other).is_none());
+    let others: Vec<_> = METHODS.iter().map(|method| method.name).filter(serves).collect();
+    let (refusal, others) = (feature.refusal(), others.join(", "));
+    Err(Error::usage(format!("{spec} {refusal}, because it {reason}; try {others}")))
+}
+
+/// Warns of settings that can go together, but may not do what the user expects.
+pub(crate) fn warn_of_settings(config: &Config, budget: &Budget) -> Result<()> {
+    let (warnings, options) = (&config.read.warnings, &config.options);
+    if budget.total() < budget.smallest_kept() && !config.partitioner.fits_itself_to_memory() {
+        let (given, least) = (show_size(budget.total()), show_size(budget.smallest_kept()));
+        let message = format!(
+            "--memory {given} is less than the program and its buffers take, so it sizes what spills \
+             but is not kept; the least that is kept is --memory {least}"
+        );
+        warnings.warn(WarningKind::Memory, message)?;
+    }
+    // With deletions the flag has a use in every job: it says which edge a delete means.
+    if options.directed
+        && !options.deletions
+        && options.direction.is_none()
+        && let Some(job) = config.job
+        && let Some(consequence) = job.if_directed
+    {
+        warnings.warn(WarningKind::Directed, format!("--directed: {} {consequence}", job.name))?;
+    }
+    Ok(())
+}

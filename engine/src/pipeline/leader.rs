@@ -1,0 +1,218 @@
+//! What only worker 0 does: it opens the outputs, attends to windows and checkpoints, and reports.
+
+use std::thread::JoinHandle;
+use std::time::Instant;
+
+use crossbeam_channel::Sender;
+use streamcut_graph::ids::SharedNames;
+use streamcut_graph::read::SizedBy;
+use streamcut_graph::write::{Finished, TableWriter};
+use streamcut_graph::{Metered, Result, State};
+use streamcut_jobs::{Conclusion, ResultRows};
+use streamcut_operators::Failure;
+use streamcut_operators::loading::{Loaded, Loaders};
+use streamcut_partitioners::with_isolated;
+
+use super::crew::FirstLoader;
+use super::flow::Flow;
+use super::recovery::Recovery;
+use super::run_context::RunContext;
+use super::window_log::WindowLog;
+use crate::placement::{Order, Outputs, warn_of_gaps};
+use crate::report::{self, Report};
+use crate::{capabilities, memory};
+
+/// A finished run.
+#[must_use = "the output files appear only when they are published"]
+pub struct Outcome {
+    /// What happened.
+    pub report: Report,
+    /// The output, complete but not yet under its name.
+    pub files: Vec<Finished>,
+    started: Instant,
+    /// The edges of the input or, with deletions, its records.
+    records: u64,
+}
+
+impl Outcome {
+    /// Adds what is known only once all processes have finished, and have sent what they `metered`.
+    pub(super) fn complete(&mut self, run: &RunContext, metered: Metered) {
+        let report = &mut self.report;
+        report.partition.passes = metered.passes(self.records);
+        report.partition.spill_bytes = metered.bytes_spilled;
+        if metered.bytes_spilled > 0 {
+            report.partition.spill_dir = Some(run.resources.scratch.folder().display().to_string());
+        }
+        report.warnings = run.config.read.warnings.list();
+        report.seconds.total = self.started.elapsed().as_secs_f64();
+        report.peak_memory_bytes = memory::peak_bytes();
+    }
+}
+
+pub(super) struct Leader<'a> {
+    run: &'a RunContext,
+    /// The output of the job or, with no job, those of the placement until their writer has them.
+    table: Option<TableWriter>,
+    outputs: Option<Outputs>,
+    writer: Option<JoinHandle<Option<Outputs>>>,
+    window_log: Option<WindowLog>,
+    recovery: Option<Recovery>,
+    names: SharedNames,
+    sized_by: Option<SizedBy>,
+    report: Report,
+    started: Instant,
+}
+
+impl<'a> Leader<'a> {
+    /// Opens the outputs, so that one that cannot be written fails before the work.
+    pub fn open(run: &'a RunContext) -> Result<Self> {
+        let (config, started) = (&run.config, Instant::now());
+        capabilities::warn_of_settings(config, &run.resources.budget)?;
+        let options = config.writing(&run.resources);
+        let (mut table, mut outputs) = (None, None);
+        match (config.job, &config.output) {
+            (Some(job), Some(output)) => {
+                table = Some(TableWriter::open(output, job.columns, &options)?)
+            }
+            (Some(_), None) => {}
+            (None, _) => outputs = Some(Outputs::open(config, &options)?),
+        }
+        let mut report = Report { schema: report::SCHEMA, ..Report::default() };
+        let recovery = Recovery::open(run, &mut report.recovery)?;
+        Ok(Self {
+            run,
+            table,
+            outputs,
+            writer: None,
+            window_log: None,
+            recovery,
+            names: SharedNames::default(),
+            sized_by: None,
+            report,
+            started,
+        })
+    }
+
+    /// The clock and the loaders of the checkpoint that the job resumes from.
+    pub fn take_saved_loaders(&mut self) -> Option<(State, Vec<State>)> {
+        self.recovery.as_mut()?.take_saved_loaders()
+    }
+
+    /// Once the input has opened, starts the writer of the placement if it has anything to write.
+    pub fn start(
+        &mut self,
+        names: SharedNames,
+        first_loader: FirstLoader,
+        failure: &Failure,
+    ) -> Result<Option<Sender<Order>>> {
+        let config = &self.run.config;
+        self.names = names;
+        self.sized_by = first_loader.sized_by;
+        self.report.seconds.prepare = self.started.elapsed().as_secs_f64();
+        // This one is written in place, so an input that does not open must not have emptied it.
+        if let Some(path) = &config.windows {
+            let options = config.writing(&self.run.resources);
+            self.window_log = Some(WindowLog::open(path, config.checkpoints.resume, &options)?);
+        }
+        if let Some(recovery) = &self.recovery {
+            recovery.clear_unless_resumed()?;
+        }
+        if self.recovery.take_if(|_| !first_loader.can_resume).is_some() {
+            let spec = &config.partitioner;
+            self.report
+                .recovery
+                .push(format!("{spec} keeps no checkpoints, and always starts from the beginning"));
+        }
+        let Some(outputs) = self.outputs.take_if(|outputs| outputs.wants_edges()) else {
+            return Ok(None);
+        };
+        let journal = self.recovery.as_ref().map(Recovery::journal).transpose()?;
+        let (orders, writer) = outputs.spawn(journal, self.names.clone(), failure.clone());
+        self.writer = Some(writer);
+        Ok(Some(orders))
+    }
+
+    /// Gives the dataflow the state that it had at the checkpoint.
+    pub fn restore(&mut self, flow: &mut Flow, loaders: &Loaders) -> Result<()> {
+        match &mut self.recovery {
+            Some(recovery) => recovery.restore(flow, loaders),
+            None => Ok(()),
+        }
+    }
+
+    /// Between two steps of the dataflow: reports closed windows, and writes a checkpoint that is ready.
+    pub fn attend(&mut self, flow: &mut Flow, loaders: &Loaders) -> Result<()> {
+        if let (Flow::Job(running), Some(log)) = (&mut *flow, &mut self.window_log) {
+            // The loaders close a window before the job can.
+            while let Some(result) = running.next_window()
+                && let Some(covered) = loaders.stage().next_closed_window()
+            {
+                log.write(covered, result)?;
+            }
+        }
+        match &mut self.recovery {
+            Some(recovery) => recovery.write_if_ready(flow, loaders),
+            None => Ok(()),
+        }
+    }
+
+    /// Once the dataflow has ended, completes the outputs.
+    pub fn finish(mut self, flow: Flow, loaders: &Loaders, failure: &Failure) -> Result<Outcome> {
+        let config = &self.run.config;
+        let outputs = self.writer.take().and_then(|writer| writer.join().ok().flatten());
+        failure.check()?;
+        let mut loaded =
+            loaders.stage().loaded().take().expect("the loaders have ended without an error");
+        for warning in loaded.warnings.drain(..) {
+            config.read.warnings.add(warning)?;
+        }
+        self.report.input = self.describe_input(&loaded);
+        if self.table.is_some() || outputs.as_ref().is_some_and(Outputs::lists_vertices) {
+            loaded.census.isolated.name(&self.names)?;
+        }
+        let (names, isolated) = (&self.names.read(), self.report.input.isolated_vertices);
+        warn_of_gaps(config, names)?;
+
+        let (mut report, mut files) = (self.report, Vec::new());
+        if let Flow::Job(mut running) = flow {
+            let rows = ResultRows { names, isolated, table: self.table.as_mut() };
+            let Conclusion { state, rounds, result } = running.conclude(rows)?;
+            report.job = config.job.map(|job| job.name.into());
+            report.state = Some(state);
+            report.rounds = rounds;
+            report.result = result;
+            files.extend(self.table.map(TableWriter::finish).transpose()?);
+        } else if let Some(outputs) = outputs {
+            let owners = loaded.owners.filter(|_| outputs.lists_vertices());
+            let owners =
+                owners.map(|owners| with_isolated(&owners, config.parts, isolated).collect());
+            files = outputs.finish(names, owners)?;
+        }
+        files.extend(self.window_log.map(WindowLog::finish).transpose()?);
+
+        let spec = &config.partitioner;
+        let is_capped = spec.is_capped(&config.setup(&self.run.resources));
+        report.partition = report::Partition {
+            partitioner: spec.method().name.into(),
+            spec: spec.to_string(),
+            imbalance: config.imbalance.fraction().filter(|_| is_capped),
+            seed: config.seed,
+            loaders: config.loaders.count,
+            sized_by: self.sized_by.map(|by| by.name().into()),
+            ..report::Partition::new(loaded.quality)
+        };
+        Ok(Outcome { report, files, started: self.started, records: loaded.census.edges })
+    }
+
+    fn describe_input(&self, loaded: &Loaded) -> report::Input {
+        let input =
+            report::Input { late_edges: loaded.late_edges, ..report::Input::new(&loaded.census) };
+        let Some(counts) = loaded.deletion_counts else { return input };
+        let mut left = input.left_by(counts, loaded.quality.vertices);
+        // Within a stated range, a vertex that has lost its last edge is still a vertex.
+        if let Some(count) = self.run.config.read.id_range {
+            left.isolated_vertices = count - loaded.quality.vertices;
+        }
+        left
+    }
+}

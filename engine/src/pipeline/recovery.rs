@@ -1,0 +1,96 @@
+//! Worker 0's side of checkpoints: finding the one to resume from, and writing the next.
+
+use streamcut_graph::read::Input;
+use streamcut_graph::{Part, Result, State};
+use streamcut_operators::Routed;
+use streamcut_operators::loading::Loaders;
+
+use super::flow::Flow;
+use super::run_context::RunContext;
+use crate::checkpoint::journal::{Journal, Mark};
+use crate::checkpoint::{Checkpoint, Identity, Store};
+
+pub(super) struct Recovery {
+    store: Store,
+    /// What has not yet been handed out of the checkpoint that the job resumes from.
+    resumed: Option<Checkpoint>,
+}
+
+impl Recovery {
+    /// Takes the job's folder of checkpoints, if it has one; `notes` gets what was found there.
+    pub fn open(run: &RunContext, notes: &mut Vec<String>) -> Result<Option<Self>> {
+        let Some(folder) = &run.config.checkpoints.folder else { return Ok(None) };
+        let mut store = Store::open(folder, identity(run)?)?;
+        let resumed = if run.config.checkpoints.resume { store.recover(notes)? } else { None };
+        Ok(Some(Self { store, resumed }))
+    }
+
+    /// The clock and the loaders of the checkpoint that the job resumes from.
+    pub fn take_saved_loaders(&mut self) -> Option<(State, Vec<State>)> {
+        let checkpoint = self.resumed.as_mut()?;
+        Some((std::mem::take(&mut checkpoint.clock), std::mem::take(&mut checkpoint.loaders)))
+    }
+
+    /// Once the input has opened, removes an earlier job's checkpoints, unless this one goes on from them.
+    pub fn clear_unless_resumed(&self) -> Result<()> {
+        if self.resumed.is_none() { self.store.prune(None) } else { Ok(()) }
+    }
+
+    /// The journal of a placement, as far as it had come.
+    pub fn journal(&self) -> Result<Journal> {
+        let end = self.resumed.as_ref().map(|checkpoint| checkpoint.journal).unwrap_or_default();
+        Journal::open(self.store.journal_path(), end)
+    }
+
+    /// Gives the job or the writer the state that it had at the checkpoint.
+    pub fn restore(&mut self, flow: &mut Flow, loaders: &Loaders) -> Result<()> {
+        let Some(checkpoint) = self.resumed.take() else { return Ok(()) };
+        let messages = match flow {
+            Flow::Job(running) => {
+                running.restore(&checkpoint.job.ok_or_else(|| State::lacks("job"))?)?
+            }
+            Flow::Placement(_) => vec![Routed::Restore(Part(0), Vec::new())],
+        };
+        loaders.stage().restore_parts_with(messages);
+        Ok(())
+    }
+
+    /// Writes a checkpoint, if the loaders wait at one and all before it has reached the `flow`.
+    pub fn write_if_ready(&mut self, flow: &mut Flow, loaders: &Loaders) -> Result<()> {
+        let Some(window) = loaders.stage().pause().map(|pause| pause.window) else { return Ok(()) };
+        let (job, journal) = match flow {
+            Flow::Job(running) => match running.save(window) {
+                Some(job) => (Some(job), Mark::default()),
+                None => return Ok(()),
+            },
+            Flow::Placement(marked) => match marked.take() {
+                Some(mark) => (None, mark),
+                None => return Ok(()),
+            },
+        };
+        let Some(pause) = loaders.take_pause() else { return Ok(()) };
+        self.store.write(Checkpoint {
+            identity: self.store.identity.clone(),
+            edges: pause.edges,
+            clock: pause.clock,
+            loaders: pause.loaders.into_values().collect(),
+            job,
+            journal,
+        })?;
+        loaders.go_on();
+        Ok(())
+    }
+}
+
+fn identity(run: &RunContext) -> Result<Identity> {
+    let config = &run.config;
+    let input = Input::new(&config.inputs, config.reading(), &run.resources.scratch)?;
+    let own = [
+        ("the input's size in bytes", format!("{:?}", input.sizes())),
+        ("--time-column", format!("{:?}", config.read.time_column)),
+        ("writing a placement", (config.job.is_none() && config.has_outputs()).to_string()),
+        ("dealing the edges out to the loaders", run.deals().to_string()),
+    ];
+    let settings = config.shared_settings().into_iter().chain(own);
+    Ok(settings.map(|(name, value)| (name.into(), value)).collect())
+}

@@ -1,0 +1,110 @@
+//! One loader on this worker, with its reader if it has one.
+
+use crossbeam_channel::Receiver;
+use streamcut_graph::ids::SharedNames;
+use streamcut_graph::{Batch, Result, State};
+use streamcut_partitioners::{Loader, Placed};
+
+use super::note::{Step, Work};
+use super::reader::{Bookmark, Feed, Read};
+
+pub(super) struct Member {
+    pub index: usize,
+    pub loader: Loader,
+    pub reader: Option<RunningReader>,
+    /// Its edges for the coming round.
+    pub batch: Option<Batch>,
+    /// What it did in the last round, until that is in its note, and the edges that it placed.
+    pub work: Option<Work>,
+    pub placed: Placed,
+}
+
+pub(super) struct RunningReader {
+    /// `None` once the input has ended.
+    feeds: Option<Receiver<Read>>,
+    names: SharedNames,
+    /// The bookmarks behind the edges that have been in a round, and behind those of the coming one.
+    bookmark: Option<Bookmark>,
+    next_bookmark: Option<Bookmark>,
+}
+
+impl RunningReader {
+    pub fn new(feeds: Receiver<Read>, names: SharedNames) -> Self {
+        Self { feeds: Some(feeds), names, bookmark: None, next_bookmark: None }
+    }
+
+    pub fn has_ended(&self) -> bool {
+        self.feeds.is_none()
+    }
+}
+
+impl Member {
+    pub fn new(index: usize, loader: Loader, reader: Option<RunningReader>) -> Self {
+        let work = Some(Work::default());
+        Self { index, loader, reader, batch: None, work, placed: Placed::default() }
+    }
+
+    /// What its reader brings to the coming round, unless the reader has not got that far.
+    pub fn next_step(&mut self) -> Option<Step> {
+        let reader = self.reader.as_mut()?;
+        let Some(feeds) = &reader.feeds else { return Some(Step::Ended(None)) };
+        // A reader that has failed sends no end, and has raised its error.
+        Some(match feeds.try_recv().ok()? {
+            Read::Feed(Feed::Edges(batch, bookmark)) => {
+                let arrival = self.loader.announce(&batch, &reader.names);
+                reader.next_bookmark = bookmark;
+                self.batch = Some(batch);
+                Step::Edges(arrival)
+            }
+            Read::Feed(Feed::Resumed(bookmark)) => {
+                reader.next_bookmark = Some(bookmark);
+                Step::Resumed
+            }
+            Read::Feed(Feed::EndOfPass) => Step::EndOfPass,
+            Read::Feed(Feed::OpenWindow(start)) => Step::OpenWindow(start),
+            Read::Feed(Feed::CloseWindow) => Step::CloseWindow,
+            Read::End(report) => {
+                reader.feeds = None;
+                Step::Ended(Some(report))
+            }
+        })
+    }
+
+    /// Plays a round, to which its reader or the dealer has brought `step`. If it `flushes`, it
+    /// places some of what it holds.
+    pub fn play(&mut self, step: &Step, flushes: bool) -> Result<()> {
+        if let Some(reader) = &mut self.reader
+            && let Some(bookmark) = reader.next_bookmark.take()
+        {
+            reader.bookmark = Some(bookmark);
+        }
+        if let Some(batch) = self.batch.take() {
+            self.loader.push(batch)?;
+        }
+        let placer = self.loader.placer();
+        match *step {
+            Step::EndOfPass => placer.end_pass()?,
+            Step::OpenWindow(start) if placer.sorts_by_window() => placer.open_window(start),
+            _ => {}
+        }
+        let holds_more = (flushes || matches!(step, Step::Ended(_))) && placer.drain()?;
+        let most_held = placer.max_held();
+        let (taken, changes) = self.loader.end_round();
+        self.work = Some(Work {
+            placed: taken.placed.originals(0..taken.placed.len()) as u64,
+            opens_window: taken.opens_window,
+            changes,
+            holds_more,
+            most_held,
+        });
+        self.placed = taken.placed;
+        Ok(())
+    }
+
+    /// Its state between two rounds, if its partitioner can be resumed from here.
+    pub fn save(&self) -> Option<State> {
+        let bookmark = self.reader.as_ref().and_then(|reader| reader.bookmark.as_ref());
+        let state = State::new(1).with_piece("loader", self.loader.save()?);
+        Some(state.with_piece("bookmark", bookmark.map(|bookmark| bookmark.save())))
+    }
+}

@@ -1,0 +1,20 @@
+//! Multilevel partitioning: shrink a graph by merging clusters, split the smallest version, and
+//! improve the split on the way back to the whole graph.
+//!
+//! Every multilevel method coarsens with the same [`Clustering`], [`WeightedGraph::contract`] and
+//! [`Hierarchy`]. What differs is how it splits and improves. [`split`] is the way for any graph whose
+//! links may be on disk.
+
+mod bisect;
+mod clustering;
+mod graph;
+mod hierarchy;
+mod improve;
+mod level;
+mod split;
+
+pub(crate) use clustering::{Clustering, Clusters};
+pub(crate) use graph::{FIXED, Link, WeightedGraph};
+pub(crate) use hierarchy::Hierarchy;
+pub(crate) use level::{Level, LevelBuilder, Space};
+pub(crate) use split::{MAX_GROUPS, Split, split};

@@ -1,0 +1,80 @@
+//! Claims the memory of a partition as its graph grows, and refuses a budget that is too small.
+
+use streamcut_graph::{Budget, Claim, Error, Extent};
+
+use crate::method::GraphSize;
+use crate::setup::Setup;
+
+/// Working out the need takes time for each part, so it is done once in this many edges.
+const EDGES_BETWEEN_LOOKS: u64 = 1 << 13;
+
+/// The later stages' memory is mostly for the merges at a window's end. Until then so many fifths of
+/// it are left unclaimed, for the folds to use.
+const FIFTHS_THAT_FOLDS_MAY_USE: u64 = 3;
+
+pub(super) struct MemoryWatch {
+    budget: Budget,
+    claim: Claim,
+    later_bytes_per_vertex: u64,
+    /// The graph that has come in so far.
+    pub size: GraphSize,
+    /// The memory of the ids of its vertices.
+    id_bytes: u64,
+    edges_since_look: u64,
+    /// The need as it was last worked out, and how much of it the folds may use meanwhile.
+    needed: u64,
+    lent_to_folds: u64,
+}
+
+impl MemoryWatch {
+    pub fn new(setup: &Setup) -> Self {
+        let budget = setup.resources.budget.clone();
+        Self {
+            claim: budget.claim(),
+            budget,
+            later_bytes_per_vertex: setup.resources.later_bytes_per_vertex,
+            size: GraphSize::default(),
+            id_bytes: 0,
+            edges_since_look: EDGES_BETWEEN_LOOKS,
+            needed: 0,
+            lent_to_folds: 0,
+        }
+    }
+
+    /// Notes that the graph has grown to so many `vertices`.
+    pub fn grow(&mut self, vertices: usize, setup: &Setup) {
+        let known = self.size.vertices as usize;
+        if vertices > known {
+            let names = setup.stream.names.read();
+            self.id_bytes += names.footprint(known..vertices.min(names.len()));
+            self.size.vertices = vertices as u64;
+        }
+    }
+
+    /// Counts so many `edges` as handled, and says whether it is time to [`look`](Self::look).
+    pub fn is_due_after(&mut self, edges: usize) -> bool {
+        self.edges_since_look += edges as u64;
+        self.edges_since_look >= EDGES_BETWEEN_LOOKS
+    }
+
+    /// Claims `bytes` for the method and the ledger, and what the vertices take besides. Says whether
+    /// the budget has room for that and for the claims of the other loaders in this process.
+    pub fn look(&mut self, bytes: u64) -> bool {
+        let later = self.later_bytes_per_vertex * self.size.vertices;
+        self.lent_to_folds = later / 5 * FIFTHS_THAT_FOLDS_MAY_USE;
+        self.claim.set(bytes + self.id_bytes + later - self.lent_to_folds);
+        self.needed = self.budget.claimed() + self.lent_to_folds;
+        self.edges_since_look = 0;
+        self.budget.admits(self.needed)
+    }
+
+    /// The error that names the budget that the last look found to be needed.
+    pub fn too_small(&self, extent: Extent) -> Error {
+        let GraphSize { vertices, edges } = self.size;
+        self.budget.too_small(
+            &format!("{vertices} vertices and {edges} edges"),
+            self.needed,
+            extent,
+        )
+    }
+}
