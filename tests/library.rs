@@ -67,7 +67,9 @@ fn an_endless_iterator_is_read_only_as_far_as_needed() {
     let names = (0u64..).map(|at| (format!("v{at}"), format!("v{}", at / 2)));
     let first = Partitioning::new("hdrf", 4).unwrap().partition(names).take(50_000);
     let mut loads = [0; 4];
-    first.for_each(|placed| loads[placed.unwrap().part.index()] += 1);
+    for placed in first {
+        loads[placed.unwrap().part.index()] += 1;
+    }
     assert!(loads.iter().all(|&load| load <= 12_875), "{loads:?}");
 }
 
@@ -126,12 +128,18 @@ fn flow(workers: usize, windows: Vec<Vec<Valued>>, build: Box<Build>) -> Vec<Row
         for (window, time) in windows.iter().zip(0..) {
             input.advance_to(time);
             let share = &window[own * window.len() / workers..(own + 1) * window.len() / workers];
-            share.iter().for_each(|&edge| input.send(edge));
+            for &edge in share.iter() {
+                input.send(edge);
+            }
         }
     });
-    guards.unwrap().join().into_iter().for_each(|outcome| outcome.unwrap());
+    for outcome in guards.unwrap().join() {
+        outcome.unwrap();
+    }
     let mut found = std::mem::take(&mut *found.lock().unwrap());
-    found.iter_mut().for_each(|rows| rows.sort());
+    for rows in found.iter_mut() {
+        rows.sort();
+    }
     found
 }
 
@@ -292,10 +300,9 @@ fn neighbourhoods_start_afresh_in_each_window_and_distinct_does_not() {
     let mut seen = BTreeSet::new();
     for (window, found) in windows.iter().zip(counted) {
         let mut counts = BTreeMap::new();
-        window
-            .iter()
-            .filter(|edge| seen.insert((edge.src, edge.dst)))
-            .for_each(|edge| *counts.entry(edge.src).or_default() += 1);
+        for edge in window.iter().filter(|edge| seen.insert((edge.src, edge.dst))) {
+            *counts.entry(edge.src).or_default() += 1;
+        }
         assert_eq!(
             found,
             counts.into_iter().map(|(vertex, count)| vec![vertex, count]).collect::<Rows>()

@@ -48,7 +48,9 @@ fn to_metis(text: &str) -> Result<String> {
         .map(str::parse)
         .collect::<std::result::Result<Vec<usize>, _>>()?;
     let mut numbers = vec![0u32; ids.iter().max().map_or(0, |last| last + 1)];
-    ids.iter().for_each(|&id| numbers[id] = 1);
+    for &id in ids.iter() {
+        numbers[id] = 1;
+    }
     let used = numbers.iter_mut().filter(|number| **number == 1);
     let vertices = used.zip(1..).map(|(number, next)| *number = next).count();
     let mut lists = vec![Vec::new(); vertices + 1];
@@ -58,7 +60,9 @@ fn to_metis(text: &str) -> Result<String> {
     }
     let mut metis = format!("{vertices} {}\n", ids.len() / 2);
     for list in &lists[1..] {
-        list.iter().try_for_each(|neighbour| write!(metis, "{neighbour} "))?;
+        for neighbour in list.iter() {
+            write!(metis, "{neighbour} ")?;
+        }
         metis.push('\n');
     }
     Ok(metis)

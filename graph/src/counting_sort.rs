@@ -52,7 +52,9 @@ impl<P: Position> CountingSort<P> {
     pub fn new(key_count: usize, keys: impl Iterator<Item = usize>) -> Self {
         let mut next = vec![P::from(0); key_count + 2];
         // `for_each` lets a nested iterator run as nested loops, which a `for` loop does not.
-        keys.for_each(|key| next[key + 2] += P::from(1));
+        for key in keys {
+            next[key + 2] += P::from(1);
+        }
         for at in 1..next.len() {
             let before = next[at - 1];
             next[at] += before;

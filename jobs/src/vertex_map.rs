@@ -61,7 +61,9 @@ impl VertexMap {
     pub fn set(&mut self, vertex: Vertex, value: u32) {
         match self.dense.get_mut(vertex.index()) {
             Some(slot) => *slot = value,
-            None => _ = self.sparse.insert(vertex, value),
+            None => {
+                self.sparse.insert(vertex, value);
+            }
         }
     }
 

@@ -10,8 +10,9 @@ use streamcut_partitioners::Placed;
 fn main() {
     const BATCHES: usize = 3000;
     let mut batch = Placed::default();
-    (0..BATCH_EDGES as u32)
-        .for_each(|index| batch.push(Edge::new(index, !index), Part(index as u16)));
+    for index in 0..BATCH_EDGES as u32 {
+        batch.push(Edge::new(index, !index), Part(index as u16));
+    }
     let time = |name: &str, round_trip: &dyn Fn(&mut Vec<u8>) -> Option<Placed>| {
         let (started, mut bytes) = (Instant::now(), Vec::new());
         for _ in 0..BATCHES {

@@ -46,7 +46,10 @@ impl Failure {
 
     /// The error, if the job has failed.
     pub fn check(&self) -> Result<()> {
-        self.0.error.get().cloned().map_or(Ok(()), Err)
+        match self.0.error.get() {
+            Some(error) => Err(error.clone()),
+            None => Ok(()),
+        }
     }
 
     /// Calls `watcher` when the job fails, or now if it has.
@@ -60,7 +63,9 @@ impl Failure {
             let mut watchers = self.0.watchers.lock().unwrap_or_else(PoisonError::into_inner);
             let due = std::mem::take(&mut *watchers);
             drop(watchers);
-            due.into_iter().for_each(|watcher| watcher(error));
+            for watcher in due {
+                watcher(error);
+            }
         }
     }
 }

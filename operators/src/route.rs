@@ -37,7 +37,9 @@ impl Route for Stream<'_, Time, Routed> {
             let mut early = BTreeMap::new();
             move |(input, frontier), output| {
                 input.for_each(|time, batch| match time.retain_least(0).filter(|_| several) {
-                    Some(time) => _ = early.insert(*time.time(), (time, std::mem::take(batch))),
+                    Some(time) => {
+                        early.insert(*time.time(), (time, std::mem::take(batch)));
+                    }
                     None => output.session(&time).give_container(batch),
                 });
                 while let Some(due) =

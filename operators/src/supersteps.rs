@@ -52,7 +52,9 @@ impl Supersteps for Stream<'_, Time, Routed> {
             move |frontiers| {
                 let mut stepper = stepper.borrow_mut();
                 edges.for_each(|_, message| {
-                    message.edges().into_iter().for_each(|placed| stepper.collect(placed))
+                    if let Some(placed) = message.edges() {
+                        stepper.collect(placed);
+                    }
                 });
                 packets.for_each(|stamp, packets| {
                     let step = stamp.least().copied();

@@ -56,7 +56,9 @@ impl Survivors for Stream<'_, Time, Routed> {
                     left.sort_unstable();
                     for batch in left.chunks(BATCH_EDGES) {
                         let mut placed = Placed::default();
-                        batch.iter().for_each(|&(_, (edge, part))| placed.push(edge, part));
+                        for &(_, (edge, part)) in batch.iter() {
+                            placed.push(edge, part);
+                        }
                         output.session(&capability).give_container(&mut Routed::Edges(placed));
                     }
                 }

@@ -59,7 +59,9 @@ impl Batches {
         }
         let sorted = setup.stream.names.read().sorted();
         let mut ranks = vec![0; sorted.len()];
-        sorted.iter().zip(0..).for_each(|(vertex, rank)| ranks[vertex.index()] = rank);
+        for (vertex, rank) in sorted.iter().zip(0..) {
+            ranks[vertex.index()] = rank;
+        }
         let buckets = Buckets::new(
             ranks.len().div_ceil(size as usize),
             BUFFERED,

@@ -39,9 +39,12 @@ impl<'a> Costs<'a> {
     /// The costs of what `ledger` has recorded.
     pub fn of(ledger: &Ledger, machines: &'a Machines) -> Self {
         let mut costs = Self::new(machines);
-        Part::all(ledger.parts()).for_each(|part| costs.edges[part.index()] = ledger.load(part));
-        (0..ledger.vertices() as u32)
-            .for_each(|v| costs.add_vertex(ledger.replicas(Vertex(v)).iter()));
+        for part in Part::all(ledger.parts()) {
+            costs.edges[part.index()] = ledger.load(part);
+        }
+        for v in 0..ledger.vertices() as u32 {
+            costs.add_vertex(ledger.replicas(Vertex(v)).iter());
+        }
         costs
     }
 
@@ -127,7 +130,9 @@ mod tests {
         {
             let mut ledger = Ledger::new(3);
             ledger.grow(6);
-            edges.iter().zip(parts).for_each(|(&edge, part)| _ = ledger.place(edge, Part(part)));
+            for (&edge, part) in edges.iter().zip(parts) {
+                ledger.place(edge, Part(part));
+            }
             let total = Costs::of(&ledger, &machines).total();
             assert_eq!((total.overlapped, total.map_reduce, total.overflow), expected);
             assert_eq!(Quality::of(&ledger, None).replication_factor, 8.0 / 6.0);

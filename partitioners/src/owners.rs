@@ -14,7 +14,9 @@ impl Owners {
     pub fn add(&mut self, placed: &Placed, vertices: usize) {
         self.0.grow(vertices);
         for (edge, part) in placed.iter() {
-            edge.ends().into_iter().for_each(|end| _ = self.0.raise(end, part));
+            for end in edge.ends() {
+                self.0.raise(end, part);
+            }
         }
     }
 
@@ -43,7 +45,9 @@ impl Owners {
 /// `owners`, and then for each of so many `isolated` vertices the part that owns the fewest.
 pub fn with_isolated(owners: &[Part], parts: usize, isolated: u64) -> impl Iterator<Item = Part> {
     let mut sizes = Loads::new(parts);
-    owners.iter().for_each(|&part| sizes.raise(part));
+    for &part in owners.iter() {
+        sizes.raise(part);
+    }
     owners.iter().copied().chain((0..isolated).map(move |_| {
         let part = sizes.lightest().part();
         sizes.raise(part);

@@ -54,7 +54,9 @@ impl Quality {
     /// Adds the figures of a vertex placement that has these `owners` and cuts so many edges.
     pub fn count_owners(&mut self, owners: impl Iterator<Item = Part>, cut_edges: u64) {
         let mut sizes = vec![0; self.loads.len()];
-        owners.for_each(|part| sizes[part.index()] += 1);
+        for part in owners {
+            sizes[part.index()] += 1;
+        }
         self.vertex_balance = balance(&sizes);
         self.empty_parts = count_empty(&sizes);
         let edges = self.loads.iter().sum::<u64>() - cut_edges;

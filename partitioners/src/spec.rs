@@ -108,7 +108,7 @@ impl Spec {
         self.recipe.places_vertices
     }
 
-    /// What keeps it from placing a stream that also deletes edges, as the end of "because it ...".
+    /// What keeps it from placing a stream that also deletes edges, as what follows the method's name.
     pub fn why_no_deletions(&self) -> Option<&'static str> {
         if !self.is_incremental() {
             Some("must see the whole input before it places an edge")
@@ -121,13 +121,13 @@ impl Spec {
         }
     }
 
-    /// What keeps it from filling unequal machines, as the end of "because it ...".
+    /// What keeps it from filling unequal machines, as what follows the method's name.
     pub fn why_no_machines(&self) -> Option<&'static str> {
         (self.method.kind == Kind::Vertex)
-            .then_some("caps vertices and not memory, unlike windgp:cut=edge")
+            .then_some("caps vertices where windgp:cut=edge would cap memory")
     }
 
-    /// What keeps it from staying within one loader's own parts, as the end of "because it ...".
+    /// What keeps it from staying within one loader's own parts, as what follows the method's name.
     pub fn why_no_spotlight(&self) -> Option<&'static str> {
         (self.method.kind == Kind::Hashing).then_some("finds an edge's part from its ids")
     }
@@ -137,7 +137,7 @@ impl Spec {
         self.recipe.fits_itself_to_memory
     }
 
-    /// What keeps it from working on a share of the stream, as the end of "because it ...".
+    /// What keeps it from working on a share of the stream, as what follows the method's name.
     pub fn why_one_loader(&self) -> Option<&'static str> {
         if !self.is_incremental() {
             Some("must see the whole input before it places an edge")

@@ -68,7 +68,9 @@ fn place(spec: &Spec, setup: &Setup, edges: &[Edge], batch_size: usize) -> Resul
 
 fn sizes(parts: &[Part], setup: &Setup) -> Vec<u64> {
     let mut sizes = vec![0; setup.parts];
-    parts.iter().for_each(|part| sizes[part.index()] += 1);
+    for part in parts.iter() {
+        sizes[part.index()] += 1;
+    }
     sizes
 }
 

@@ -7,5 +7,6 @@ pub mod fold;
 pub mod operations;
 pub mod partition_edges;
 pub mod partitioning;
+mod placed_edges;
 pub mod run;
 mod splitter;

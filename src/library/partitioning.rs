@@ -1,11 +1,10 @@
 //! The settings of a partition, and running it on an iterator.
 
-use std::collections::VecDeque;
-
-use streamcut_graph::{BATCH_EDGES, Budget, Error, Result};
+use streamcut_graph::{Budget, Error, Result};
 use streamcut_partitioners::{Setup, Spec};
 
 use super::custom::custom_spec;
+use super::placed_edges::PlacedEdges;
 use super::splitter::Splitter;
 use crate::{Edge, Partitioner, Placed, VertexId};
 
@@ -115,34 +114,14 @@ impl Partitioning {
         W: Clone,
         I: IntoIterator<Item: Into<Edge<V, W>>>,
     {
-        let (mut edges, mut sized) = (edges.into_iter().map(Into::into), self.clone());
-        let (least, most) = edges.size_hint();
-        sized.setup.stream.sizes.edges = sized
-            .setup
-            .stream
-            .sizes
-            .edges
-            .or(most.filter(|&most| most == least).map(|most| most as u64));
-        let (mut splitter, mut ready, mut is_read) =
-            (Some(sized.splitter()), VecDeque::new(), false);
-        std::iter::from_fn(move || {
-            while let (true, Some(working)) = (ready.is_empty(), &mut splitter) {
-                let batch: Vec<_> =
-                    edges.by_ref().take(if is_read { 0 } else { BATCH_EDGES }).collect();
-                is_read = batch.len() < BATCH_EDGES;
-                let goes_on = if batch.is_empty() {
-                    working.finish(&mut ready)
-                } else {
-                    working.push(batch, &mut ready).map(|()| true)
-                };
-                splitter.take_if(|_| !matches!(goes_on, Ok(true)));
-                if let Err(error) = goes_on {
-                    ready.clear();
-                    return Some(Err(error));
-                }
-            }
-            ready.pop_front().map(Ok)
-        })
+        let edges = edges.into_iter().map(Into::into);
+        let mut sized = self.clone();
+        if let (least, Some(most)) = edges.size_hint()
+            && least == most
+        {
+            sized.setup.stream.sizes.edges.get_or_insert(most as u64);
+        }
+        PlacedEdges::new(edges, sized.splitter())
     }
 
     /// What runs this partition on one stream.

@@ -48,7 +48,8 @@ impl<V: VertexId, W: Clone> Splitter<V, W> {
 
     fn build(&self, sizes: Sizes) -> Result<Placer> {
         let mut setup: Setup = self.setup.clone();
-        (setup.stream.sizes, setup.stream.names) = (sizes, self.ids.names().clone());
+        setup.stream.sizes = sizes;
+        setup.stream.names = self.ids.names().clone();
         Placer::new(&self.spec, &setup)
     }
 
@@ -118,7 +119,10 @@ impl<V: VertexId, W: Clone> Splitter<V, W> {
             }
             self.placer = Some(placer);
         }
-        let has_more = self.placer.as_mut().map_or(Ok(false), Placer::drain)?;
+        let has_more = match &mut self.placer {
+            Some(placer) => placer.drain()?,
+            None => false,
+        };
         self.hand_on(ready);
         if !has_more && !self.waiting.is_empty() {
             return Err(Error::failed("the partitioner still holds edges after its flush"));

@@ -118,7 +118,9 @@ impl Sandbox {
         let children: Vec<_> = (0..processes).map(|at| self.spawn_process(arguments, at)).collect();
         let mut outputs = children.into_iter().map(|child| success(finish(child)));
         let first = outputs.next().unwrap();
-        outputs.for_each(|output| assert_eq!(output, ""));
+        for output in outputs {
+            assert_eq!(output, "");
+        }
         first
     }
 }

@@ -204,9 +204,11 @@ fn matching(edges: &[(u64, u64, f64)], window: usize) -> String {
 fn a_matching_follows_the_rule_whatever_order_the_weights_are_placed_in() {
     let (edges, text) = plain::weighted(&plain::random_graph(3, 200, 1500), 1);
     let sandbox = Sandbox::with(text);
-    let reordering =
-        ["-k 4 -p wsgp", "-k 4 -p heistreame", "-k 9 -p lookahead:window=400", "-k 4 -p ne"];
-    for placement in PLACEMENTS.iter().chain(&reordering) {
+    let every_method = streamcut_partitioners::METHODS.iter().map(|method| format!("-k 3 -p {}", method.name));
+    let others = PLACEMENTS.into_iter().chain(["-k 9 -p lookahead:window=400"]).map(String::from);
+    for placement in every_method.chain(others) {
+        // No prime q has q² + q + 1 = 3.
+        let placement = placement.replace("-k 3 -p pds", "-k 7 -p pds");
         assert_eq!(
             sandbox.ok(&format!("run matching in.txt {placement} -o -")),
             matching(&edges, 1500),
@@ -254,7 +256,6 @@ fn a_flag_that_a_job_would_ignore_is_refused() {
         ("bfs --weight-column 3", ["--weight-column", "matching, sssp"]),
         ("triangles --deletions", ["--deletions", "components, bipartite, degrees"]),
         ("pagerank --fold-every 5", ["pagerank", "--fold-every"]),
-        ("sssp -p hdrf --loaders 2", ["--loaders", "weights"]),
     ] {
         assert_mentions(&sandbox.fails(2, &format!("run {run} in.txt -k 2")), &expected);
     }

@@ -22,7 +22,9 @@ fn address(host: usize) -> String {
 impl<'a> Network<'a> {
     fn new(sandbox: &'a Sandbox) -> Self {
         let (network, hub) = (Self { sandbox, daemons: Vec::new() }, namespace(HUB));
-        (0..=HUB).for_each(|host| network.ip(&format!("netns add {}", namespace(host))));
+        for host in 0..=HUB {
+            network.ip(&format!("netns add {}", namespace(host)));
+        }
         network.ip(&format!("-n {hub} link add switch up type bridge"));
         network.ip(&format!("-n {hub} address add {}/24 dev switch", address(HUB)));
         for (host, own) in (0..HUB).map(|host| (host, namespace(host))) {
@@ -76,9 +78,9 @@ impl Drop for Network<'_> {
         for mut daemon in self.daemons.drain(..) {
             let _ = daemon.kill().and_then(|()| daemon.wait());
         }
-        (0..=HUB).for_each(|host| {
-            _ = self.sandbox.program("ip").args(["netns", "delete", &namespace(host)]).output()
-        });
+        for host in 0..=HUB {
+            let _ = self.sandbox.program("ip").args(["netns", "delete", &namespace(host)]).output();
+        }
     }
 }
 

@@ -35,6 +35,9 @@ fn killed_runs_resume_to_the_same_bytes(processes: usize) {
         "partition in.txt -k 5 -p lookahead:passes=1,window=3000",
         "run components in.txt -k 9 -p adwise:window=100 --fold-every 7000",
         "run bipartite in.txt -k 4 -p greedy",
+        "run components in.txt -k 6 -p hdrf --loaders 2",
+        "partition in.txt -k 7 -p wsgp:window=900 --loaders 3 --loader-mode independent",
+        "run degrees in.txt -k 5 -p hdrf --loaders 2 --simple --fold-every 4000",
     ];
     let undisturbed = commands.map(|command| {
         let report = sandbox.report(&format!("{command} -o whole.tsv"));
@@ -53,8 +56,12 @@ fn killed_runs_resume_to_the_same_bytes(processes: usize) {
         );
         std::thread::sleep(Duration::from_micros(random.below(2000) as u64));
         children.rotate_left(random.below(processes));
-        children.iter_mut().for_each(|child| child.kill().unwrap());
-        children.into_iter().for_each(|child| _ = finish(child));
+        for child in children.iter_mut() {
+            child.kill().unwrap();
+        }
+        for child in children {
+            finish(child);
+        }
         interrupted += usize::from(fs::remove_file(sandbox.path("out.tsv")).is_err());
 
         let resume = format!("{run} --resume -w {} --report r.json", 1 + random.below(3));
@@ -62,9 +69,9 @@ fn killed_runs_resume_to_the_same_bytes(processes: usize) {
         let report = sandbox.json("r.json");
         assert_mentions(&report["recovery"].to_string(), &["resumed after"]);
         assert!(sandbox.read("out.tsv") == *bytes, "{resume}");
-        ["input", "partition", "state", "result"]
-            .iter()
-            .for_each(|&key| assert_eq!(report[key], expected[key], "{resume}"));
+        for &key in ["input", "partition", "state", "result"].iter() {
+            assert_eq!(report[key], expected[key], "{resume}");
+        }
         fs::remove_dir_all(sandbox.path("saved")).unwrap();
         fs::remove_file(sandbox.path("out.tsv")).unwrap();
     }

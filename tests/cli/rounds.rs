@@ -20,15 +20,17 @@ fn each_vertex(arcs: &Arcs, value: f64) -> BTreeMap<u64, f64> {
 
 fn pagerank(arcs: &Arcs, rounds: usize) -> BTreeMap<u64, f64> {
     let mut degrees = each_vertex(arcs, 0.0);
-    arcs.iter().for_each(|arc| *degrees.get_mut(&arc.0).unwrap() += 1.0);
+    for arc in arcs.iter() {
+        *degrees.get_mut(&arc.0).unwrap() += 1.0;
+    }
     let count = degrees.len() as f64;
     (0..rounds).fold(each_vertex(arcs, 1.0 / count), |ranks, _| {
         let stranded: f64 =
             ranks.iter().filter(|(vertex, _)| degrees[vertex] == 0.0).map(|(_, rank)| rank).sum();
         let mut next = each_vertex(arcs, (0.15 + 0.85 * stranded) / count);
-        arcs.iter().for_each(|(src, dst, _)| {
-            *next.get_mut(dst).unwrap() += 0.85 * ranks[src] / degrees[src]
-        });
+        for (src, dst, _) in arcs.iter() {
+            *next.get_mut(dst).unwrap() += 0.85 * ranks[src] / degrees[src];
+        }
         next
     })
 }
@@ -67,7 +69,9 @@ fn values_agree_with_plain_iteration_and_are_the_same_bytes_on_any_placement() {
         let (edges, text) = plain::weighted(&plain::random_graph(seed, 300, 700), seed);
         let (sandbox, arcs, source) = (Sandbox::with(text), arcs(&edges, is_directed), edges[0].0);
         let mut hops = distances(&arcs, source, 60, |_| 1.0);
-        hops.values_mut().for_each(|hops| *hops = hops.min(i64::MAX as f64));
+        for hops in hops.values_mut() {
+            *hops = hops.min(i64::MAX as f64);
+        }
         for (job, expected) in [
             ("pagerank --iterations 7".into(), pagerank(&arcs, 7)),
             ("pagerank --iterations 0".into(), pagerank(&arcs, 0)),

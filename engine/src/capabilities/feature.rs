@@ -71,18 +71,17 @@ impl Feature {
         }
     }
 
-    /// What a message says of a method that cannot serve it.
-    pub fn refusal(self) -> String {
+    /// What a message says of a method that cannot serve it, and of the `others` that can.
+    pub fn refusal(self, others: &str) -> String {
         match self {
-            Self::Deletions => "cannot serve --deletions".into(),
-            Self::Loaders => "needs one loader".into(),
-            Self::Spotlight => "cannot keep to a loader's own parts".into(),
-            Self::Deadlines => "cannot keep to times".into(),
-            _ => format!("cannot go with {}", self.flag()),
+            Self::Loaders => format!("needs one loader; {others} can work with several"),
+            Self::Spotlight => format!("cannot keep to a loader's own parts; {others} can"),
+            Self::Deadlines => format!("cannot keep to times; {others} can"),
+            _ => format!("cannot serve {}; {others} can", self.flag()),
         }
     }
 
-    /// Why `spec` cannot serve it, as the end of "because it ...".
+    /// Why `spec` cannot serve it, as what follows the method's name.
     pub fn why_not_method(self, spec: &Spec) -> Option<&'static str> {
         match self {
             Self::Deletions => spec.why_no_deletions(),

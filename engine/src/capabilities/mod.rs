@@ -27,7 +27,7 @@ pub(crate) fn check(config: &Config) -> Result<()> {
             return Err(Error::usage(format!("{cause}, and {} gives its own result", job.name)));
         }
         Some(job) => job.check(&config.options)?,
-        None => {}
+        None => check_without_job(config)?,
     }
     let asked: Vec<_> = FEATURES.into_iter().filter(|feature| feature.is_asked(config)).collect();
     for &feature in &asked {
@@ -52,14 +52,24 @@ pub(crate) fn check(config: &Config) -> Result<()> {
     Ok(())
 }
 
+/// Refuses the settings that only a job has a use for. The library can be given them with no job.
+fn check_without_job(config: &Config) -> Result<()> {
+    let given = config.options.flags().into_iter().find(|(_, value)| value.is_some());
+    let windows = config.windows.as_ref().map(|_| "--windows");
+    match given.map(|(flag, _)| flag).or(windows) {
+        Some(flag) => Err(Error::usage(format!("{flag} is for a job, and not for a partition"))),
+        None => Ok(()),
+    }
+}
+
 /// Refuses a method that cannot serve `feature`, and names those that can.
 fn check_method(spec: &Spec, feature: Feature) -> Result<()> {
     let Some(reason) = feature.why_not_method(spec) else { return Ok(()) };
     let serves =
         |name: &&str| name.parse().is_ok_and(|other| feature.why_not_method(&other).is_none());
     let others: Vec<_> = METHODS.iter().map(|method| method.name).filter(serves).collect();
-    let (refusal, others) = (feature.refusal(), others.join(", "));
-    Err(Error::usage(format!("{spec} {refusal}, because it {reason}; try {others}")))
+    let refusal = feature.refusal(&others.join(", "));
+    Err(Error::usage(format!("{spec} {reason}, so it {refusal}")))
 }
 
 /// Warns of settings that can go together, but may not do what the user expects.

@@ -79,3 +79,13 @@ fn resumes_on_a_file(spec: &Spec) -> Result<bool> {
     }
     Ok(Placer::new(spec, &setup)?.can_resume())
 }
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn the_manual_has_these_tables() {
+        let page = concat!(env!("CARGO_MANIFEST_DIR"), "/../docs/combinations.md");
+        let (page, tables) = (std::fs::read_to_string(page).unwrap(), super::tables().unwrap());
+        assert!(page.ends_with(&tables), "docs/combinations.md must end with:\n\n{tables}");
+    }
+}

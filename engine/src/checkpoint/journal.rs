@@ -50,9 +50,11 @@ pub(crate) struct Journal {
 impl Journal {
     /// Opens the journal, and drops what follows `end`.
     pub fn open(path: PathBuf, end: Mark) -> Result<Self> {
-        let file = File::options().read(true).append(true).create(true).open(&path);
-        let file = file.and_then(|file| file.set_len(end.bytes).map(|()| file));
-        Ok(Self { file: file.map_err(|cause| Error::io(path.display(), &cause))?, path, end })
+        let failed = |cause| Error::io(path.display(), &cause);
+        let file =
+            File::options().read(true).append(true).create(true).open(&path).map_err(failed)?;
+        file.set_len(end.bytes).map_err(failed)?;
+        Ok(Self { file, path, end })
     }
 
     fn error(&self, cause: io::Error) -> Error {

@@ -40,8 +40,9 @@ pub(crate) struct Store {
 impl Store {
     /// Takes the folder for this job.
     pub fn open(folder: &Path, identity: Identity) -> Result<Self> {
-        let lock = fs::create_dir_all(folder).and_then(|()| File::create(folder.join(LOCK)));
-        let lock = lock.map_err(|cause| Error::io(folder.display(), &cause))?;
+        let failed = |cause| Error::io(folder.display(), &cause);
+        fs::create_dir_all(folder).map_err(failed)?;
+        let lock = File::create(folder.join(LOCK)).map_err(failed)?;
         if let Err(fs::TryLockError::WouldBlock) = lock.try_lock() {
             return Err(Error::failed(format!(
                 "{}: another job is using these checkpoints",

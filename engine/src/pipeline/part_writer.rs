@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use streamcut_graph::Result;
 use streamcut_graph::ids::{IdTable, Names, SharedNames};
-use streamcut_graph::write::Finished;
+
 use streamcut_operators::{
     Failure, Route, Routed, Throttle, Time, exchange, step_to_end, worker_of,
 };
@@ -64,7 +64,10 @@ impl PartWriter {
             self.files.take().map(|files| files.finish_share(&names.read(), holds)).transpose()?;
         // With nothing to send, this only waits for the others.
         exchange::<()>(worker, failure, [])?;
-        files.map_or(Ok(()), Finished::publish)
+        if let Some(files) = files {
+            files.publish()?;
+        }
+        Ok(())
     }
 }
 

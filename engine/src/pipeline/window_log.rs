@@ -34,7 +34,8 @@ impl WindowLog {
             line["start_utc"] = utc_time(start).into();
         }
         if let Some((absent, changed)) = covered.absent.zip(changed) {
-            (line["absent_deletes"], line["changed"]) = (absent.into(), changed.into());
+            line["absent_deletes"] = absent.into();
+            line["changed"] = changed.into();
         }
         self.0.put(format!("{line}\n").as_bytes())
     }

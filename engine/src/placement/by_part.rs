@@ -36,7 +36,10 @@ impl PartFiles {
     }
 
     pub fn add(&mut self, batch: &Placed) -> Result<()> {
-        batch.iter().try_for_each(|(edge, part)| self.edges.push(part.index(), edge))
+        for (edge, part) in batch.iter() {
+            self.edges.push(part.index(), edge)?;
+        }
+        Ok(())
     }
 
     pub fn finish(self, names: &Names) -> Result<Finished> {

@@ -155,6 +155,10 @@ impl Listing<'_> {
             serde_json::json!({"algo_name": "metis", "num_parts": parts, "version": "1.0.0"});
         let mut file = OutputFile::create(&folder.join(DGL_META), options)?;
         file.put(format!("{meta:#}\n").as_bytes())?;
-        files.into_iter().chain([file.finish()?]).try_for_each(Finished::publish)
+        let meta = file.finish()?;
+        for file in files {
+            file.publish()?;
+        }
+        meta.publish()
     }
 }

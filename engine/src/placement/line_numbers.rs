@@ -18,7 +18,8 @@ pub(crate) fn warn_of_gaps(config: &Config, names: &Names) -> Result<()> {
     let (mut smallest, mut largest) = (u64::MAX, 0);
     for id in names.iter() {
         let Id::Number(id) = id else { return Ok(()) };
-        (smallest, largest) = (smallest.min(id), largest.max(id));
+        smallest = smallest.min(id);
+        largest = largest.max(id);
     }
     let count = names.len() as u64;
     if count == 0 || (smallest <= latest_start && largest - smallest + 1 == count) {

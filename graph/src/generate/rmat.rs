@@ -65,7 +65,8 @@ impl Rmat {
             bits = if level % 2 == 0 { random.bits() } else { bits >> 32 };
             let passed = |quadrant: usize| u32::from(bits & 0xffff_ffff >= self.bounds[quadrant]);
             let quadrant = passed(0) + passed(1) + passed(2);
-            (row, column) = (row << 1 | quadrant >> 1, column << 1 | quadrant & 1);
+            row = row << 1 | quadrant >> 1;
+            column = column << 1 | quadrant & 1;
         }
         let valid = row != column && u64::from(row.max(column)) < self.vertices;
         valid.then(|| Edge::new(row, column).unordered())
@@ -128,7 +129,9 @@ struct Distinct {
 impl Distinct {
     fn add(&mut self, fresh: impl IntoIterator<Item = u64>, scratch: &Scratch) -> Result<()> {
         let mut buckets = Buckets::new(self.counts.len(), BUCKET_EDGES as usize, scratch.spill()?);
-        fresh.into_iter().try_for_each(|hash| buckets.push(scale(hash, buckets.count()), hash))?;
+        for hash in fresh {
+            buckets.push(scale(hash, buckets.count()), hash)?;
+        }
         buckets.seal()?;
         let (mut merged, mut start, mut hashes) = (scratch.spill()?, 0, Vec::new());
         for (bucket, count) in self.counts.iter_mut().enumerate() {

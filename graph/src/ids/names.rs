@@ -43,7 +43,9 @@ impl Names {
     /// A copy of the names of `vertices`.
     pub fn slice(&self, vertices: std::ops::Range<usize>) -> Self {
         let mut copy = Self::default();
-        vertices.for_each(|vertex| copy.push(self.get(Vertex(vertex as u32))));
+        for vertex in vertices {
+            copy.push(self.get(Vertex(vertex as u32)));
+        }
         copy
     }
 
@@ -107,7 +109,9 @@ impl Names {
         let largest = self.values.iter().copied().max().unwrap_or(0);
         if self.is_text.is_empty() && largest < 4 * self.len() as u64 {
             let mut by_id = vec![Vertex::NONE; largest as usize + 1];
-            vertices.for_each(|vertex| by_id[self.values[vertex.index()] as usize] = vertex);
+            for vertex in vertices {
+                by_id[self.values[vertex.index()] as usize] = vertex;
+            }
             by_id.retain(|&vertex| vertex != Vertex::NONE);
             return by_id;
         }
@@ -175,7 +179,9 @@ impl SharedNames {
     /// Names the next vertices.
     pub fn extend<'a>(&self, ids: impl IntoIterator<Item = Id<'a>>) {
         let mut names = self.0.write().unwrap_or_else(PoisonError::into_inner);
-        ids.into_iter().for_each(|id| names.push(id));
+        for id in ids {
+            names.push(id);
+        }
     }
 }
 
@@ -185,7 +191,9 @@ mod tests {
 
     fn sorted(ids: &str) -> String {
         let mut names = Names::default();
-        ids.split(' ').for_each(|id| names.push(Id::parse(id.as_bytes())));
+        for id in ids.split(' ') {
+            names.push(Id::parse(id.as_bytes()));
+        }
         let ids: Vec<_> = names.sorted().into_iter().map(|v| names.get(v).to_string()).collect();
         ids.join(" ")
     }

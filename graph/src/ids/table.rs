@@ -76,7 +76,9 @@ impl IdTable {
             let edge = Edge { src: self.numbers.get(src)?, dst: self.numbers.get(dst)? };
             (src != dst).then_some(edge)
         };
-        pairs.iter().map_while(known).for_each(|edge| edges.push(edge));
+        for edge in pairs.iter().map_while(known) {
+            edges.push(edge);
+        }
         edges.len() - before
     }
 
@@ -94,8 +96,12 @@ impl IdTable {
         match id {
             Id::Number(value) => self.numbers.insert(value, vertex),
             Id::Text(text) => match short_key(text) {
-                Some(key) => _ = self.short.insert(key, vertex),
-                None => _ = self.long.insert(text.into(), vertex),
+                Some(key) => {
+                    self.short.insert(key, vertex);
+                }
+                None => {
+                    self.long.insert(text.into(), vertex);
+                }
             },
         }
         vertex

@@ -72,7 +72,9 @@ fn add_files(
                         Err(io::ErrorKind::InvalidInput.into())
                     }
                 };
-                role.doubt(name, open).map_or(Ok(()), warn)?;
+                if let Some(doubt) = role.doubt(name, open) {
+                    warn(doubt)?;
+                }
             }
         }
     }

@@ -281,7 +281,8 @@ impl<'a> Opening<'a> {
             bytes::decode(source, encoding(self.options)?).map_err(|cause| self.error(cause))?;
         self.layout.encoding = Some(encoding);
         let mut lines = Lines::new(text, &self.layout.file);
-        (lines.live, lines.is_decoded) = (self.live.clone(), encoding != encoding_rs::UTF_8.name());
+        lines.live = self.live.clone();
+        lines.is_decoded = encoding != encoding_rs::UTF_8.name();
         Ok(lines)
     }
 

@@ -147,7 +147,8 @@ impl<T: Pod> Spill<T> {
     pub fn chunks(&self, count: usize) -> impl Iterator<Item = Result<Vec<T>>> {
         (0..self.len).step_by(count).map(move |start| {
             let mut items = Vec::new();
-            self.read(start, count, &mut items).map(|()| items)
+            self.read(start, count, &mut items)?;
+            Ok(items)
         })
     }
 

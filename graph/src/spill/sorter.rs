@@ -130,7 +130,9 @@ impl<T: Pod + Ord> Sorted<T> {
         let Reverse((item, index)) = *head;
         match self.runs[index].next(self.file.as_ref(), self.piece_items)? {
             Some(next) => *head = Reverse((next, index)),
-            None => _ = PeekMut::pop(head),
+            None => {
+                PeekMut::pop(head);
+            }
         }
         Ok(Some(item))
     }

@@ -78,7 +78,9 @@ impl Summary for Bipartite {
     }
 
     fn merge(&mut self, encoded: &[u32]) {
-        bytemuck::cast_slice(encoded).iter().for_each(|&edge| self.link(edge));
+        for &edge in bytemuck::cast_slice(encoded).iter() {
+            self.link(edge);
+        }
     }
 }
 

@@ -53,7 +53,9 @@ impl Summary for Components {
     }
 
     fn merge(&mut self, encoded: &[u32]) {
-        bytemuck::cast_slice(encoded).iter().for_each(|&link| _ = self.0.link(link));
+        for &link in bytemuck::cast_slice(encoded).iter() {
+            self.0.link(link);
+        }
     }
 }
 

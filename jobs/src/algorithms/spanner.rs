@@ -71,7 +71,8 @@ impl Spanner {
                 for mut vertex in [from, to] {
                     while !local.ends().contains(&vertex) {
                         let (previous, index) = self.back[vertex.index()];
-                        (self.kept[index as usize].1, vertex) = (true, previous);
+                        self.kept[index as usize].1 = true;
+                        vertex = previous;
                     }
                 }
             }
@@ -107,7 +108,8 @@ impl Spanner {
                         return Some((vertex, (neighbour, index)));
                     }
                     if left > 0 && *mark != own {
-                        (*mark, self.back[neighbour.index()]) = (own, (vertex, index));
+                        *mark = own;
+                        self.back[neighbour.index()] = (vertex, index);
                         next[side].push(neighbour);
                         costs[side] += self.arcs[neighbour.index()].len();
                     }

@@ -104,7 +104,8 @@ pub(super) fn connect(
         let waited = topology.connect_timeout;
         failure.raise(Error::failed(format!("no answer within {waited:?} from {absent}")));
     }
-    failure.check().map(|()| links)
+    failure.check()?;
+    Ok(links)
 }
 
 impl Meeting {
@@ -138,7 +139,9 @@ impl Meeting {
                         io::Error::other(format!("process {} answers there", hello.process));
                     let _ = self.events.send(Event::Unreachable(process, cause));
                 }
-                Err(cause) => _ = self.events.send(Event::Unreachable(process, cause)),
+                Err(cause) => {
+                    self.events.send(Event::Unreachable(process, cause));
+                }
             }
             thread::sleep(REDIAL);
         }

@@ -39,7 +39,9 @@ pub fn execute<T: Send + 'static>(
             let thread = thread::current();
             watched.watch(move |_| thread.unpark());
             let result = watched.contain(|| work(worker, &watched));
-            worker.installed_dataflows().into_iter().for_each(|id| worker.drop_dataflow(id));
+            for id in worker.installed_dataflows() {
+                worker.drop_dataflow(id);
+            }
             result
         });
     let workers = workers.map_err(|cause| Error::failed(format!("starting workers: {cause}")))?;

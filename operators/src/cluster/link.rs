@@ -172,7 +172,8 @@ impl Read for Link {
         {
             self.0.failure.raise(error);
             inbound.buffer = vec![0; HEADER_BYTES];
-            (inbound.ready, inbound.has_ended) = (0..HEADER_BYTES, true);
+            inbound.ready = 0..HEADER_BYTES;
+            inbound.has_ended = true;
         }
         let count = (&inbound.buffer[inbound.ready.clone()]).read(out)?;
         inbound.ready.start += count;

@@ -108,7 +108,8 @@ impl Write for Half {
             session.write_tls(&mut self.buffer)?;
         }
         drop(session);
-        self.socket.write_all(&self.buffer).map(|()| taken)
+        self.socket.write_all(&self.buffer)?;
+        Ok(taken)
     }
 
     fn flush(&mut self) -> io::Result<()> {

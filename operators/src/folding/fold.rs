@@ -43,7 +43,9 @@ impl<'scope> Fold<'scope> for Stream<'scope, Time, Routed> {
                         .entry(window_of(*time.time()))
                         .or_insert_with(|| (time, OpenWindow::new(folding.parts)));
                     match message {
-                        Routed::Edges(batch) => _ = failure.guard(window.add(batch, &folding)),
+                        Routed::Edges(batch) => {
+                            failure.guard(window.add(batch, &folding));
+                        }
                         Routed::Restore(part, words) => {
                             failure.guard(window.restore(*part, words, &folding));
                         }

@@ -169,7 +169,9 @@ impl Stage {
                 self.notes.entry(note.round).or_default().push(*note);
             }
             Message::Saved(loader, state) => match &mut self.pause {
-                Some(pause) => _ = pause.loaders.insert(loader, state),
+                Some(pause) => {
+                    pause.loaders.insert(loader, state);
+                }
                 None => self.saved_early.push((loader, state)),
             },
         }

@@ -25,13 +25,14 @@ pub fn length(placed: &Placed) -> usize {
 /// Writes a batch.
 pub fn encode(placed: &Placed, writer: &mut impl Write) -> io::Result<()> {
     writer.write_all(&(placed.len() as u64).to_le_bytes())?;
-    placed.edges.chunks(EDGES).zip(placed.parts.chunks(EDGES)).try_for_each(|(edges, parts)| {
+    for (edges, parts) in placed.edges.chunks(EDGES).zip(placed.parts.chunks(EDGES)) {
         let mut block = Block::default();
         bytemuck::cast_slice_mut(&mut block[..edges.len()]).copy_from_slice(edges);
         bytemuck::cast_slice_mut(&mut block[EDGES..])[..parts.len()].copy_from_slice(parts);
         // SAFETY: a block has no pointer and no padding.
-        unsafe { abomonation::encode(&block, writer) }
-    })
+        unsafe { abomonation::encode(&block, writer) }?;
+    }
+    Ok(())
 }
 
 /// Reads a batch, unless its length is wrong.

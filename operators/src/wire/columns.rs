@@ -15,7 +15,8 @@ pub fn length(placed: &Placed) -> usize {
 
 /// Writes a batch.
 pub fn encode(placed: &Placed, writer: &mut impl Write) -> io::Result<()> {
-    write(&placed.edges, writer).and_then(|()| write(&placed.parts, writer))
+    write(&placed.edges, writer)?;
+    write(&placed.parts, writer)
 }
 
 /// Reads a batch, unless a length is wrong.
@@ -31,9 +32,9 @@ pub(super) fn length_of<T>(column: &[T]) -> usize {
 pub(super) fn write<T: NoUninit>(column: &[T], writer: &mut impl Write) -> io::Result<()> {
     let bytes: &[u8] = bytemuck::cast_slice(column);
     let padding = &[0; 8][..bytes.len().next_multiple_of(8) - bytes.len()];
-    [&(bytes.len() as u64).to_le_bytes(), bytes, padding]
-        .iter()
-        .try_for_each(|piece| writer.write_all(piece))
+    writer.write_all(&(bytes.len() as u64).to_le_bytes())?;
+    writer.write_all(bytes)?;
+    writer.write_all(padding)
 }
 
 pub(super) fn read<T: Pod>(bytes: &mut &[u8]) -> Option<Vec<T>> {

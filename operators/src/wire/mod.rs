@@ -103,21 +103,28 @@ impl ContainerBytes for Routed {
     }
 
     fn into_bytes<W: Write>(&self, writer: &mut W) {
-        let mut start = |kind: u64| writer.write_all(&kind.to_le_bytes());
-        let written = match self {
-            Self::Edges(placed) => start(EDGES)
-                .and_then(|()| columns::write(&placed.roles, writer))
-                .and_then(|()| columns::write(&placed.weights, writer))
-                .and_then(|()| codec::encode(placed, writer)),
-            Self::Mark => start(MARK),
-            Self::Ids(names) => {
-                start(IDS).and_then(|()| columns::write(&encode_ids(names), writer))
-            }
-            Self::Restore(part, words) => {
-                start(RESTORE | u64::from(part.0) << 8).and_then(|()| columns::write(words, writer))
-            }
-        };
-        written.expect("timely reserved the room");
+        write(self, writer).expect("timely reserved the room");
+    }
+}
+
+/// Writes a word that says what kind of `message` it is, and then its columns.
+fn write(message: &Routed, writer: &mut impl Write) -> std::io::Result<()> {
+    match message {
+        Routed::Edges(placed) => {
+            writer.write_all(&EDGES.to_le_bytes())?;
+            columns::write(&placed.roles, writer)?;
+            columns::write(&placed.weights, writer)?;
+            codec::encode(placed, writer)
+        }
+        Routed::Mark => writer.write_all(&MARK.to_le_bytes()),
+        Routed::Ids(names) => {
+            writer.write_all(&IDS.to_le_bytes())?;
+            columns::write(&encode_ids(names), writer)
+        }
+        Routed::Restore(part, words) => {
+            writer.write_all(&(RESTORE | u64::from(part.0) << 8).to_le_bytes())?;
+            columns::write(words, writer)
+        }
     }
 }
 
@@ -132,7 +139,9 @@ mod tests {
     fn the_opt_in_codec_round_trips_and_refuses_wrong_lengths() {
         for count in 0..40 {
             let (mut batch, mut bytes) = (Placed::default(), Vec::new());
-            (0..count).for_each(|index| batch.push(Edge::new(index, !index), Part(index as u16)));
+            for index in 0..count {
+                batch.push(Edge::new(index, !index), Part(index as u16));
+            }
             abomonated::encode(&batch, &mut bytes).unwrap();
             assert_eq!(
                 (bytes.len(), abomonated::decode(&bytes)),
@@ -146,7 +155,9 @@ mod tests {
     fn messages_round_trip_and_wrong_lengths_are_refused() {
         let batches = (0..40).map(|count| {
             let mut batch = Placed::default();
-            (0..count).for_each(|index| batch.push(Edge::new(index, !index), Part(index as u16)));
+            for index in 0..count {
+                batch.push(Edge::new(index, !index), Part(index as u16));
+            }
             if count % 2 == 1 {
                 batch.roles = (0..count)
                     .map(|index| [Role::Copy, Role::Delete][index as usize % 2])
@@ -167,7 +178,9 @@ mod tests {
             assert!(bytes.len() == message.length_in_bytes() && bytes.len() % 8 == 0);
             assert_eq!(Routed::decode(&bytes), Some(message));
             assert!((0..bytes.len()).all(|cut| Routed::decode(&bytes[..cut]).is_none()));
-            bytes.iter_mut().skip(8).take(8).for_each(|byte| *byte = 0xff);
+            for byte in bytes.iter_mut().skip(8).take(8) {
+                *byte = 0xff;
+            }
             assert!(matches!(Routed::decode(&bytes), None | Some(Routed::Mark)));
         }
     }

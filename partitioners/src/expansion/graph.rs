@@ -41,13 +41,17 @@ impl Graph {
             offsets[edge.src.index() + 1] += 1;
             offsets[edge.dst.index() + 1] += u32::from(!edge.is_loop());
         }
-        (0..vertices).for_each(|vertex| offsets[vertex + 1] += offsets[vertex]);
+        for vertex in 0..vertices {
+            offsets[vertex + 1] += offsets[vertex];
+        }
         let mut arcs: Vec<Arc> = bytemuck::zeroed_vec(offsets[vertices] as usize);
         let mut index = 0;
         walk(&offsets, edges, |edge, [at_src, at_dst], ahead| {
             let part = part_of(index);
             index += 1;
-            ahead.into_iter().for_each(|position| prefetch(&arcs, position as usize));
+            for position in ahead {
+                prefetch(&arcs, position as usize);
+            }
             arcs[at_src as usize] = Arc { to: edge.dst, twin: at_dst, part };
             arcs[at_dst as usize] = Arc { to: edge.src, twin: at_src, part };
         });
@@ -91,7 +95,9 @@ impl Graph {
     pub fn edge_indices(&self, edges: &[Edge]) -> Vec<u32> {
         let (mut indices, mut index) = (vec![0; self.arcs.len()], 0);
         walk(&self.offsets, edges, |_, positions, _| {
-            positions.into_iter().for_each(|position| indices[position as usize] = index);
+            for position in positions {
+                indices[position as usize] = index;
+            }
             index += 1;
         });
         indices
@@ -104,10 +110,9 @@ fn walk(offsets: &[u32], edges: &[Edge], mut visit: impl FnMut(Edge, [u32; 2], [
     let mut next = offsets.to_vec();
     for (index, &edge) in edges.iter().enumerate() {
         let later = |distance: usize| edges[(index + distance).min(edges.len() - 1)];
-        later(3 * PREFETCH_DISTANCE)
-            .ends()
-            .into_iter()
-            .for_each(|end| prefetch(&next, end.index()));
+        for end in later(3 * PREFETCH_DISTANCE).ends() {
+            prefetch(&next, end.index());
+        }
         let ahead = later(2 * PREFETCH_DISTANCE);
         let positions = [next[edge.src.index()], next[edge.dst.index()]];
         next[edge.src.index()] = positions[0] + 1;

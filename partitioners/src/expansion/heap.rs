@@ -34,7 +34,9 @@ impl Heap {
     }
 
     pub fn clear(&mut self) {
-        self.entries.drain(..).for_each(|entry| self.positions[entry.vertex.index()] = ABSENT);
+        for entry in self.entries.drain(..) {
+            self.positions[entry.vertex.index()] = ABSENT;
+        }
         self.arrivals = 0;
     }
 

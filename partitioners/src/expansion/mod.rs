@@ -108,7 +108,9 @@ impl<'a> Expansion<'a> {
             self.in_boundary[vertex.index() / 64] = 0;
             self.is_border[vertex.index()] = true;
         }
-        (self.part, self.placed, self.boundary_arcs) = (part, 0, 0);
+        self.part = part;
+        self.placed = 0;
+        self.boundary_arcs = 0;
         for &vertex in holds {
             if self.unplaced[vertex.index()] > 0 && self.placed < quota.most {
                 self.join(vertex, quota);
@@ -251,7 +253,9 @@ impl<'a> Expansion<'a> {
         self.unplaced[vertex.index()] -= 1;
         self.unplaced[other.index()] -= u32::from(other != vertex);
         self.placed += 1;
-        self.log.iter_mut().for_each(|log| log.push(position as u32));
+        if let Some(log) = &mut self.log {
+            log.push(position as u32);
+        }
         other
     }
 }

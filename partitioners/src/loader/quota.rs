@@ -56,7 +56,9 @@ mod tests {
             let edges: Vec<_> = (0..=random.below(6)).map(|_| random.below(40) as u64).collect();
             let parts = 1 + random.below(20);
             let mut uneven = vec![0; parts];
-            (0..edges.iter().sum()).for_each(|_: u64| uneven[random.below(parts)] += 1);
+            for _ in 0..edges.iter().sum::<u64>() {
+                uneven[random.below(parts)] += 1;
+            }
             let spread: Vec<_> = (0..edges.len()).map(|own| spread(&uneven, &edges, own)).collect();
             let spots: Vec<_> =
                 (0..edges.len()).map(|own| spotlight(&uneven, &edges, own)).collect();

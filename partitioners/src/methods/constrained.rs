@@ -79,7 +79,9 @@ impl<L: Layout> Partitioner for Constrained<L> {
         let (names, parts) = (self.names.read(), ledger.parts());
         for (edge, ahead) in with_ahead(edges) {
             ledger.prefetch(ahead);
-            ahead.ends().into_iter().for_each(|end| names.prefetch(end));
+            for end in ahead.ends() {
+                names.prefetch(end);
+            }
             let home = |end| hash::home(names.fingerprint(end), self.seed, parts).index();
             let part = self.layout.meet([home(edge.src), home(edge.dst)], ledger);
             ledger.place(edge, part.unwrap_or_else(|| ledger.lightest()));

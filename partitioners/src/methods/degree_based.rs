@@ -40,9 +40,9 @@ struct DegreeBased {
 impl DegreeBased {
     fn choose(&mut self, edge: Edge, ledger: &Ledger) -> Part {
         // A full part never opens again, so a hub need not look at it twice.
-        edge.ends()
-            .into_iter()
-            .for_each(|end| self.degrees.retain(end, |part| ledger.is_open(part)));
+        for end in edge.ends() {
+            self.degrees.retain(end, |part| ledger.is_open(part));
+        }
         let (src, dst) = (self.degrees.of(edge.src), self.degrees.of(edge.dst));
         let sign = if src.is_empty() || dst.is_empty() { -1.0 } else { 1.0 };
         let cost = |&(part, degree): &(Part, u32)| {
@@ -62,7 +62,9 @@ impl Partitioner for DegreeBased {
             self.degrees.prefetch(&edges[index..]);
             let part = ledger.lightest_common(edge).unwrap_or_else(|| self.choose(edge, ledger));
             let part = ledger.place(edge, part);
-            edge.ends().into_iter().for_each(|end| _ = self.degrees.raise(end, part));
+            for end in edge.ends() {
+                self.degrees.raise(end, part);
+            }
         }
         Ok(())
     }

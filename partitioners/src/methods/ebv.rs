@@ -48,7 +48,9 @@ impl Ebv {
     fn sort(&mut self, vertices: usize) {
         let mut degrees = Degrees::default();
         degrees.grow(vertices);
-        self.edges.iter().for_each(|&edge| _ = degrees.add(edge));
+        for &edge in self.edges.iter() {
+            degrees.add(edge);
+        }
         let key = |(index, &edge): (u64, &Edge)| {
             let [src, dst] = degrees.of(edge);
             u64::from(src.saturating_add(dst)) << 32 | index
@@ -110,7 +112,9 @@ mod tests {
     #[test]
     fn matches_scoring_every_part() {
         assert_matches_plain("ebv", |plain, edges| {
-            edges.iter().for_each(|&edge| plain.count(edge));
+            for &edge in edges.iter() {
+                plain.count(edge);
+            }
             let mut sorted = edges.to_vec();
             sorted.sort_by_key(|edge| plain.degrees[&edge.src] + plain.degrees[&edge.dst]);
             let parts = plain.loads.len() as f64;

@@ -63,7 +63,9 @@ struct FreightE {
 impl Partitioner for FreightE {
     fn push(&mut self, mut edges: &[Edge], ledger: &mut Ledger) -> Result<()> {
         match &mut self.batches {
-            Some(batches) => _ = batches.add(&mut edges)?,
+            Some(batches) => {
+                batches.add(&mut edges)?;
+            }
             None => self.place(edges, ledger),
         }
         Ok(())
@@ -105,7 +107,9 @@ impl FreightE {
         self.last.resize(ledger.vertices(), None);
         for (edge, ahead) in with_ahead(edges) {
             ledger.prefetch(ahead);
-            ahead.ends().into_iter().for_each(|end| prefetch(&self.last, end.index()));
+            for end in ahead.ends() {
+                prefetch(&self.last, end.index());
+            }
             let (src, dst) = (self.last[edge.src.index()], self.last[edge.dst.index()]);
             let score = |part: Part| {
                 let ends = u8::from(src == Some(part)) + u8::from(dst == Some(part));
@@ -117,7 +121,9 @@ impl FreightE {
             }
             let part = ledger.place(edge, best);
             self.penalties[part.index()] = self.slope * (ledger.load(part) as i64 as f64).sqrt();
-            edge.ends().into_iter().for_each(|end| self.last[end.index()] = Some(part));
+            for end in edge.ends() {
+                self.last[end.index()] = Some(part);
+            }
         }
     }
 }

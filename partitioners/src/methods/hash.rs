@@ -59,7 +59,9 @@ impl<R: Fn(u64, u64, u64) -> u64 + Send> Partitioner for Hash<R> {
         let names = self.names.read();
         for (edge, ahead) in with_ahead(edges) {
             ledger.prefetch(ahead);
-            ahead.ends().into_iter().for_each(|end| names.prefetch(end));
+            for end in ahead.ends() {
+                names.prefetch(end);
+            }
             let hash =
                 (self.rule)(names.fingerprint(edge.src), names.fingerprint(edge.dst), self.seed);
             ledger.place(edge, Part::new(scale(hash, ledger.parts())));

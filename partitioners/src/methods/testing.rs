@@ -48,7 +48,9 @@ impl Plain {
     }
 
     pub fn count(&mut self, edge: Edge) {
-        edge.ends().into_iter().for_each(|end| *self.degrees.entry(end).or_default() += 1);
+        for end in edge.ends() {
+            *self.degrees.entry(end).or_default() += 1;
+        }
     }
 
     pub fn hdrf(&self, edge: Edge, lambda: f64) -> Part {

@@ -76,7 +76,9 @@ impl Partitioner for TwoPhase {
             return Ok(());
         }
         for (edge, ahead) in with_ahead(edges) {
-            ahead.ends().into_iter().for_each(|end| prefetch(&self.members, end.index()));
+            for end in ahead.ends() {
+                prefetch(&self.members, end.index());
+            }
             if self.pass > 0 {
                 self.cluster(edge);
                 continue;
@@ -147,7 +149,9 @@ impl TwoPhase {
         for (edge, ahead) in with_ahead(&due[..count]) {
             ledger.prefetch(ahead);
             if !inner {
-                ahead.ends().into_iter().for_each(|end| prefetch(&self.members, end.index()));
+                for end in ahead.ends() {
+                    prefetch(&self.members, end.index());
+                }
             }
             let homes = homes(edge);
             let part = match self.lambda {

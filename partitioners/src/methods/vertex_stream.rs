@@ -95,7 +95,9 @@ fn stream(whole: Whole, by_id: bool, limit: u64, score: impl Fn(f64, f64) -> f64
     let mut owners: Vec<Option<Part>> = vec![None; whole.vertices];
     for vertex in order {
         let placed = adjacency.of(vertex).iter().filter_map(|neighbour| owners[neighbour.index()]);
-        placed.for_each(|part| votes.add(part.0.into(), 1));
+        for part in placed {
+            votes.add(part.0.into(), 1);
+        }
         // Of the parts with no neighbour, the lightest scores best.
         let lightest = sizes.lightest();
         let rate = |neighbours: u32, size: u64| score(neighbours.into(), size as f64);

@@ -66,13 +66,17 @@ impl Partitioner for Wsgp {
         // Deciding which edges of a group may be held lets their queues load side by side.
         for group in edges.chunks(GROUP) {
             self.prepare(group.iter().copied(), Queues::prefetch_tail, ledger);
-            group.iter().for_each(|&edge| self.take(edge, ledger));
+            for &edge in group.iter() {
+                self.take(edge, ledger);
+            }
         }
         Ok(())
     }
 
     fn drain(&mut self, ledger: &mut Ledger) -> Result<bool> {
-        (0..BATCH_EDGES).for_each(|_| self.release(ledger));
+        for _ in 0..BATCH_EDGES {
+            self.release(ledger);
+        }
         Ok(!self.window.is_empty())
     }
 
@@ -121,7 +125,9 @@ impl Wsgp {
             count += usize::from(!ledger.seems_shared(edge));
         }
         let ends = dilemmas[..count].iter().flat_map(|edge| edge.ends());
-        ends.for_each(|end| prefetch(&self.neighbours, end));
+        for end in ends {
+            prefetch(&self.neighbours, end);
+        }
     }
 
     #[inline(always)]
@@ -163,9 +169,13 @@ impl Wsgp {
             self.prepare(coming, Queues::prefetch_head, ledger);
         }
         if let Some(ahead) = self.window.get(PREFETCH_DISTANCE) {
-            ahead.ends().into_iter().for_each(|end| self.neighbours.prefetch(end));
+            for end in ahead.ends() {
+                self.neighbours.prefetch(end);
+            }
         }
-        edge.ends().into_iter().for_each(|end| self.neighbours.pop(end));
+        for end in edge.ends() {
+            self.neighbours.pop(end);
+        }
         self.settle(edge, ledger);
     }
 
@@ -208,12 +218,18 @@ impl Wsgp {
         let mut best = key(0, lightest);
         if let Some(masks) = ledger.masks() {
             let counts = count_bits(sampled, masks, ledger.parts());
-            candidates.iter().for_each(|part| best = best.max(key(counts[part.index()], part)));
+            for part in candidates.iter() {
+                best = best.max(key(counts[part.index()], part));
+            }
         } else {
             let hits =
                 || sampled.clone().flatten().flat_map(|&x| candidates.common(ledger.replicas(x)));
-            hits().for_each(|part| self.ranks[part.index()] += 1);
-            hits().for_each(|part| best = best.max(key(take(&mut self.ranks[part.index()]), part)));
+            for part in hits() {
+                self.ranks[part.index()] += 1;
+            }
+            for part in hits() {
+                best = best.max(key(take(&mut self.ranks[part.index()]), part));
+            }
         }
         let scale = (neighbours as f64 / self.sample as f64).max(1.0);
         Some((f64::from((best >> 64) as u32) * scale, Part(!best as u16)))
@@ -240,7 +256,9 @@ fn count_bits<'a>(
     let (mut counts, mut sums, mut pending) = ([0; 64], [0u64; 8], 0);
     let mut carry = |sums: [u64; 8]| {
         let bytes = sums.iter().flat_map(|sum| sum.to_le_bytes());
-        counts[..parts].iter_mut().zip(bytes).for_each(|(count, byte)| *count += u32::from(byte));
+        for (count, byte) in counts[..parts].iter_mut().zip(bytes) {
+            *count += u32::from(byte);
+        }
     };
     for run in runs {
         if pending + run.len() > usize::from(u8::MAX) {
@@ -250,9 +268,13 @@ fn count_bits<'a>(
         pending += run.len();
         for mask in run.iter().map(|vertex| masks[vertex.index()]) {
             let mut add = |at: usize| sums[at] += SPREAD[usize::from((mask >> (8 * at)) as u8)];
-            (0..4).for_each(&mut add);
+            for byte in 0..4 {
+                add(byte);
+            }
             if parts > 32 {
-                (4..8).for_each(add);
+                for byte in 4..8 {
+                    add(byte);
+                }
             }
         }
     }
@@ -318,12 +340,16 @@ mod tests {
         let mut ledger = Ledger::new(5);
         ledger.grow(5);
         for (vertex, parts) in [(u, [2, 4]), (v, [1, 3]), (x, [1, 3]), (y, [3, 3]), (z, [4, 4])] {
-            parts.into_iter().for_each(|p| _ = ledger.place(Edge::new(vertex, vertex), Part(p)));
+            for p in parts {
+                ledger.place(Edge::new(vertex, vertex), Part(p));
+            }
         }
         let mut wsgp = Wsgp { capacity: 6, lambda: 0.1, sample: 9, ..Wsgp::default() };
         let held = [(u, v), (u, x), (u, y), (v, z)].map(|(src, dst)| Edge::new(src, dst));
         wsgp.neighbours.grow(5);
-        held[1..].iter().for_each(|&edge| wsgp.hold(edge, &mut ledger));
+        for &edge in held[1..].iter() {
+            wsgp.hold(edge, &mut ledger);
+        }
         assert_eq!(wsgp.best_part(Vertex(v), Vertex(u), &mut ledger), Some((2.0, Part(3))));
         assert_eq!(wsgp.best_part(Vertex(u), Vertex(v), &mut ledger), Some((1.0, Part(4))));
         wsgp.settle(held[0], &mut ledger);

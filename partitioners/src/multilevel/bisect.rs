@@ -33,7 +33,7 @@ pub(super) fn bisect_recursively(
 ) -> Result<Vec<u16>> {
     let each = (most / level.nodes().max(1)).min(LINKS);
     let mut links = vec![Vec::new(); level.nodes()];
-    level.for_each(|node, own, _| {
+    level.visit_nodes(|node, own, _| {
         let mut own = own.to_vec();
         keep_heaviest(&mut own, each);
         for link in own {
@@ -61,7 +61,10 @@ pub(super) fn bisect_recursively(
 impl Piece {
     fn divide(self, shares: &[u64], first: usize, groups: &mut [u16], random: &mut Random) {
         if shares.len() == 1 || self.nodes.is_empty() {
-            return self.nodes.iter().for_each(|&node| groups[node as usize] = first as u16);
+            for &node in &self.nodes {
+                groups[node as usize] = first as u16;
+            }
+            return;
         }
         let (left, right) = shares.split_at(shares.len() / 2);
         let total: i64 = self.weights.iter().sum();
@@ -80,7 +83,9 @@ impl Piece {
     fn side(&self, sides: &[bool], side: bool) -> Self {
         let members: Vec<_> = (0..sides.len()).filter(|&node| sides[node] == side).collect();
         let mut numbers = vec![None; sides.len()];
-        members.iter().zip(0..).for_each(|(&node, number)| numbers[node] = Some(number));
+        for (&node, number) in members.iter().zip(0..) {
+            numbers[node] = Some(number);
+        }
         let inner = |link: &Link| Some(Link { to: numbers[link.to as usize]?, ..*link });
         Self {
             nodes: members.iter().map(|&node| self.nodes[node]).collect(),
@@ -184,7 +189,9 @@ impl<'a> Halves<'a> {
                 best = best.min((self.cost(), moves.len()));
             }
         }
-        moves.drain(best.1..).for_each(|node| self.flip(node, |_, _, _| {}));
+        for node in moves.drain(best.1..) {
+            self.flip(node, |_, _, _| {});
+        }
         best.1 > 0
     }
 }

@@ -57,7 +57,8 @@ impl Clustering {
             if rank > best_rank
                 && (label == own || weights[label as usize].saturating_add(weight) <= limit)
             {
-                (best, best_rank) = (Some(label), rank);
+                best = Some(label);
+                best_rank = rank;
             }
         });
         best

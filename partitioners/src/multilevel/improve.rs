@@ -17,7 +17,7 @@ pub(super) fn improve(level: &Level, groups: &mut [u16], caps: &[u64], seed: u64
     }
     let mut votes = Votes::new(caps.len());
     for round in 0..ROUNDS {
-        level.for_each(|node, links, ahead| {
+        level.visit_nodes(|node, links, ahead| {
             for link in ahead {
                 prefetch(groups, link.to as usize);
             }

@@ -46,7 +46,7 @@ impl Level {
 
     /// Visits each node in turn with its links, and with some that come soon, to prefetch.
     #[inline]
-    pub fn for_each(
+    pub fn visit_nodes(
         &self,
         mut visit: impl FnMut(usize, &[Link], &[Link]) -> Result<()>,
     ) -> Result<()> {
@@ -96,7 +96,7 @@ impl Level {
         }
         let mut builder =
             LevelBuilder::new(expected.into_iter().map(|links| links as usize), space)?;
-        self.for_each(|node, links, ahead| {
+        self.visit_nodes(|node, links, ahead| {
             for link in ahead {
                 prefetch(labels, link.to as usize);
             }

@@ -82,7 +82,7 @@ fn cluster(level: &Level, limit: u32, seed: u64) -> Result<Clusters> {
     // The band of those that wanted each cluster, and last that of the nodes with no link.
     let mut bands = vec![NO_BAND; level.nodes() + 1];
     for round in 1..=CLUSTERING_ROUNDS {
-        level.for_each(|node, links, ahead| {
+        level.visit_nodes(|node, links, ahead| {
             for link in ahead {
                 prefetch(&clustering.labels, link.to as usize);
             }

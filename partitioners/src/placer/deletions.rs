@@ -111,7 +111,8 @@ impl PresentEdges {
                 true
             }
             None if bundle.held > 0 => {
-                (bundle.held, bundle.doomed) = (bundle.held - 1, bundle.doomed + 1);
+                bundle.held -= 1;
+                bundle.doomed += 1;
                 true
             }
             None => false,
@@ -148,7 +149,9 @@ impl PresentEdges {
                     bundle.placed.push((part, edge != key));
                 }
             });
-            edge.ends().into_iter().for_each(|end| _ = self.incidence.raise(end, part));
+            for end in edge.ends() {
+                self.incidence.raise(end, part);
+            }
             self.outgoing.push_as(Role::Insert, edge, part);
         }
     }

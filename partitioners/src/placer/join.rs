@@ -126,7 +126,8 @@ impl Join {
             // An edge that came before any weight did has no entry, and weighs 1.
             let (mut window, mut weight_bits) = (0, 1f64.to_bits());
             if let Some(found) = next_incoming.filter(|found| found.edge == edge) {
-                (window, weight_bits) = (found.window, found.weight_bits);
+                window = found.window;
+                weight_bits = found.weight_bits;
                 next_incoming = incoming.take_next()?;
             }
             self.joined.push(Joined { window, turn, edge, weight_bits, part, copy })?;

@@ -113,7 +113,10 @@ impl Placer {
             };
         }
         self.method.ledger.grow(batch.vertices);
-        if self.passes_done + 1 == self.passes {
+        // A method may place an edge in any pass, so its weight must be there from the first. Windows
+        // are marked only in the last, but then no edge leaves before the end.
+        let keeping_pass = if self.sorts_by_window() { self.passes - 1 } else { 0 };
+        if self.passes_done == keeping_pass {
             self.attachments.keep(batch)?;
         }
         match &mut self.present_edges {

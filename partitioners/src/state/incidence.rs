@@ -31,11 +31,13 @@ impl<T: Default> Incidence<T> {
     #[inline]
     pub fn prefetch(&self, coming: &[Edge]) {
         let ends = |distance: usize| coming.get(distance).into_iter().flat_map(|edge| edge.ends());
-        ends(PREFETCH_DISTANCE).for_each(|end| prefetch(&self.0, end.index()));
+        for end in ends(PREFETCH_DISTANCE) {
+            prefetch(&self.0, end.index());
+        }
         for list in ends(PREFETCH_DISTANCE / 2).map(|end| self.of(end)) {
-            [0, list.len() / 2, list.len().saturating_sub(1)]
-                .into_iter()
-                .for_each(|at| prefetch(list, at));
+            for at in [0, list.len() / 2, list.len().saturating_sub(1)] {
+                prefetch(list, at);
+            }
         }
     }
 

@@ -12,8 +12,12 @@ impl MinTree {
     pub fn new(values: impl ExactSizeIterator<Item = f64>) -> Self {
         let leaves = values.len().next_power_of_two();
         let mut tree = Self { nodes: vec![(f64::INFINITY, Part(0)); 2 * leaves] };
-        values.enumerate().for_each(|(at, value)| tree.nodes[leaves + at] = (value, Part::new(at)));
-        (1..leaves).rev().for_each(|node| tree.play(node));
+        for (at, value) in values.enumerate() {
+            tree.nodes[leaves + at] = (value, Part::new(at));
+        }
+        for node in (1..leaves).rev() {
+            tree.play(node);
+        }
         tree
     }
 

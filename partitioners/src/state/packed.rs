@@ -82,7 +82,9 @@ impl Packed {
         });
         let mut half = VECTORS / 2;
         while half > 0 {
-            (0..half).for_each(|at| lanes[at] = lanes[at].fast_min(lanes[at + half]));
+            for at in 0..half {
+                lanes[at] = lanes[at].fast_min(lanes[at + half]);
+            }
             half /= 2;
         }
         lanes[0]

@@ -134,7 +134,9 @@ impl Placed {
     pub fn split(&self, count: usize, share_of: impl Fn(Part) -> usize) -> Vec<Self> {
         let expected = self.len() / count * 5 / 4;
         let mut positions: Vec<_> = (0..count).map(|_| Vec::with_capacity(expected)).collect();
-        (0u32..).zip(&self.parts).for_each(|(at, &part)| positions[share_of(part)].push(at));
+        for (at, &part) in (0u32..).zip(&self.parts) {
+            positions[share_of(part)].push(at);
+        }
         positions.iter().map(|share| self.pick(share.iter().map(|&at| at as usize))).collect()
     }
 

@@ -70,7 +70,8 @@ impl Queues {
             });
             self.blocks[queue.tail as usize].next = block;
             queue.head = if queue.head == NO_BLOCK { block } else { queue.head };
-            (queue.tail, queue.filled) = (block, 0);
+            queue.tail = block;
+            queue.filled = 0;
         }
         self.blocks[queue.tail as usize].slots[usize::from(queue.filled)] = neighbour;
         queue.filled += 1;
@@ -87,7 +88,8 @@ impl Queues {
             self.free.push(std::mem::take(queue).head);
         } else if u32::from(queue.left) == SLOTS {
             self.free.push(queue.head);
-            (queue.head, queue.left) = (self.blocks[queue.head as usize].next, 0);
+            queue.head = self.blocks[queue.head as usize].next;
+            queue.left = 0;
         }
     }
 
@@ -101,7 +103,9 @@ impl Queues {
             let Block { slots, next } = self.blocks.get(block as usize).filter(|_| wanted > 0)?;
             prefetch(&self.blocks, *next as usize);
             let run = &slots[skip..slots.len().min(skip + wanted)];
-            (block, skip, wanted) = (*next, 0, wanted - run.len());
+            block = *next;
+            skip = 0;
+            wanted -= run.len();
             Some(run)
         })
     }

@@ -98,7 +98,9 @@ impl Replicas {
         let Ok(at) = self.get(vertex).list.binary_search(&part) else { return };
         let slot = &mut self.sparse[vertex.index()];
         match list_index(slot) {
-            Some(index) => _ = self.lists[index].remove(at),
+            Some(index) => {
+                self.lists[index].remove(at);
+            }
             None => {
                 slot[1 + at..].rotate_left(1);
                 slot[0].0 -= 1;

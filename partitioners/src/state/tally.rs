@@ -56,7 +56,9 @@ impl Tally {
         let members = self.logs.iter().map(|log| {
             let mut vertices = log.vertices.clone();
             weed(&mut vertices, &mut seen);
-            vertices.iter().for_each(|v| anywhere[v.index() / 64] |= 1 << (v.index() % 64));
+            for v in vertices.iter() {
+                anywhere[v.index() / 64] |= 1 << (v.index() % 64);
+            }
             vertices.len() as u64
         });
         (members.collect(), anywhere.iter().map(|word| u64::from(word.count_ones())).sum())
@@ -74,7 +76,9 @@ fn weed(vertices: &mut Vec<Vertex>, seen: &mut [u64]) {
         *word |= bit;
     }
     vertices.truncate(kept);
-    vertices.iter().for_each(|vertex| seen[vertex.index() / 64] = 0);
+    for vertex in vertices.iter() {
+        seen[vertex.index() / 64] = 0;
+    }
 }
 
 impl Stored for Tally {

@@ -76,9 +76,10 @@ impl Args {
             progress.begin("generating", Some(generator.edges()?));
             generator.generate(&Scratch::default(), &mut |pairs| {
                 progress.advance(pairs.len());
-                pairs
-                    .iter()
-                    .try_for_each(|&[src, dst]| table.row(&[Cell::Count(src), Cell::Count(dst)]))
+                for &[src, dst] in pairs {
+                    table.row(&[Cell::Count(src), Cell::Count(dst)])?;
+                }
+                Ok(())
             })?;
             table.finish()?.publish()
         })

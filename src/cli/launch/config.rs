@@ -156,7 +156,9 @@ impl LaunchPlan {
             refuse(cause.split_whitespace().collect::<Vec<_>>().join(" "))
         })?;
         let mut addresses = Hosts::default();
-        layout.host.iter().try_for_each(|host| addresses.push(&host.address)).map_err(refuse)?;
+        for host in &layout.host {
+            addresses.push(&host.address).map_err(refuse)?;
+        }
         let ssh = layout
             .ssh
             .filter(|words| !words.is_empty())

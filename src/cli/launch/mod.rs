@@ -91,13 +91,18 @@ impl Start {
     fn spawn(&self, secret: &str) -> std::io::Result<(Child, std::thread::JoinHandle<()>)> {
         let mut command = Command::new(&self.words[0]);
         command.args(&self.words[1..]).stdin(Stdio::piped()).stderr(Stdio::piped());
-        self.folder.iter().for_each(|folder| _ = command.current_dir(folder));
+        if let Some(folder) = &self.folder {
+            command.current_dir(folder);
+        }
         // Ctrl-C then reaches only us, and does not cut ssh off before a live job has drained.
         #[cfg(unix)]
         std::os::unix::process::CommandExt::process_group(&mut command, 0);
         let mut child = command.spawn()?;
         // One that has died already is noticed by its status.
-        child.stdin.iter_mut().for_each(|lifeline| _ = writeln!(lifeline, "{secret}"));
+        if let Some(lifeline) = &mut child.stdin {
+            // A process that has failed at once is reported when it is waited for.
+            let _ = writeln!(lifeline, "{secret}");
+        }
         let (name, errors) = (self.name.clone(), child.stderr.take());
         let relay = std::thread::spawn(move || {
             for line in errors
@@ -150,19 +155,23 @@ pub fn supervise(starts: &[Start]) -> Result<()> {
             break;
         }
         if interrupted.swap(false, Ordering::Relaxed) {
-            children
-                .iter_mut()
-                .flat_map(|child| &mut child.stdin)
-                .for_each(|lifeline| _ = writeln!(lifeline, "stop"));
+            for lifeline in children.iter_mut().flat_map(|child| &mut child.stdin) {
+                let _ = writeln!(lifeline, "stop");
+            }
             failure = failure.or(was_asked.then(|| (Instant::now(), Error::failed("interrupted"))));
             was_asked = true;
         }
         match failure.as_ref().map(|(since, _)| since.elapsed()) {
             Some(waited) if waited > 2 * GRACE => {
-                children.iter_mut().for_each(|child| _ = child.kill())
+                for child in children.iter_mut() {
+                    // One that has ended already cannot be killed.
+                    let _ = child.kill();
+                }
             }
             Some(waited) if waited > GRACE => {
-                children.iter_mut().for_each(|child| child.stdin = None)
+                for child in children.iter_mut() {
+                    child.stdin = None;
+                }
             }
             _ => {}
         }
@@ -172,7 +181,10 @@ pub fn supervise(starts: &[Start]) -> Result<()> {
     while !relays.iter().all(|relay| relay.is_finished()) && ended.elapsed() < GRACE {
         std::thread::sleep(POLL);
     }
-    failure.map_or(Ok(()), |(_, error)| Err(error))
+    match failure {
+        Some((_, error)) => Err(error),
+        None => Ok(()),
+    }
 }
 
 /// In a launched process: reads the secret, and watches the lifeline. With no `stop`, a request ends it.

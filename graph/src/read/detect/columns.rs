@@ -80,7 +80,8 @@ impl Columns {
             && options.value_column.is_none()
             && options.min_weight.is_none();
         if columns.value.is_none() && is_open {
-            (columns.value, columns.value_is_unseen) = (Some(table.width()), true);
+            columns.value = Some(table.width());
+            columns.value_is_unseen = true;
             table.names.get_or_insert_default().push("weight".into());
         }
         Ok(columns)

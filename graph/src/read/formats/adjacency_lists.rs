@@ -81,8 +81,11 @@ pub(super) fn add_list(ids: &[&[u8]], intake: &mut Intake) -> Result<(), Fault> 
     match ids[..] {
         [] => Ok(()),
         [vertex] => intake.declare(vertex),
-        [vertex, ref neighbours @ ..] => neighbours
-            .iter()
-            .try_for_each(|&neighbour| intake.edge(vertex, neighbour, Extra::default())),
+        [vertex, ref neighbours @ ..] => {
+            for &neighbour in neighbours {
+                intake.edge(vertex, neighbour, Extra::default())?;
+            }
+            Ok(())
+        }
     }
 }

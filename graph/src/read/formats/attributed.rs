@@ -134,7 +134,10 @@ impl Attributed {
         for node in nodes {
             self.add_node(node, intake)?;
         }
-        links.into_iter().try_for_each(|link| self.add_link(link, intake))
+        for link in links {
+            self.add_link(link, intake)?;
+        }
+        Ok(())
     }
 
     fn add_node(&mut self, mut node: Node, intake: &mut Intake) -> Result<()> {

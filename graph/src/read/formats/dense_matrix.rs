@@ -73,7 +73,8 @@ impl DenseMatrix {
 impl Reader for DenseMatrix {
     fn read(self: Box<Self>, intake: &mut Intake) -> Result<()> {
         let Self { mut lines, comments, mut matrix } = *self;
-        (intake.layout.format, intake.layout.has_weights) = ("dense matrix".into(), true);
+        intake.layout.format = "dense matrix".into();
+        intake.layout.has_weights = true;
         intake.layout.separator = Some(matrix.syntax.separator.name());
         intake.layout.header = Some(if matrix.has_header {
             format!("header on line {}", lines.number())

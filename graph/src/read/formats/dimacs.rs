@@ -38,7 +38,8 @@ impl Reader for Dimacs {
     fn read(mut self: Box<Self>, intake: &mut Intake) -> Result<()> {
         let (vertices, is_undirected) = (self.header.vertices, self.is_undirected());
         let has_costs_last = self.header.kind == b"min";
-        (intake.layout.format, intake.layout.has_weights) = ("DIMACS".into(), true);
+        intake.layout.format = "DIMACS".into();
+        intake.layout.has_weights = true;
         intake.declare_ranges([vertices; 2], true)?;
         counted::read(&mut self.lines, self.header.edges, intake, |mut words, intake| {
             let tag = words.clone().next().unwrap_or_default();
@@ -50,7 +51,9 @@ impl Reader for Dimacs {
                     return Ok(None);
                 }
                 b"n" | b"v" => return Ok(None),
-                b"a" | b"e" | b"A" | b"E" => _ = words.next(),
+                b"a" | b"e" | b"A" | b"E" => {
+                    words.next();
+                }
                 _ => {}
             }
             let is_arc = !is_undirected || tag.eq_ignore_ascii_case(b"a");

@@ -192,7 +192,9 @@ impl Gml {
                     has_edges = true;
                     graph.link(self.link(symmetry)?, intake)?;
                 }
-                (_, None) => _ = self.values()?,
+                (_, None) => {
+                    self.values()?;
+                }
                 (_, Some(_)) => {}
             }
         }
@@ -222,7 +224,9 @@ impl Reader for Gml {
                     has_graph = true;
                     self.graph(intake)?;
                 }
-                None => _ = self.values()?,
+                None => {
+                    self.values()?;
+                }
                 Some(_) => {}
             }
         }

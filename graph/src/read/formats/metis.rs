@@ -98,7 +98,8 @@ impl Reader for Metis {
         let (header, mut vertex, mut found) = (self.header, 0, Vec::new());
         (intake.layout.format, intake.layout.has_weights) =
             ("METIS".into(), header.has_edge_weights);
-        (intake.is_two_sided, intake.symmetry) = (false, Symmetry::Undirected);
+        intake.is_two_sided = false;
+        intake.symmetry = Symmetry::Undirected;
         let mut has_told_of_weights = false;
         while let Some(line) = self.lines.next()? {
             if is_comment(line)

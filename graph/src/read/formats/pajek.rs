@@ -141,7 +141,8 @@ fn without_relation(words: Words) -> Words {
 
 impl Reader for Pajek {
     fn read(mut self: Box<Self>, intake: &mut Intake) -> Result<()> {
-        (intake.layout.format, intake.layout.has_weights) = ("Pajek".into(), true);
+        intake.layout.format = "Pajek".into();
+        intake.layout.has_weights = true;
         let mut state = State {
             section: Section::Start,
             vertices: 0,
@@ -161,7 +162,10 @@ impl Reader for Pajek {
                     found.clear();
                     let parsed = state.parse(words, &mut found).map_err(Fault::from);
                     let added = parsed.and_then(|()| {
-                        found.iter().try_for_each(|&record| counted::add(record, intake))
+                        for &record in &found {
+                            counted::add(record, intake)?;
+                        }
+                        Ok(())
                     });
                     intake.settle(added, |cause| lines.error(cause))?;
                 }

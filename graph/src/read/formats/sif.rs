@@ -64,7 +64,9 @@ fn add_line(
     match ids.len() {
         0 | 1 => {}
         2 => return Err("expected a vertex, an interaction and another vertex".into()),
-        _ => _ = ids.remove(1),
+        _ => {
+            ids.remove(1);
+        }
     }
     add_list(&ids, intake)
 }

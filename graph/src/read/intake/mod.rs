@@ -157,7 +157,8 @@ impl<'a> Intake<'a> {
     /// Ends the reading with an error once it has had so many more `records`.
     pub(super) fn stop_after(&mut self, records: u64) {
         self.limit = Some(self.records() + records);
-        (self.has_rules, self.has_had_enough) = (true, false);
+        self.has_rules = true;
+        self.has_had_enough = false;
     }
 
     /// Whether the reading will be stopped after its first records.

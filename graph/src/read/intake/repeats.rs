@@ -207,7 +207,9 @@ impl Repeats {
             while !buckets.take(bucket, CHUNK, &mut piece)? || !piece.is_empty() {
                 for Waiting { key, index, weight } in piece.drain(..) {
                     match firsts.entry(key) {
-                        Entry::Vacant(slot) => _ = slot.insert((index, weight)),
+                        Entry::Vacant(slot) => {
+                            slot.insert((index, weight));
+                        }
                         Entry::Occupied(mut first) => {
                             let kept = &mut first.get_mut().1;
                             found.repeats += 1;

@@ -134,7 +134,10 @@ impl Zip {
     /// The `chosen` ones of its files.
     pub fn members(mut self, chosen: Vec<(String, usize)>) -> Members {
         Members::spawn(move |outbox| {
-            chosen.into_iter().try_for_each(|(name, index)| outbox.send(name, 0, self.open(index)?))
+            for (name, index) in chosen {
+                outbox.send(name, 0, self.open(index)?)?;
+            }
+            Ok(())
         })
     }
 }

@@ -89,7 +89,8 @@ impl Lines {
 
     /// Notes that the text is the share of `path` that starts at `offset`.
     pub fn start_at(&mut self, path: &Path, offset: u64) {
-        (self.origin, self.position) = (Some((path.into(), offset)), offset as usize);
+        self.origin = Some((path.into(), offset));
+        self.position = offset as usize;
     }
 
     /// Notes that the file has so many `bytes` before the text, such as a byte order mark.
@@ -301,7 +302,8 @@ impl Lines {
         let start = (self.position % PAGE + PAGE / 2).wrapping_sub(natural_end) % PAGE;
         if start != self.start {
             self.buffer.copy_within(self.start..self.end, start);
-            (self.whole, self.end) = (start + self.whole - self.start, start + unread);
+            self.whole = start + self.whole - self.start;
+            self.end = start + unread;
             self.start = start;
         }
     }

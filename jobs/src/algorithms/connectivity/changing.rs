@@ -93,9 +93,9 @@ pub(crate) fn connectivity(
                 let news = forest.apply(changes.iter().map(|&((_, edge), diff)| (edge, diff)));
                 forest.tidy();
                 let mut vertices = VertexMap::default();
-                news.iter()
-                    .flat_map(|(edge, _)| edge.ends())
-                    .for_each(|end| _ = vertices.number(cover.vertex(end)));
+                for end in news.iter().flat_map(|(edge, _)| edge.ends()) {
+                    vertices.number(cover.vertex(end));
+                }
                 size.add(StateSize::of(vertices.len(), size_of_val(&news[..])));
                 items.extend(
                     news.into_iter().map(|(edge, diff)| Ok((((Part(0), edge), ()), time, diff))),

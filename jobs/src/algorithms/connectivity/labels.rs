@@ -23,7 +23,8 @@ impl Labels {
     pub fn update<'a>(&mut self, forest: &Spanning, id: impl Fn(Vertex) -> Id<'a>) -> Vec<Vertex> {
         let mut moved = forest.moved.clone();
         if !self.by_bytes && moved.iter().any(|&node| !id(forest.vertex(node)).is_integer()) {
-            (self.by_bytes, moved) = (true, forest.nodes().collect());
+            self.by_bytes = true;
+            moved = forest.nodes().collect();
         }
         let order = |left: &Node, right: &Node| {
             let [left, right] = [left, right].map(|&node| forest.vertex(node));

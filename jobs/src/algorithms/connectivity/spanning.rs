@@ -104,7 +104,9 @@ impl Spanning {
         changes: impl Iterator<Item = (Edge, Diff)> + Clone,
     ) -> Vec<(Edge, Diff)> {
         self.moved.clear();
-        changes.clone().filter(|change| change.1 > 0).for_each(|(edge, _)| self.insert(edge));
+        for (edge, _) in changes.clone().filter(|change| change.1 > 0) {
+            self.insert(edge);
+        }
         // Spares go first, so that none of them is taken for a replacement.
         let deletes = changes.filter(|change| change.1 < 0);
         let branches: Vec<_> =
@@ -128,7 +130,9 @@ impl Spanning {
         if self.junctions.len() > 2 * self.present + 64 {
             let old = std::mem::take(self);
             let spares = old.links.iter().filter(|link| link.kind == Some(Kind::Spare));
-            old.skeleton().chain(spares.map(|link| link.edge)).for_each(|edge| self.insert(edge));
+            for edge in old.skeleton().chain(spares.map(|link| link.edge)) {
+                self.insert(edge);
+            }
             self.news = Vec::new();
         }
         self.moved = Vec::new();
@@ -197,7 +201,9 @@ impl Spanning {
     }
 
     fn assign(&mut self, nodes: &[Node], tree: u32) {
-        nodes.iter().for_each(|node| self.junctions[node.0 as usize].tree = tree);
+        for node in nodes.iter() {
+            self.junctions[node.0 as usize].tree = tree;
+        }
     }
 
     fn insert(&mut self, edge: Edge) {
@@ -268,7 +274,8 @@ impl Spanning {
             });
         }
         let link = &mut self.links[slot as usize];
-        (link.places, link.kind) = (places, Some(kind));
+        link.places = places;
+        link.kind = Some(kind);
         if kind == Kind::Branch {
             self.branches += 1;
             self.news.push((link.edge, 1));
@@ -335,7 +342,9 @@ impl Spanning {
         const UNASSIGNED: u32 = u32::MAX;
         (self.sizes, self.free_trees, self.moved) =
             (Vec::new(), Vec::new(), self.nodes().collect());
-        self.junctions.iter_mut().for_each(|junction| junction.tree = UNASSIGNED);
+        for junction in self.junctions.iter_mut() {
+            junction.tree = UNASSIGNED;
+        }
         for node in self.nodes() {
             if self.junction(node).tree == UNASSIGNED {
                 let members = self.members(node);

@@ -52,7 +52,9 @@ impl Degrees {
             None => self.degrees.push(by),
         }
         if let Some(histogram) = &mut self.histogram {
-            before.into_iter().for_each(|before| *histogram.entry(before).or_default() -= 1);
+            if let Some(before) = before {
+                *histogram.entry(before).or_default() -= 1;
+            }
             *histogram.entry(self.degrees[at]).or_default() += 1;
         }
     }
@@ -60,7 +62,9 @@ impl Degrees {
     fn histogram(&mut self) -> &mut HashMap<u64, u64> {
         let histogram = self.histogram.get_or_insert_with(|| {
             let mut histogram = HashMap::default();
-            self.degrees.iter().for_each(|&degree| *histogram.entry(degree).or_default() += 1);
+            for &degree in self.degrees.iter() {
+                *histogram.entry(degree).or_default() += 1;
+            }
             histogram
         });
         histogram.retain(|_, vertices| *vertices > 0);

@@ -21,12 +21,18 @@ impl Oriented {
     /// `edges` have no loop.
     pub fn new(mut edges: Vec<Edge>) -> Self {
         let mut numbers = VertexMap::default();
-        edges.iter_mut().for_each(|edge| *edge = numbers.renumber(*edge));
+        for edge in edges.iter_mut() {
+            *edge = numbers.renumber(*edge);
+        }
         let mut degrees: Vec<_> = (0..numbers.len() as u32).map(|number| (0u64, number)).collect();
-        edges.iter().flat_map(|edge| edge.ends()).for_each(|end| degrees[end.index()].0 += 1);
+        for end in edges.iter().flat_map(|edge| edge.ends()) {
+            degrees[end.index()].0 += 1;
+        }
         degrees.sort_unstable();
         let mut ranks = vec![0; degrees.len()];
-        degrees.iter().zip(0..).for_each(|(&(_, number), rank)| ranks[number as usize] = rank);
+        for (&(_, number), rank) in degrees.iter().zip(0..) {
+            ranks[number as usize] = rank;
+        }
 
         let ranked =
             |edge: Edge| Edge::new(ranks[edge.src.index()], ranks[edge.dst.index()]).unordered();
@@ -73,7 +79,9 @@ impl Oriented {
         let mut counts = vec![0; if is_detailed { vertices } else { 0 }];
         for lowest in (first..vertices).step_by(step) {
             let middles = self.higher.of(Vertex(lowest as u32));
-            middles.iter().for_each(|middle| marks[middle.index()] = 1);
+            for middle in middles.iter() {
+                marks[middle.index()] = 1;
+            }
             // The highest of them can close nothing.
             for &middle in &middles[..middles.len().saturating_sub(1)] {
                 let closings = self
@@ -93,7 +101,9 @@ impl Oriented {
                     total += closings.map(|closing| closing.1).sum::<u64>();
                 }
             }
-            middles.iter().for_each(|middle| marks[middle.index()] = 0);
+            for middle in middles.iter() {
+                marks[middle.index()] = 0;
+            }
         }
         (total, counts)
     }
@@ -102,20 +112,27 @@ impl Oriented {
     pub fn count_neighbouring(&self) -> u64 {
         // Edges are numbered in the order of their lists.
         let mut starts = vec![0];
-        (0..self.vertices.len())
-            .for_each(|at| starts.push(starts[at] + self.higher.of(Vertex(at as u32)).len()));
+        for at in 0..self.vertices.len() {
+            starts.push(starts[at] + self.higher.of(Vertex(at as u32)).len());
+        }
         let arcs = |vertex: usize| (starts[vertex]..).zip(self.higher.of(Vertex(vertex as u32)));
         let (mut supports, mut marks) = (vec![0u64; self.edges], vec![None; self.vertices.len()]);
         for lowest in 0..self.vertices.len() {
-            arcs(lowest).for_each(|(edge, end)| marks[end.index()] = Some(edge));
+            for (edge, end) in arcs(lowest) {
+                marks[end.index()] = Some(edge);
+            }
             for (first, middle) in arcs(lowest) {
                 for (second, end) in arcs(middle.index()) {
                     if let Some(third) = marks[end.index()] {
-                        [first, second, third].into_iter().for_each(|edge| supports[edge] += 1);
+                        for edge in [first, second, third] {
+                            supports[edge] += 1;
+                        }
                     }
                 }
             }
-            arcs(lowest).for_each(|(_, end)| marks[end.index()] = None);
+            for (_, end) in arcs(lowest) {
+                marks[end.index()] = None;
+            }
         }
         supports.iter().map(|&support| support * support.saturating_sub(1) / 2).sum()
     }

@@ -93,7 +93,9 @@ impl Growing {
         let closes =
             |&&src: &&Vertex| self.edges.contains(&Edge { src, dst: edge.other(low) }.unordered());
         self.triangles += self.neighbours[low.index()].iter().filter(closes).count() as u64;
-        edge.ends().into_iter().for_each(|end| self.neighbours[end.index()].push(edge.other(end)));
+        for end in edge.ends() {
+            self.neighbours[end.index()].push(edge.other(end));
+        }
         true
     }
 }

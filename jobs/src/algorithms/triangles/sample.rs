@@ -56,10 +56,9 @@ impl Sample {
     #[inline]
     fn insert(&mut self, hash: u64, size: usize) {
         if hash < self.limit && self.hashes.insert(hash) {
-            self.edge(hash)
-                .ends()
-                .into_iter()
-                .for_each(|end| *self.degrees.entry(end).or_default() += 1);
+            for end in self.edge(hash).ends() {
+                *self.degrees.entry(end).or_default() += 1;
+            }
             if self.hashes.len() > size {
                 self.lower_limit(self.hashes.last().copied().unwrap_or(hash));
             }
@@ -88,7 +87,11 @@ impl Sample {
         let share = self.limit as f64 / u64::MAX as f64;
         let chance = share * share * share;
         let scaled = |count: u64| (count as f64 / chance).round() as u64;
-        by_vertex.into_iter().flatten().for_each(|count| *count = scaled(*count));
+        if let Some(counts) = by_vertex {
+            for count in counts {
+                *count = scaled(*count);
+            }
+        }
         let pairs = if share < 1.0 { graph.count_neighbouring() as f64 } else { 0.0 };
         // A sample with no triangle is no proof that there is none.
         let variance = found.max(1) as f64 * (1.0 - chance) + 2.0 * pairs * (1.0 - share);
@@ -135,7 +138,9 @@ impl Summary for Sample {
     fn merge(&mut self, encoded: &[u32]) {
         if let [limit, hashes @ ..] = &bytemuck::pod_collect_to_vec::<_, u64>(encoded)[..] {
             self.lower_limit(*limit);
-            hashes.iter().for_each(|&hash| self.insert(hash, self.size));
+            for &hash in hashes.iter() {
+                self.insert(hash, self.size);
+            }
         }
     }
 }
@@ -148,6 +153,7 @@ impl Answer for Sample {
     fn answer(&mut self, rows: ResultRows) -> Result<Findings> {
         let mut counts = Vec::new();
         let findings = self.estimate(rows.table.as_ref().map(|_| &mut counts));
-        super::exact::write(rows, &counts).map(|()| findings)
+        super::exact::write(rows, &counts)?;
+        Ok(findings)
     }
 }

@@ -47,11 +47,15 @@ impl Layout {
         for (part, held) in Part::all(parts.len()).zip(parts) {
             let (mut found, mut numbers, first) =
                 (VertexMap::default(), VertexMap::default(), vertices.len() as u32);
-            held.0.iter().for_each(|&edge| _ = found.renumber(edge));
+            for &edge in held.0.iter() {
+                found.renumber(edge);
+            }
             // With every part in the same order, messages pass through memory in runs.
             let mut sorted = found.vertices().to_vec();
             sorted.sort_unstable();
-            sorted.into_iter().for_each(|vertex| _ = numbers.number(vertex));
+            for vertex in sorted {
+                numbers.number(vertex);
+            }
             let local = held.0.into_iter().map(|edge| numbers.renumber(edge));
             edges.extend(local.map(|edge| Edge::new(first + edge.src.0, first + edge.dst.0)));
             weights.extend(held.1);

@@ -143,27 +143,32 @@ impl<P: Program> RoundsWorker<P> {
         let Self { layout, gathered, touched, is_touched, active, offers, .. } = self;
         // A mirror need not tell its owner what that one knows better.
         let known = if P::IS_DENSE { &mut *offers } else { &mut *gathered };
-        active
-            .iter()
-            .copied()
-            .chain(messages(inbox))
-            .for_each(|(replica, offer)| known[replica as usize] = offer);
-        let spread = |(replica, offer): (u32, u64)| {
+        for (replica, offer) in active.iter().copied().chain(messages(inbox)) {
+            known[replica as usize] = offer;
+        }
+        let mut spread = |replica: u32, offer: u64| {
             let targets = layout.targets.of(Vertex(replica));
             let mut carry = |target: &Vertex, weight| {
                 Self::gather(gathered, touched, is_touched, target.0, P::along(offer, weight))
             };
             match &layout.weights {
-                Some(weights) => targets
-                    .iter()
-                    .zip(weights.of(Vertex(replica)))
-                    .for_each(|(target, &weight)| carry(target, weight)),
-                None => targets.iter().for_each(|target| carry(target, 1.0)),
+                Some(weights) => {
+                    for (target, &weight) in targets.iter().zip(weights.of(Vertex(replica))) {
+                        carry(target, weight);
+                    }
+                }
+                None => {
+                    for target in targets {
+                        carry(target, 1.0);
+                    }
+                }
             }
         };
         if P::IS_DENSE {
             // In order, so that one part at a time is in the cache.
-            (0..).zip(offers.iter().copied()).for_each(spread);
+            for (replica, &offer) in (0..).zip(offers.iter()) {
+                spread(replica, offer);
+            }
             active.clear();
             for (owner, gathered) in layout.owners.iter().zip(gathered) {
                 if let Some((worker, owner)) = owner.filter(|_| *gathered != P::NOTHING) {
@@ -171,7 +176,9 @@ impl<P: Program> RoundsWorker<P> {
                 }
             }
         } else {
-            active.drain(..).chain(messages(inbox)).for_each(spread);
+            for (replica, offer) in active.drain(..).chain(messages(inbox)) {
+                spread(replica, offer);
+            }
             touched.retain(|&replica| {
                 let Some((worker, owner)) = layout.owners[replica as usize] else { return true };
                 outbox[worker as usize].push(owner, gathered[replica as usize]);
@@ -184,9 +191,9 @@ impl<P: Program> RoundsWorker<P> {
     /// Gives each owner its next value, and says which take part in the next round.
     fn apply(&mut self, inbox: &[Packet], tally: &mut Tally) -> Vec<u32> {
         let Self { program, graph, gathered, touched, is_touched, .. } = self;
-        messages(inbox).for_each(|(owner, arrival)| {
-            Self::gather(gathered, touched, is_touched, owner, arrival)
-        });
+        for (owner, arrival) in messages(inbox) {
+            Self::gather(gathered, touched, is_touched, owner, arrival);
+        }
         let stranded = self.published.stranded
             + if P::IS_DENSE { graph.isolated * self.outcome.lone } else { 0 };
         self.outcome.lone = program.apply(graph, P::NOTHING, stranded);
@@ -232,7 +239,8 @@ impl<P: Program> Stepper for RoundsWorker<P> {
             Phase::Announce(parts) => {
                 if self.own == 0 {
                     let (graph, source) = (self.survey)()?;
-                    (tally.graph, self.outcome.source) = (Some(graph), source);
+                    tally.graph = Some(graph);
+                    self.outcome.source = source;
                 }
                 (self.layout, tally.size) = Layout::new(parts, self.is_directed, &mut outbox);
                 Phase::Pair
@@ -272,13 +280,16 @@ impl<P: Program> Stepper for RoundsWorker<P> {
                 self.outcome.change = sums.change;
                 self.outcome.values =
                     vec![P::NOTHING; inbox.iter().map(|packet| packet.values.len()).sum()];
-                messages(&inbox)
-                    .for_each(|(vertex, value)| self.outcome.values[vertex as usize] = value);
+                for (vertex, value) in messages(&inbox) {
+                    self.outcome.values[vertex as usize] = value;
+                }
                 return Ok(Vec::new());
             }
         };
         tally.messages = outbox.iter().map(|packet| packet.values.len() as u64).sum();
-        outbox.iter_mut().for_each(|packet| packet.tally = tally);
+        for packet in outbox.iter_mut() {
+            packet.tally = tally;
+        }
         Ok(outbox)
     }
 }

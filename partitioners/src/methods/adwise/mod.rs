@@ -124,7 +124,9 @@ impl Partitioner for Adwise {
     }
 
     fn drain(&mut self, ledger: &mut Ledger) -> Result<bool> {
-        (0..self.held().min(BATCH_EDGES)).for_each(|_| self.place_best(ledger));
+        for _ in 0..self.held().min(BATCH_EDGES) {
+            self.place_best(ledger);
+        }
         Ok(self.held() > 0)
     }
 
@@ -213,11 +215,9 @@ impl Adwise {
             }
         }
         for &neighbour in &neighbours {
-            ledger
-                .replicas(neighbour)
-                .iter()
-                .take(64)
-                .for_each(|part| self.votes.add(part.0.into(), 1));
+            for part in ledger.replicas(neighbour).iter().take(64) {
+                self.votes.add(part.0.into(), 1);
+            }
         }
         let lightest = [
             ledger.lightest_common(edge),
@@ -250,7 +250,9 @@ impl Adwise {
                 best = cost(part, votes);
             }
         };
-        lightest.into_iter().flatten().for_each(|part| offer(part, 0));
+        for part in lightest.into_iter().flatten() {
+            offer(part, 0);
+        }
         self.votes.drain(|part, votes| offer(Part(part as u16), votes));
         self.score_sum +=
             -best.0 - std::mem::replace(&mut self.slots[index as usize].score, -best.0);
@@ -283,7 +285,9 @@ impl Adwise {
         ledger.place(edge, part);
         self.slots[index as usize].ticket = 0;
         self.remove(index);
-        scored[1..].iter().for_each(|&(index, _)| self.file(index));
+        for &(index, _) in scored[1..].iter() {
+            self.file(index);
+        }
         for (end, _) in gains.into_iter().filter(|&(_, gained)| gained) {
             for at in 0..self.incident[end.index()].len().min(4 * SAMPLE) {
                 let index = self.incident[end.index()][at] / 2;

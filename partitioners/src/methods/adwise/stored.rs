@@ -35,7 +35,8 @@ pub(super) fn restore(adwise: &mut Adwise, saved: &State) -> Result<()> {
     let [lambda, score_sum] = saved.array("lambda and sum of scores")?[..] else {
         return Err(State::lacks("lambda and sum of scores"));
     };
-    (adwise.lambda, adwise.score_sum) = (lambda, score_sum);
+    adwise.lambda = lambda;
+    adwise.score_sum = score_sum;
     adwise.degrees.restore(saved.piece("degrees")?)?;
 
     let edges: Vec<Edge> = saved.array("edges")?;

@@ -113,9 +113,9 @@ impl Fennel {
     #[inline]
     fn best(&mut self, level: &WeightedGraph, node: usize, homes: &[u32], fallback: u32) -> u32 {
         let linked = level.of(node).iter().map(|link| (home_of(link, homes), link.weight));
-        linked
-            .filter(|&(home, _)| home != UNPLACED)
-            .for_each(|(home, weight)| self.votes.add(home, weight));
+        for (home, weight) in linked.filter(|&(home, _)| home != UNPLACED) {
+            self.votes.add(home, weight);
+        }
         let weight = level.weights[node];
         let cost = |part: u32, links: u32| {
             let load = self.weights[part as usize];

@@ -43,11 +43,15 @@ impl Modeller {
     /// Notes where `edge` went, and starts loading what is known of an edge `ahead`.
     pub fn record(&mut self, edge: Edge, part: Part, ahead: Edge) {
         self.prefetch(ahead);
-        edge.ends().into_iter().for_each(|end| self.vertices[end.index()].last_part = Some(part));
+        for end in edge.ends() {
+            self.vertices[end.index()].last_part = Some(part);
+        }
     }
 
     fn prefetch(&self, edge: Edge) {
-        edge.ends().into_iter().for_each(|end| prefetch(&self.vertices, end.index()));
+        for end in edge.ends() {
+            prefetch(&self.vertices, end.index());
+        }
     }
 
     /// The model, and the number of links among its edge nodes.
@@ -70,9 +74,9 @@ impl Modeller {
                     ends_linked += 1;
                 }
             }
-            edge.ends()
-                .into_iter()
-                .for_each(|end| self.link_to_past(end, &mut model, ledger, random));
+            for end in edge.ends() {
+                self.link_to_past(end, &mut model, ledger, random);
+            }
             model.end_node(1);
         }
         (model, ends_linked / 2)

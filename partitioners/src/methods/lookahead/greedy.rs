@@ -10,9 +10,13 @@ pub(super) fn greedy(window: &Subgraph, room: &[u64]) -> Vec<Part> {
     let (mut replicas, mut degrees) = (Replicas::new(room.len()), Degrees::default());
     replicas.grow(window.vertices());
     degrees.grow(window.vertices());
-    window.edges.iter().for_each(|&edge| _ = degrees.add(edge));
+    for &edge in window.edges.iter() {
+        degrees.add(edge);
+    }
     for vertex in (0..window.vertices() as u32).map(Vertex) {
-        window.pinned(vertex).iter().for_each(|&part| _ = replicas.insert(vertex, part));
+        for &part in window.pinned(vertex).iter() {
+            replicas.insert(vertex, part);
+        }
     }
     let mut fullness = MinTree::new(room.iter().map(|&room| -(room as f64)));
     let mut parts = vec![None; window.edges.len()];
@@ -38,7 +42,9 @@ pub(super) fn greedy(window: &Subgraph, room: &[u64]) -> Vec<Part> {
             });
             if let Some((filled, part)) = choice {
                 fullness.set(part, filled + 1.0);
-                edge.ends().into_iter().for_each(|end| _ = replicas.insert(end, part));
+                for end in edge.ends() {
+                    replicas.insert(end, part);
+                }
                 *slot = Some(part);
             }
         }

@@ -6,6 +6,7 @@
 mod bounded;
 mod budget;
 mod effort;
+mod first_placement;
 mod greedy;
 mod one_pass;
 mod refine;

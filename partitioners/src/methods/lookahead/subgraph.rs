@@ -63,7 +63,9 @@ impl Subgraph {
     pub fn pinned_by_part(&self, parts: usize) -> Vec<Vec<Vertex>> {
         let mut members = vec![Vec::new(); parts];
         for vertex in (0..self.originals.len() as u32).map(Vertex) {
-            self.pinned(vertex).iter().for_each(|part| members[part.index()].push(vertex));
+            for part in self.pinned(vertex).iter() {
+                members[part.index()].push(vertex);
+            }
         }
         members
     }
@@ -105,10 +107,9 @@ impl Numbering {
         self.locals.resize(vertices, Vertex::NONE);
         let mut originals = Vec::new();
         for chunk in edges.chunks_mut(256) {
-            chunk
-                .iter()
-                .flat_map(|edge| edge.ends())
-                .for_each(|end| prefetch(&self.locals, end.index()));
+            for end in chunk.iter().flat_map(|edge| edge.ends()) {
+                prefetch(&self.locals, end.index());
+            }
             for end in bytemuck::cast_slice_mut::<Edge, Vertex>(chunk) {
                 let local = &mut self.locals[end.index()];
                 if *local == Vertex::NONE {

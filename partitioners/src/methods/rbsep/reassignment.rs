@@ -147,7 +147,8 @@ impl Placement {
         self.ledger.lift(from);
         for end in edge.ends() {
             let replica = self.replicas.entry(end, from);
-            (replica.edges, replica.xor) = (replica.edges - 1, replica.xor ^ index);
+            replica.edges -= 1;
+            replica.xor ^= index;
             self.leaves[from.index()].extend((replica.edges == 1).then_some(end));
             if replica.edges == 0 {
                 self.replicas.retain(end, |part| part != from);
@@ -195,7 +196,9 @@ impl Placement {
         vertices.sort_unstable();
         vertices.dedup();
         let copies = vertices.iter().flat_map(|&vertex| self.replicas.parts(vertex));
-        copies.for_each(|holder| self.votes.add(holder.0.into(), 1));
+        for holder in copies {
+            self.votes.add(holder.0.into(), 1);
+        }
 
         let ledger = &self.ledger;
         let has_room = |to: Part| {
@@ -210,7 +213,9 @@ impl Placement {
         let is_movable = members[0] as usize >= self.handed_on
             && waiting.ends().iter().all(|end| vertices.binary_search(end).is_err());
         let Some((_, Reverse(to))) = best.filter(|_| is_movable) else { return false };
-        members.into_iter().for_each(|index| self.transfer(index, to));
+        for index in members {
+            self.transfer(index, to);
+        }
         true
     }
 
@@ -301,7 +306,9 @@ mod tests {
         let (mut placement, mut real) = (Placement::new(&Setup::new(3), share), Ledger::new(3));
         real.grow(10);
         placement.follow(&real);
-        edges.iter().for_each(|&(src, dst, part)| placement.add(Edge::new(src, dst), Part(part)));
+        for &(src, dst, part) in edges.iter() {
+            placement.add(Edge::new(src, dst), Part(part));
+        }
         let made = placement.make_room(Part(0), Edge::new(0, 9));
         placement.hand_on(&mut real);
         assert_eq!(crate::Quality::of(&real, None), crate::Quality::of(&placement.ledger, None));

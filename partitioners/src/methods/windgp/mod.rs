@@ -120,7 +120,8 @@ fn expand(
         let taken =
             expansion.grow(part, Quota { wanted, most: wanted, machines: Some(machines) }, &[]);
         parts.resize(parts.len() + taken as usize, Some(part));
-        (left, planned) = (left - taken, planned - quota);
+        left -= taken;
+        planned -= quota;
     }
     expansion.finish(Part(0));
     parts.resize(edges.len(), None);
@@ -138,7 +139,9 @@ fn owners(whole: Whole, parts: &[Part]) -> Vec<Part> {
     let mut degrees = crate::state::Incidence::<u32>::default();
     degrees.grow(whole.vertices);
     for (edge, &part) in whole.edges.iter().zip(parts) {
-        edge.ends().into_iter().for_each(|end| _ = degrees.raise(end, part));
+        for end in edge.ends() {
+            degrees.raise(end, part);
+        }
     }
     let (mut sizes, machines) = (capped_sizes(whole, u64::MAX), whole.setup.machines.as_deref());
     // Counts every edge of an owned vertex and its other end, which is the most that it can bring.

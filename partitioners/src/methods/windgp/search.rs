@@ -168,7 +168,9 @@ impl<'a> Search<'a> {
                 self.undo.clear();
             }
         }
-        self.undo.iter().rev().for_each(|&(index, part)| self.parts[index as usize] = part);
+        for &(index, part) in self.undo.iter().rev() {
+            self.parts[index as usize] = part;
+        }
         self.parts
     }
 
@@ -214,10 +216,9 @@ impl<'a> Search<'a> {
         members.sort_unstable();
         members.dedup();
         let (mut shared, mut group) = (Votes::new(self.stacks.len()), Vec::new());
-        members
-            .iter()
-            .flat_map(|&v| self.degrees.parts(v))
-            .for_each(|part| shared.add(part.0.into(), 1));
+        for part in members.iter().flat_map(|&v| self.degrees.parts(v)) {
+            shared.add(part.0.into(), 1);
+        }
         shared.drain(|part, count| {
             group.push((part != u32::from(worst.0), !count, Part(part as u16)))
         });

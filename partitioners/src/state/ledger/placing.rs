@@ -150,7 +150,9 @@ impl Ledger {
     /// Notes the replicas that another loader has made.
     pub(crate) fn adopt(&mut self, replicas: &[(Vertex, Part)]) {
         for group in replicas.chunks(64) {
-            group.iter().for_each(|&(vertex, _)| self.replicas.prefetch(vertex));
+            for &(vertex, _) in group.iter() {
+                self.replicas.prefetch(vertex);
+            }
             for &(vertex, part) in group {
                 self.members[part.index()] += u64::from(self.replicas.insert(vertex, part));
             }

@@ -57,7 +57,9 @@ fn refine_in_groups(
     *graph = Graph::new(&[], 0);
     let size = room.len().div_ceil(room.len().div_ceil(MAX_TOGETHER));
     let mut members = vec![Vec::new(); room.len().div_ceil(size)];
-    (0u32..).zip(&parts).for_each(|(index, part)| members[part.index() / size].push(index));
+    for (index, part) in (0u32..).zip(&parts) {
+        members[part.index() / size].push(index);
+    }
     let (mut numbering, mut replicas) = (Numbering::default(), 0);
     for (first, (members, room)) in
         (0..).step_by(size).zip(members.iter().zip(room.chunks_mut(size)))

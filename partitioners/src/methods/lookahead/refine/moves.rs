@@ -180,16 +180,18 @@ fn attempt<const W: usize>(
             homes.and(state.holders[graph.arcs[position as usize].to.index()].all).and(state.open);
         let target = roomiest(state, common).unwrap_or(fallback);
         if state.room[target as usize] == 0 {
-            return targets.into_iter().for_each(|target| state.add_room(target, 1));
+            for target in targets {
+                state.add_room(target, 1);
+            }
+            return;
         }
         state.add_room(target, -1);
         targets.push(target);
     }
     state.add_room(part, group.len() as i64);
-    group
-        .iter()
-        .zip(targets)
-        .for_each(|(&position, to)| move_edge(graph, state, vertex, position as usize, to));
+    for (&position, to) in group.iter().zip(targets) {
+        move_edge(graph, state, vertex, position as usize, to);
+    }
 }
 
 #[inline(always)]

@@ -18,7 +18,9 @@ impl<const W: usize> Bits<W> {
     #[inline(always)]
     pub fn zip(self, other: Self, combine: impl Fn(u64, u64) -> u64) -> Self {
         let mut words = self.0;
-        (0..W).for_each(|at| words[at] = combine(words[at], other.0[at]));
+        for at in 0..W {
+            words[at] = combine(words[at], other.0[at]);
+        }
         Self(words)
     }
 
@@ -163,13 +165,17 @@ impl<const W: usize> State<W> {
         *single = single.with(from, counts[at] == 1);
         *few = few.with(from, (1..=FEW).contains(&counts[at]));
         if counts[at] == 0 {
-            (at + 1..all.len()).for_each(|later| counts[later - 1] = counts[later]);
+            for later in at + 1..all.len() {
+                counts[later - 1] = counts[later];
+            }
             *all = all.with(from, false);
             self.replicas -= 1;
         }
         let at = all.rank(to);
         if !all.has(to) {
-            (at..all.len()).rev().for_each(|later| counts[later + 1] = counts[later]);
+            for later in (at..all.len()).rev() {
+                counts[later + 1] = counts[later];
+            }
             counts[at] = 0;
             *all = all.with(to, true);
             self.replicas += 1;
