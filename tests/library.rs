@@ -128,7 +128,7 @@ fn flow(workers: usize, windows: Vec<Vec<Valued>>, build: Box<Build>) -> Vec<Row
         for (window, time) in windows.iter().zip(0..) {
             input.advance_to(time);
             let share = &window[own * window.len() / workers..(own + 1) * window.len() / workers];
-            for &edge in share.iter() {
+            for &edge in share {
                 input.send(edge);
             }
         }
@@ -137,7 +137,7 @@ fn flow(workers: usize, windows: Vec<Vec<Valued>>, build: Box<Build>) -> Vec<Row
         outcome.unwrap();
     }
     let mut found = std::mem::take(&mut *found.lock().unwrap());
-    for rows in found.iter_mut() {
+    for rows in &mut found {
         rows.sort();
     }
     found

@@ -11,6 +11,8 @@ pub enum Rival {
     OneCore(&'static str),
     /// Ourselves, while our side has a letter before every id.
     IntegerIds,
+    /// The same job from its start, while our side resumes after nine tenths of the edges.
+    WholeRun,
     /// One thread that parses the file and runs union-find.
     Plain,
     Peer(&'static str, Start),
@@ -54,6 +56,9 @@ pub const CONTESTS: &[Contest] = &[
         1.1,
         Rival::Ours("partition -k 32 -p hdrf -o o.tsv"),
     ),
+    contest("run components -k 32 -p hdrf", 0.3, Rival::WholeRun),
+    contest("partition -k 32 -p hdrf", 0.3, Rival::WholeRun),
+    contest("partition -k 32 -p hdrf -o o.tsv", 0.3, Rival::WholeRun),
 ];
 
 impl fmt::Display for Contest {
@@ -63,6 +68,7 @@ impl fmt::Display for Contest {
             Rival::Ours(flags) => out.write_str(flags),
             Rival::OneCore(flags) => write!(out, "{flags} on one core"),
             Rival::IntegerIds => out.write_str("itself, with text ids over integer ids"),
+            Rival::WholeRun => out.write_str("itself, resumed at 90% over a whole run"),
             Rival::Plain => out.write_str("a plain thread"),
             Rival::Peer(name, Start::Text) => write!(out, "peer {name} from text"),
             Rival::Peer(name, Start::Binary) => write!(out, "peer {name} from its binary format"),

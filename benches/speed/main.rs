@@ -1,7 +1,8 @@
 //! Times streamcut beside other programs, as whole processes taking turns in one run.
 //!
-//! `cargo bench --bench speed -- FOLDER [--peer NAME=PATH]... [--growth] [--jobs] [--only TEXT]`
+//! `cargo bench --bench speed -- FOLDER [--peer NAME=PATH]... [--growth] [--jobs] [--budgets] [--only TEXT]`
 
+mod budgets;
 mod contests;
 mod growth;
 mod jobs;
@@ -32,6 +33,9 @@ struct Args {
     /// Time batches of changes and the rounds of PageRank, in place of the contests
     #[arg(long)]
     jobs: bool,
+    /// Hold the peak memory to --memory, in place of the contests
+    #[arg(long)]
+    budgets: bool,
     /// A peer's binary, as NAME=PATH; contests against absent peers are left out
     #[arg(long)]
     peer: Vec<String>,
@@ -58,8 +62,18 @@ fn main() -> Result<ExitCode> {
     let peers = args.peer.iter().map(|peer| peer.split_once('=').ok_or("expected NAME=PATH"));
     let peers = peers.collect::<std::result::Result<BTreeMap<_, _>, _>>()?;
     let mut all_met = true;
-    println!("graph\tcontest\tours_seconds\trival_seconds\tratio\tat_most\tverdict");
+    println!("graph\tcontest\tours\trival\tratio\tat_most\tverdict");
     for graph in args.graphs.as_deref().map(graphs).transpose()?.unwrap_or_default() {
+        let name = graph.file_stem().unwrap_or_default().to_string_lossy();
+        if args.budgets {
+            for (command, offered) in
+                budgets::CASES.iter().filter(|case| case.0.contains(&args.only))
+            {
+                let sizes = budgets::peak_and_budget(command, offered, &graph)?;
+                all_met &= print_row(&name, command, sizes, budgets::AT_MOST);
+            }
+            continue;
+        }
         if args.jobs {
             all_met &= jobs::run(&graph, args.runs)?;
             continue;
@@ -67,7 +81,6 @@ fn main() -> Result<ExitCode> {
         for contest in CONTESTS.iter().filter(|contest| contest.to_string().contains(&args.only)) {
             if !matches!(contest.rival, Rival::Peer(name, _) if !peers.contains_key(name)) {
                 let times = median_of(args.runs, || race(contest, &graph, &peers))?;
-                let name = graph.file_stem().unwrap_or_default().to_string_lossy();
                 all_met &= print_row(&name, &contest.to_string(), times, contest.at_most);
             }
         }
@@ -128,6 +141,16 @@ fn race(contest: &Contest, graph: &Path, peers: &BTreeMap<&str, &str>) -> Result
                 run(&mut Command::new(PROGRAM), contest.ours, &named)?,
                 ours(contest.ours)?,
             ]);
+        }
+        Rival::WholeRun => {
+            let edges = std::fs::read(graph)?.iter().filter(|&&byte| byte == b'\n').count();
+            let saving = format!(
+                "{} --checkpoint saved --checkpoint-every {}",
+                contest.ours,
+                edges / 10 * 9
+            );
+            ours(&saving)?;
+            return Ok([ours(&format!("{saving} --resume"))?, ours(contest.ours)?]);
         }
         Rival::Plain => time(Command::new(std::env::current_exe()?).arg("--plain").arg(graph))?,
         Rival::Peer(name, start) => peers::time_peer(name, Path::new(peers[name]), graph, start)?,

@@ -48,7 +48,7 @@ fn to_metis(text: &str) -> Result<String> {
         .map(str::parse)
         .collect::<std::result::Result<Vec<usize>, _>>()?;
     let mut numbers = vec![0u32; ids.iter().max().map_or(0, |last| last + 1)];
-    for &id in ids.iter() {
+    for &id in &ids {
         numbers[id] = 1;
     }
     let used = numbers.iter_mut().filter(|number| **number == 1);
@@ -60,7 +60,7 @@ fn to_metis(text: &str) -> Result<String> {
     }
     let mut metis = format!("{vertices} {}\n", ids.len() / 2);
     for list in &lists[1..] {
-        for neighbour in list.iter() {
+        for neighbour in list {
             write!(metis, "{neighbour} ")?;
         }
         metis.push('\n');

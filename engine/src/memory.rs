@@ -35,6 +35,9 @@ pub(crate) fn reset_peak() {
 pub(crate) struct PeakWatch {
     /// The peak that deserves a warning; `None` if there is no budget, or it has been given.
     limit: Option<u64>,
+    /// Whether to warn during the run. Any other run that is short of memory is about to be refused,
+    /// and the error says more than a warning could.
+    warns_early: bool,
     message: String,
     warnings: Warnings,
     last_look: Instant,
@@ -61,12 +64,21 @@ impl PeakWatch {
             "{cause}, and the run has gone beyond --memory {}; raise it, or leave it out",
             show_size(budget.total())
         );
-        Self { limit, message, warnings: config.read.warnings.clone(), last_look: Instant::now() }
+        Self {
+            limit,
+            warns_early: keeps_edges || config.options.deletions || config.is_live(),
+            message,
+            warnings: config.read.warnings.clone(),
+            last_look: Instant::now(),
+        }
     }
 
     /// Looks, unless it has just done so.
     pub fn look_now_and_then(&mut self) -> Result<()> {
-        if self.limit.is_some() && self.last_look.elapsed() >= TIME_BETWEEN_LOOKS {
+        if self.warns_early
+            && self.limit.is_some()
+            && self.last_look.elapsed() >= TIME_BETWEEN_LOOKS
+        {
             self.look()
         } else {
             Ok(())

@@ -125,6 +125,12 @@ impl Budget {
         !self.is_stated() || bytes <= self.available().max(SMALL_GRAPH_BYTES)
     }
 
+    /// Whether a run that has proved not to fit may take so many more `bytes` to read on, and so find
+    /// the budget that would do. A large graph is refused sooner, with the least that it takes.
+    pub fn allows_for_measuring(&self, bytes: u64) -> bool {
+        bytes <= (self.total() / 2).max(MEASURING_BYTES)
+    }
+
     /// The error of a run that needs so many `bytes` for `what`, such as "1000 vertices".
     pub fn too_small(&self, what: &str, bytes: u64, extent: Extent) -> Error {
         let (given, needed) = (show_size(self.total()), show_size(self.needed_for(bytes)));
@@ -138,6 +144,9 @@ impl Budget {
         })
     }
 }
+
+/// What any run may take to measure the rest of its input.
+const MEASURING_BYTES: u64 = 128_000_000;
 
 /// What the smallest budget leaves for the graph.
 const SMALL_GRAPH_BYTES: u64 = 4_000_000;

@@ -103,7 +103,7 @@ fn bad_files_are_refused_by_line_and_cause() {
         (&[b'1'; 2 << 20], "line 1: the line is longer"),
         (&[&[b'x'; 70_000][..], b" y"].concat(), "an id is longer"),
     ];
-    for (text, cause) in cases.iter() {
+    for (text, cause) in cases {
         assert_refused("g.txt", text, cause);
     }
 }

@@ -149,7 +149,7 @@ fn every_packing_is_undone_and_a_cut_one_is_refused() {
 fn a_folder_is_one_stream_and_graphalytics_lists_its_vertices_apart() {
     let census = |files: &[(&str, &str)], named: &str| {
         let folder = tempfile::tempdir().unwrap();
-        for (name, text) in files.iter() {
+        for (name, text) in files {
             std::fs::write(folder.path().join(name), text).unwrap();
         }
         let input = Input::new(

@@ -82,6 +82,19 @@ pub enum Model {
     Change,
 }
 
+impl Model {
+    /// The memory that the budget plans for each vertex of a job that runs this way.
+    pub fn bytes_per_vertex(self) -> u64 {
+        match self {
+            // The folds, the summaries on their way and the running summary, at about two replicas
+            // a vertex. Folds that would need more go on on disk.
+            Self::Fold | Self::Iterate | Self::Change => 80,
+            // One array of two words a vertex, and the order of the rows.
+            Self::Gather => 24,
+        }
+    }
+}
+
 /// Whether a job's memory grows with the edges, and what `--memory` then means for it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum KeptEdges {

@@ -56,7 +56,7 @@ impl Survivors for Stream<'_, Time, Routed> {
                     left.sort_unstable();
                     for batch in left.chunks(BATCH_EDGES) {
                         let mut placed = Placed::default();
-                        for &(_, (edge, part)) in batch.iter() {
+                        for &(_, (edge, part)) in batch {
                             placed.push(edge, part);
                         }
                         output.session(&capability).give_container(&mut Routed::Edges(placed));

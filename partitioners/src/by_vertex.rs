@@ -96,6 +96,12 @@ impl Batches {
         }
     }
 
+    /// Takes `edges` only to learn how large the batches are.
+    pub fn measure(&mut self, mut edges: &[Edge]) -> Result<()> {
+        while self.add(&mut edges)?.is_some() {}
+        Ok(())
+    }
+
     /// Takes from `edges` until they run out or a batch is complete.
     pub fn add(&mut self, edges: &mut &[Edge]) -> Result<Option<Vec<Edge>>> {
         match &mut self.batching {

@@ -44,6 +44,13 @@ pub trait Partitioner: Send {
         4 * size.vertices
     }
 
+    /// Takes the next edges in place of [`push`](Self::push), once the run is known not to fit.
+    ///
+    /// A method needs this only if its [`bytes_for`](Self::bytes_for) depends on the edges themselves.
+    fn measure(&mut self, _edges: &[Edge]) -> Result<()> {
+        Ok(())
+    }
+
     /// All that has changed since it was built, if it can be resumed. Otherwise it starts again.
     fn save(&self) -> Option<State> {
         None

@@ -45,7 +45,7 @@ impl Owners {
 /// `owners`, and then for each of so many `isolated` vertices the part that owns the fewest.
 pub fn with_isolated(owners: &[Part], parts: usize, isolated: u64) -> impl Iterator<Item = Part> {
     let mut sizes = Loads::new(parts);
-    for &part in owners.iter() {
+    for &part in owners {
         sizes.raise(part);
     }
     owners.iter().copied().chain((0..isolated).map(move |_| {

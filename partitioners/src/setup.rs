@@ -71,6 +71,8 @@ pub struct Resources {
     pub budget: Budget,
     /// What the stages after the partitioner take of that for each vertex.
     pub later_bytes_per_vertex: u64,
+    /// What they take besides for each replica.
+    pub later_bytes_per_replica: u64,
     /// Whether checkpoints are kept, each of which takes a copy of the state.
     pub keeps_checkpoints: bool,
     /// Where spill files go.
@@ -82,7 +84,14 @@ pub struct Resources {
 impl Default for Resources {
     fn default() -> Self {
         let (budget, scratch) = (Budget::default(), Scratch::default());
-        Self { budget, later_bytes_per_vertex: 0, keeps_checkpoints: false, scratch, threads: 1 }
+        Self {
+            budget,
+            later_bytes_per_vertex: 0,
+            later_bytes_per_replica: 0,
+            keeps_checkpoints: false,
+            scratch,
+            threads: 1,
+        }
     }
 }
 

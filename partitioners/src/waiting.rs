@@ -7,6 +7,9 @@ use foldhash::HashMap;
 use smallvec::SmallVec;
 use streamcut_graph::{Edge, Result, State, Stored};
 
+/// The memory of a waiting weight: an entry of a hash table while that doubles.
+pub(crate) const WAITING_WEIGHT_BYTES: u64 = 112;
+
 /// A `T` for each edge that is not yet placed. Edges that leave in order are never hashed.
 #[derive(Debug)]
 pub struct Waiting<T> {

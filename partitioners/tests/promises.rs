@@ -68,7 +68,7 @@ fn place(spec: &Spec, setup: &Setup, edges: &[Edge], batch_size: usize) -> Resul
 
 fn sizes(parts: &[Part], setup: &Setup) -> Vec<u64> {
     let mut sizes = vec![0; setup.parts];
-    for part in parts.iter() {
+    for part in parts {
         sizes[part.index()] += 1;
     }
     sizes

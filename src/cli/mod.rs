@@ -10,7 +10,7 @@ mod summary;
 mod units;
 mod warnings;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 use commands::{
     compare, completions, convert, evaluate, generate, inspect, machine, man, partition,
     partitioners, run,
@@ -52,11 +52,11 @@ impl Cli {
             Command::Inspect(args) => args.run(),
             Command::Generate(args) => args.run(),
             Command::Convert(args) => args.run(),
-            Command::Launch(args) => args.run(),
+            Command::Launch(args) => args.run(Self::command()),
             Command::Partitioners(args) => args.run(),
             Command::Machine(args) => args.run(),
-            Command::Completions(args) => args.run(),
-            Command::Man(args) => args.run(),
+            Command::Completions(args) => args.run(Self::command()),
+            Command::Man(args) => args.run(Self::command()),
         }
     }
 }

@@ -204,7 +204,8 @@ fn matching(edges: &[(u64, u64, f64)], window: usize) -> String {
 fn a_matching_follows_the_rule_whatever_order_the_weights_are_placed_in() {
     let (edges, text) = plain::weighted(&plain::random_graph(3, 200, 1500), 1);
     let sandbox = Sandbox::with(text);
-    let every_method = streamcut_partitioners::METHODS.iter().map(|method| format!("-k 3 -p {}", method.name));
+    let every_method =
+        streamcut_partitioners::METHODS.iter().map(|method| format!("-k 3 -p {}", method.name));
     let others = PLACEMENTS.into_iter().chain(["-k 9 -p lookahead:window=400"]).map(String::from);
     for placement in every_method.chain(others) {
         // No prime q has q² + q + 1 = 3.

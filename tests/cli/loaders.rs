@@ -28,7 +28,7 @@ fn every_mode_keeps_the_promises_wherever_the_loaders_run() {
             assert!(placed == expected, "{run}");
 
             let mut loads = vec![0usize; parts];
-            for row in rows.iter() {
+            for row in &rows {
                 loads[row.1.parse::<usize>().unwrap()] += 1;
             }
             assert!(

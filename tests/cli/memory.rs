@@ -45,6 +45,8 @@ fn a_method_that_does_not_fit_names_a_budget_that_will_do() {
         "partition -p 2ps-l",
         "partition -p fennel",
         "partition -p wsgp",
+        "partition -p heistreame",
+        "partition -p freighte",
         "run components -p hash",
     ] {
         let run = format!("{command} in.txt -k 8");

@@ -56,7 +56,7 @@ fn killed_runs_resume_to_the_same_bytes(processes: usize) {
         );
         std::thread::sleep(Duration::from_micros(random.below(2000) as u64));
         children.rotate_left(random.below(processes));
-        for child in children.iter_mut() {
+        for child in &mut children {
             child.kill().unwrap();
         }
         for child in children {
@@ -69,7 +69,7 @@ fn killed_runs_resume_to_the_same_bytes(processes: usize) {
         let report = sandbox.json("r.json");
         assert_mentions(&report["recovery"].to_string(), &["resumed after"]);
         assert!(sandbox.read("out.tsv") == *bytes, "{resume}");
-        for &key in ["input", "partition", "state", "result"].iter() {
+        for &key in &["input", "partition", "state", "result"] {
             assert_eq!(report[key], expected[key], "{resume}");
         }
         fs::remove_dir_all(sandbox.path("saved")).unwrap();
@@ -117,12 +117,10 @@ fn resume_refuses_another_job_and_falls_back_from_damage() {
     assert_mentions(&notes, &["starts from the beginning"]);
 }
 
-/// Each folder was left by its `command`, with a checkpoint every 40 edges. Never write them anew.
-#[test]
-fn checkpoints_of_version_1_still_resume() {
-    let sandbox = Sandbox::with(fs::read(Path::new(FIXTURES).join("edges.txt")).unwrap());
+/// Resumes from each folder of `fixtures`, which its `command` left after so many `edges` of `in.txt`.
+fn assert_fixtures_resume(sandbox: &Sandbox, fixtures: &str, edges: u64) {
     let folders: Vec<_> =
-        fs::read_dir(Path::new(FIXTURES).join("checkpoint-v1")).unwrap().flatten().collect();
+        fs::read_dir(Path::new(FIXTURES).join(fixtures)).unwrap().flatten().collect();
     assert!(folders.len() > 10);
     for folder in folders {
         fs::create_dir(sandbox.path("saved")).unwrap();
@@ -131,10 +129,37 @@ fn checkpoints_of_version_1_still_resume() {
         }
         let command = sandbox.read("saved/command");
         let report = sandbox.report(&format!("{command} -o out.tsv --checkpoint saved --resume"));
-        assert_mentions(&report["recovery"].to_string(), &["resumed after 40"]);
+        assert_mentions(
+            &report["recovery"].to_string(),
+            &[&format!("resumed after {edges} edges")],
+        );
         assert_eq!(sandbox.read("out.tsv"), sandbox.ok(&format!("{command} -o -")), "{command}");
         fs::remove_dir_all(sandbox.path("saved")).unwrap();
     }
+}
+
+/// Never write these fixtures anew.
+#[test]
+fn checkpoints_of_version_1_still_resume() {
+    let sandbox = Sandbox::with(fs::read(Path::new(FIXTURES).join("edges.txt")).unwrap());
+    assert_fixtures_resume(&sandbox, "checkpoint-v1", 40);
+}
+
+/// Never write these fixtures anew.
+#[test]
+fn checkpoints_of_version_2_still_resume_by_reading_again_and_by_seeking() {
+    let sandbox = Sandbox::with(fs::read(Path::new(FIXTURES).join("edges-v2.txt")).unwrap());
+    assert_fixtures_resume(&sandbox, "checkpoint-v2", 640);
+
+    // The time of the input's last change when the fixtures were made.
+    let changed = std::time::UNIX_EPOCH + Duration::from_secs(1_700_000_000);
+    fs::File::options()
+        .write(true)
+        .open(sandbox.path("in.txt"))
+        .unwrap()
+        .set_modified(changed)
+        .unwrap();
+    assert_fixtures_resume(&sandbox, "checkpoint-v2", 640);
 }
 
 /// Whether `now` has all that `then` had.

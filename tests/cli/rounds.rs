@@ -20,7 +20,7 @@ fn each_vertex(arcs: &Arcs, value: f64) -> BTreeMap<u64, f64> {
 
 fn pagerank(arcs: &Arcs, rounds: usize) -> BTreeMap<u64, f64> {
     let mut degrees = each_vertex(arcs, 0.0);
-    for arc in arcs.iter() {
+    for arc in arcs {
         *degrees.get_mut(&arc.0).unwrap() += 1.0;
     }
     let count = degrees.len() as f64;
@@ -28,7 +28,7 @@ fn pagerank(arcs: &Arcs, rounds: usize) -> BTreeMap<u64, f64> {
         let stranded: f64 =
             ranks.iter().filter(|(vertex, _)| degrees[vertex] == 0.0).map(|(_, rank)| rank).sum();
         let mut next = each_vertex(arcs, (0.15 + 0.85 * stranded) / count);
-        for (src, dst, _) in arcs.iter() {
+        for (src, dst, _) in arcs {
             *next.get_mut(dst).unwrap() += 0.85 * ranks[src] / degrees[src];
         }
         next

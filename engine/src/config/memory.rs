@@ -8,9 +8,9 @@ use streamcut_partitioners::Resources;
 
 use super::Config;
 
-/// The folds, the summaries on their way and the running summary, at about two replicas a vertex.
-/// Folds that would need more go on on disk.
-const SUMMARY_BYTES_PER_VERTEX: u64 = 80;
+/// To find a vertex's owner, its edges in each part are counted: in a list, and in a replica's entry.
+const OWNER_BYTES_PER_VERTEX: u64 = 80;
+const OWNER_BYTES_PER_REPLICA: u64 = 12;
 /// What the batches between the stages take besides, if each edge has a weight or a time.
 const EXTRAS_BYTES: u64 = 10_000_000;
 /// The buffers of the files of `--split`.
@@ -23,10 +23,17 @@ const LOADER_BYTES: u64 = 6_000_000;
 impl Config {
     /// The memory, the disk and the threads of one process of this run. Each call starts new meters.
     pub(crate) fn resources(&self) -> Resources {
-        let keeps_vertices = self.job.is_some() || self.exports.needs_owners();
+        let (later_bytes_per_vertex, later_bytes_per_replica) = match self.dataflow() {
+            Some(dataflow) => (dataflow.model.bytes_per_vertex(), 0),
+            None if self.exports.needs_owners() => {
+                (OWNER_BYTES_PER_VERTEX, OWNER_BYTES_PER_REPLICA)
+            }
+            None => (0, 0),
+        };
         Resources {
             budget: self.budget(),
-            later_bytes_per_vertex: if keeps_vertices { SUMMARY_BYTES_PER_VERTEX } else { 0 },
+            later_bytes_per_vertex,
+            later_bytes_per_replica,
             keeps_checkpoints: self.checkpoints.folder.is_some(),
             scratch: self.scratch(),
             threads: self.topology.workers,

@@ -1,35 +1,18 @@
 //! Scores a placement that any program made.
 
 mod owners;
+mod task;
 
 use std::time::Instant;
 
 use owners::Owners;
-use streamcut_graph::read::{
-    Census, EdgeStream, Input, InputNeeds, Origin, Progress, ReadOptions, Value,
-};
-use streamcut_graph::spill::Scratch;
-use streamcut_graph::{Error, Part, Result, Vertex, Warnings};
-use streamcut_partitioners::{Ledger, Machines, Quality};
+use streamcut_graph::read::{Census, EdgeStream, Input, InputNeeds, Progress, ReadOptions, Value};
+use streamcut_graph::{Result, Vertex, Warnings};
+use streamcut_partitioners::{Ledger, Quality};
+pub use task::Evaluation;
 
 use crate::memory;
 use crate::report::{self, Report};
-
-/// What to score.
-pub struct Evaluation<'a> {
-    /// Rows of `src dst part` or, if there is a `graph`, of `vertex part` or of one part a line.
-    pub placement: &'a [Origin],
-    /// The graph of a vertex placement.
-    pub graph: &'a [Origin],
-    /// How to read the file that has the edges.
-    pub read: ReadOptions,
-    /// The number of parts, if not one more than the highest used.
-    pub parts: Option<usize>,
-    /// The machines to find the cost on.
-    pub machines: Option<&'a Machines>,
-    /// Where spill files go.
-    pub scratch: Scratch,
-}
 
 /// Scores a placement.
 pub fn evaluate(task: &Evaluation, progress: &Progress) -> Result<Report> {
@@ -47,22 +30,6 @@ pub fn evaluate(task: &Evaluation, progress: &Progress) -> Result<Report> {
     report.seconds.total = started.elapsed().as_secs_f64();
     report.peak_memory_bytes = memory::peak_bytes();
     Ok(report)
-}
-
-impl Evaluation<'_> {
-    fn stated_parts(&self) -> Option<usize> {
-        self.parts.or(self.machines.map(Machines::parts))
-    }
-
-    fn error(&self, cause: String) -> Error {
-        Error::failed(format!("{}: {cause}", self.placement[0]))
-    }
-
-    fn check(&self, part: usize, parts: usize) -> Result<Part> {
-        let beyond =
-            || self.error(format!("part {part} is used, but the parts are 0 to {}", parts - 1));
-        (part < parts).then(|| Part::new(part)).ok_or_else(beyond)
-    }
 }
 
 fn score_edges(task: &Evaluation, progress: &Progress) -> Result<(Census, Quality)> {

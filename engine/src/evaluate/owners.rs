@@ -5,7 +5,7 @@ use streamcut_graph::read::{Census, EdgeStream, Input, InputNeeds, Progress, Rea
 use streamcut_graph::spill::Scratch;
 use streamcut_graph::{MAX_PARTS, Part, Result, Vertex, WarningKind};
 
-use super::Evaluation;
+use super::task::Evaluation;
 
 /// A placement of vertices, and the graph that it is of.
 pub(super) struct Owners {

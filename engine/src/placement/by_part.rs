@@ -8,7 +8,7 @@ use streamcut_graph::write::{Finished, OutputFolder, TableWriter, WriteOptions};
 use streamcut_graph::{BATCH_EDGES, Buckets, Edge, Part, Result};
 use streamcut_partitioners::Placed;
 
-use super::{EDGE_COLUMNS, write_edges};
+use super::edge_rows::{EDGE_COLUMNS, write_edges};
 
 const BUFFERED_EDGES: usize = 1 << 19;
 

@@ -2,6 +2,7 @@
 
 mod by_part;
 mod by_vertex;
+mod edge_rows;
 mod line_numbers;
 
 use std::thread::{self, JoinHandle};
@@ -9,19 +10,17 @@ use std::thread::{self, JoinHandle};
 pub(crate) use by_part::PartFiles;
 use by_vertex::VertexFiles;
 use crossbeam_channel::{Sender, bounded};
+use edge_rows::{EDGE_COLUMNS, write_edges};
 pub(crate) use line_numbers::warn_of_gaps;
 use streamcut_graph::ids::{Names, SharedNames};
-use streamcut_graph::write::{
-    Cell, Claims, Column, Finished, TableWriter, WriteOptions, end_cells,
-};
-use streamcut_graph::{Edge, PREFETCH_DISTANCE, Part, Result};
+use streamcut_graph::write::{Claims, Finished, TableWriter, WriteOptions};
+use streamcut_graph::{Part, Result};
 use streamcut_operators::Failure;
 use streamcut_partitioners::Placed;
 
 use crate::checkpoint::journal::{Journal, Mark};
 use crate::config::{Config, Exports};
 
-const EDGE_COLUMNS: &[Column] = &[Column::Id("src"), Column::Id("dst"), Column::Count("part")];
 const QUEUED_BATCHES: usize = 4;
 
 /// Notes every file and folder that the `exports` write.
@@ -152,21 +151,4 @@ impl Outputs {
         files.extend(self.edges.map(TableWriter::finish).transpose()?);
         Ok(files)
     }
-}
-
-fn write_edges(
-    edges: &[Edge],
-    part_of: impl Fn(usize) -> Part,
-    names: &Names,
-    table: &mut TableWriter,
-) -> Result<()> {
-    for (index, edge) in edges.iter().enumerate() {
-        if let Some(ahead) = edges.get(index + PREFETCH_DISTANCE) {
-            names.prefetch(ahead.src);
-            names.prefetch(ahead.dst);
-        }
-        let [src, dst] = end_cells(*edge, names);
-        table.row(&[src, dst, Cell::Count(part_of(index).0.into())])?;
-    }
-    Ok(())
 }

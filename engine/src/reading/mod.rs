@@ -21,7 +21,7 @@ use crate::config::Config;
 const FEEDS_AHEAD: usize = 8;
 /// The same for one of several readers, which then has work for the core of a loader that awaits a round.
 const FEEDS_AHEAD_OF_A_SHARE: usize = 24;
-/// The same if those feeds are large and the user has set a budget.
+/// The same for any reader, if the user has set a budget.
 const FEEDS_AHEAD_IN_A_BUDGET: usize = 3;
 
 /// An input that has been opened and sized.
@@ -116,10 +116,9 @@ impl OpenInput {
             Arc::new(bookmark::Shared { facts, names: names.clone(), warnings: warnings.clone() })
         });
         let feeds_ahead = match round_size {
-            RoundSize::Batches => FEEDS_AHEAD,
             _ if config.read.memory.is_some() => FEEDS_AHEAD_IN_A_BUDGET,
             RoundSize::Share { .. } => FEEDS_AHEAD_OF_A_SHARE,
-            RoundSize::Dealt { .. } => FEEDS_AHEAD,
+            RoundSize::Batches | RoundSize::Dealt { .. } => FEEDS_AHEAD,
         };
         let mut feeder = Feeder::new(config, round_size, facts);
         let passes = config.partitioner.passes();

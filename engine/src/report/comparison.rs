@@ -1,8 +1,9 @@
 //! The report of `compare`.
 
 use serde::{Deserialize, Serialize};
+use streamcut_graph::Warning;
 
-use super::{Report, Warning};
+use super::run::Report;
 
 /// What `compare` writes.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -19,21 +20,6 @@ pub struct Comparison {
     pub skipped: Vec<Skipped>,
     /// The warnings of all the runs, each once.
     pub warnings: Vec<Warning>,
-}
-
-/// Where a run stands in a comparison.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
-#[serde(default)]
-#[non_exhaustive]
-pub struct Case {
-    /// The inputs, as they were named.
-    pub graph: String,
-    /// The order of the stream.
-    pub order: String,
-    /// The partitioner's spec, less its window.
-    pub family: String,
-    /// Its window or, if it was given none, the most edges that it held.
-    pub window_edges: u64,
 }
 
 /// A partitioner that was left out for one number of parts.

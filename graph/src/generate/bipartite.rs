@@ -3,11 +3,12 @@
 //! A keyed permutation of all the pairs is cut off after the edges asked for. So they are distinct
 //! and in random order, and take no memory.
 
-use super::{Family, Graph, Scratch, Visit, emit};
+use super::family::{Family, Graph, Visit, emit};
 use crate::Result;
 use crate::ids::MAX_VERTICES;
 use crate::random::mix;
 use crate::spec::{Parameter, Settings};
+use crate::spill::Scratch;
 
 pub(super) const FAMILY: Family = Family {
     name: "bipartite",

@@ -1,9 +1,10 @@
 //! The complete graph, row by row.
 
-use super::{Family, Graph, Scratch, Visit, emit};
+use super::family::{Family, Graph, Visit, emit};
 use crate::Result;
 use crate::ids::MAX_VERTICES;
 use crate::spec::Parameter;
+use crate::spill::Scratch;
 
 pub(super) const FAMILY: Family = Family {
     name: "complete",

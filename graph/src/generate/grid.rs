@@ -1,9 +1,10 @@
 //! A rectangular grid, row by row.
 
-use super::{Family, Graph, Scratch, Visit, emit};
+use super::family::{Family, Graph, Visit, emit};
 use crate::Result;
 use crate::ids::MAX_VERTICES;
 use crate::spec::{Parameter, Settings};
+use crate::spill::Scratch;
 
 pub(super) const FAMILY: Family = Family {
     name: "grid",

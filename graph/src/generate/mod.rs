@@ -2,47 +2,20 @@
 
 mod bipartite;
 mod complete;
+mod family;
 mod grid;
 mod rmat;
 
 use std::{fmt, str::FromStr};
 
-use crate::spec::{self, Parameter, Settings};
+pub use family::{Family, Visit};
+
+use crate::spec::{self, Settings};
 use crate::spill::Scratch;
 use crate::{Error, Result};
 
-/// Takes the next edges of a generated graph, as pairs of integer ids.
-pub type Visit<'a> = &'a mut dyn FnMut(&[[u64; 2]]) -> Result<()>;
-
-/// Hands `pairs` to `visit`, a few at a time.
-fn emit(pairs: impl Iterator<Item = [u64; 2]>, visit: Visit) -> Result<()> {
-    let mut pairs = pairs.peekable();
-    while pairs.peek().is_some() {
-        visit(&pairs.by_ref().take(128).collect::<Vec<_>>())?;
-    }
-    Ok(())
-}
-
-/// A family of graphs.
-#[derive(Debug)]
-pub struct Family {
-    /// Its name in `generate NAME` and `gen:NAME`.
-    pub name: &'static str,
-    /// One line for the user.
-    pub about: &'static str,
-    /// What picks one graph of the family.
-    pub parameters: &'static [Parameter],
-    build: fn(&Settings) -> Result<Box<dyn Graph>>,
-}
-
 /// Every generator.
 pub const FAMILIES: &[Family] = &[rmat::FAMILY, complete::FAMILY, grid::FAMILY, bipartite::FAMILY];
-
-/// One graph of a family, with its parameters checked and its edges not yet made.
-trait Graph {
-    fn edges(&self) -> u64;
-    fn generate(&self, scratch: &Scratch, visit: Visit) -> Result<()>;
-}
 
 /// A family and its settings, such as `rmat:vertices=1000,edges=5000`.
 #[derive(Clone, Debug)]

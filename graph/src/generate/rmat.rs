@@ -4,10 +4,11 @@
 //! ids out of range are drawn again. The edges are sorted on disk by a one-to-one hash, which both
 //! finds the repeats and shuffles them, in a few megabytes of memory whatever their number.
 
-use super::{Family, Graph, Scratch, Visit, emit};
+use super::family::{Family, Graph, Visit, emit};
 use crate::ids::MAX_VERTICES;
 use crate::random::{Random, mix, scale, unmix};
 use crate::spec::{Parameter, Settings};
+use crate::spill::Scratch;
 use crate::spill::Spill;
 use crate::{Buckets, Edge, Error, Result};
 

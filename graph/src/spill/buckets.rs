@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use bytemuck::Pod;
 
-use super::Spill;
+use super::scratch::Spill;
 use crate::Result;
 
 /// Buckets that share one spill file. Each keeps its items in the order that they came.

@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use bytemuck::Pod;
 
-use super::{Scratch, Spill};
+use super::scratch::{Scratch, Spill};
 use crate::Result;
 
 /// A run is read in pieces of at least this many items, however many runs there are.

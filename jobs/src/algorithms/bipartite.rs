@@ -78,7 +78,7 @@ impl Summary for Bipartite {
     }
 
     fn merge(&mut self, encoded: &[u32]) {
-        for &edge in bytemuck::cast_slice(encoded).iter() {
+        for &edge in bytemuck::cast_slice(encoded) {
             self.link(edge);
         }
     }

@@ -53,7 +53,7 @@ impl Summary for Components {
     }
 
     fn merge(&mut self, encoded: &[u32]) {
-        for &link in bytemuck::cast_slice(encoded).iter() {
+        for &link in bytemuck::cast_slice(encoded) {
             self.0.link(link);
         }
     }

@@ -143,7 +143,7 @@ impl Summary for Spanner {
     fn bytes_of_edges(&self) -> u64 {
         // A kept edge is itself, two arcs in lists that may be half empty, and its encoded copy. The
         // lists and marks of a vertex are more than the budget plans for it, and so count too.
-        48 * self.kept.len() as u64 + 56 * self.vertices.len() as u64
+        64 * self.kept.len() as u64 + 104 * self.vertices.len() as u64
     }
 
     fn encode(&mut self) -> Vec<u32> {

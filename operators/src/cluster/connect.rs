@@ -140,7 +140,8 @@ impl Meeting {
                     let _ = self.events.send(Event::Unreachable(process, cause));
                 }
                 Err(cause) => {
-                    self.events.send(Event::Unreachable(process, cause));
+                    // Nobody listens once the wait for peers has ended.
+                    let _ = self.events.send(Event::Unreachable(process, cause));
                 }
             }
             thread::sleep(REDIAL);

@@ -6,12 +6,11 @@
 
 use streamcut_graph::read::InputNeeds;
 use streamcut_graph::spec::Parameter;
-use streamcut_graph::{Edge, Result, State, Stored};
+use streamcut_graph::{Edge, Result, State};
 
-use super::hdrf::{self, Rule};
-use super::with_ahead;
+use super::common::with_ahead;
+use super::hdrf::{self, Hdrf, Rule};
 use crate::method::Recipe;
-use crate::state::Degrees;
 use crate::{Kind, Ledger, Method, Partitioner};
 
 pub(super) const METHOD: Method = Method {
@@ -26,7 +25,7 @@ pub(super) const METHOD: Method = Method {
         let (threshold, rule) =
             (settings.number("threshold", 0..=u32::MAX)?, Rule::from_settings(settings)?);
         Recipe::new(InputNeeds::EdgesIfKnowable, move |_| {
-            Ok(Clda { threshold, rule, degrees: Degrees::default() })
+            Ok(Clda { threshold, hdrf: Hdrf::new(rule) })
         })
         .map(Recipe::serving_deletions)
     },
@@ -34,44 +33,37 @@ pub(super) const METHOD: Method = Method {
 
 struct Clda {
     threshold: u32,
-    rule: Rule,
-    degrees: Degrees,
+    hdrf: Hdrf,
 }
 
 impl Partitioner for Clda {
     fn push(&mut self, edges: &[Edge], ledger: &mut Ledger) -> Result<()> {
-        self.degrees.grow(ledger.vertices());
+        let Hdrf { rule, degrees } = &mut self.hdrf;
+        degrees.grow(ledger.vertices());
         for (edge, ahead) in with_ahead(edges) {
             ledger.prefetch(ahead);
-            self.degrees.prefetch(ahead);
-            let degrees = self.degrees.add(edge);
-            if degrees[0].max(degrees[1]) <= self.threshold {
+            degrees.prefetch(ahead);
+            let of_ends = degrees.add(edge);
+            if of_ends[0].max(of_ends[1]) <= self.threshold {
                 let part = ledger.cheapest(edge);
                 ledger.place(edge, part);
             } else {
-                self.rule.place(edge, degrees, ledger);
+                rule.place(edge, of_ends, ledger);
             }
         }
         Ok(())
     }
 
     fn forget(&mut self, edge: Edge) {
-        self.degrees.remove(edge);
-        self.rule.loads_fell();
+        self.hdrf.forget(edge);
     }
 
     fn save(&self) -> Option<State> {
-        Some(
-            State::new(1)
-                .with_piece("degrees", self.degrees.save())
-                .with_piece("rule", self.rule.save()),
-        )
+        self.hdrf.save()
     }
 
     fn restore(&mut self, saved: &State) -> Result<()> {
-        saved.version(1)?;
-        self.rule.restore(saved.piece("rule")?)?;
-        self.degrees.restore(saved.piece("degrees")?)
+        self.hdrf.restore(saved)
     }
 }
 

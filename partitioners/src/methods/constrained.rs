@@ -12,7 +12,8 @@ use streamcut_graph::ids::SharedNames;
 use streamcut_graph::read::InputNeeds;
 use streamcut_graph::{Edge, Error, MAX_PARTS, Part, Result, State};
 
-use super::{hash, with_ahead};
+use super::common::with_ahead;
+use super::hash;
 use crate::method::Recipe;
 use crate::{Kind, Ledger, Method, Partitioner};
 

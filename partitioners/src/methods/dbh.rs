@@ -9,7 +9,8 @@ use streamcut_graph::read::InputNeeds;
 use streamcut_graph::spec::Parameter;
 use streamcut_graph::{Edge, Result, State, Stored};
 
-use super::{hash, with_ahead};
+use super::common::with_ahead;
+use super::hash;
 use crate::method::Recipe;
 use crate::state::Degrees;
 use crate::{Kind, Ledger, Method, Partitioner};

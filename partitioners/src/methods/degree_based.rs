@@ -14,7 +14,7 @@
 use streamcut_graph::read::InputNeeds;
 use streamcut_graph::{Edge, Part, Result, State, Stored};
 
-use super::{fennel_slope, with_ahead};
+use super::common::{fennel_slope, with_ahead};
 use crate::method::Recipe;
 use crate::state::Incidence;
 use crate::{GraphSize, Kind, Ledger, Method, Partitioner};

@@ -14,7 +14,7 @@ use streamcut_graph::read::InputNeeds;
 use streamcut_graph::spec::Parameter;
 use streamcut_graph::{BATCH_EDGES, Edge, Part, Result};
 
-use super::with_ahead;
+use super::common::with_ahead;
 use crate::method::Recipe;
 use crate::state::{Degrees, MinTree};
 use crate::{GraphSize, Kind, Ledger, Method, Partitioner, in_memory};
@@ -48,7 +48,7 @@ impl Ebv {
     fn sort(&mut self, vertices: usize) {
         let mut degrees = Degrees::default();
         degrees.grow(vertices);
-        for &edge in self.edges.iter() {
+        for &edge in &self.edges {
             degrees.add(edge);
         }
         let key = |(index, &edge): (u64, &Edge)| {
@@ -112,7 +112,7 @@ mod tests {
     #[test]
     fn matches_scoring_every_part() {
         assert_matches_plain("ebv", |plain, edges| {
-            for &edge in edges.iter() {
+            for &edge in edges {
                 plain.count(edge);
             }
             let mut sorted = edges.to_vec();

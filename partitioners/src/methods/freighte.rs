@@ -16,7 +16,7 @@ use streamcut_graph::read::InputNeeds;
 use streamcut_graph::spec::Parameter;
 use streamcut_graph::{Edge, Part, Result, State, prefetch};
 
-use super::{fennel_slope, with_ahead};
+use super::common::{fennel_slope, with_ahead};
 use crate::by_vertex::{Batches, End};
 use crate::method::Recipe;
 use crate::{GraphSize, Kind, Ledger, Method, Partitioner};
@@ -80,6 +80,13 @@ impl Partitioner for FreightE {
 
     fn max_held(&self) -> u64 {
         self.batches.as_ref().map_or(0, Batches::max_held)
+    }
+
+    fn measure(&mut self, edges: &[Edge]) -> Result<()> {
+        match &mut self.batches {
+            Some(batches) => batches.measure(edges),
+            None => Ok(()),
+        }
     }
 
     fn bytes_for(&self, size: GraphSize) -> u64 {

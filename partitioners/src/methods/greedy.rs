@@ -7,7 +7,7 @@
 use streamcut_graph::read::InputNeeds;
 use streamcut_graph::{Edge, Result, State};
 
-use super::with_ahead;
+use super::common::with_ahead;
 use crate::method::Recipe;
 use crate::{Kind, Ledger, Method, Partitioner};
 

@@ -17,7 +17,7 @@ use streamcut_graph::read::InputNeeds;
 use streamcut_graph::spec::{Parameter, Settings};
 use streamcut_graph::{Edge, Part, Result, State, Stored};
 
-use super::with_ahead;
+use super::common::with_ahead;
 use crate::method::Recipe;
 use crate::state::Degrees;
 use crate::{Kind, Ledger, Method, Partitioner};
@@ -31,16 +31,20 @@ pub(super) const METHOD: Method = Method {
     parameters: &[LAMBDA],
     recipe: |settings| {
         let rule = Rule::from_settings(settings)?;
-        Recipe::new(InputNeeds::EdgesIfKnowable, move |_| {
-            Ok(Hdrf { rule, degrees: Degrees::default() })
-        })
-        .map(Recipe::serving_deletions)
+        Recipe::new(InputNeeds::EdgesIfKnowable, move |_| Ok(Hdrf::new(rule)))
+            .map(Recipe::serving_deletions)
     },
 };
 
-struct Hdrf {
-    rule: Rule,
-    degrees: Degrees,
+pub(super) struct Hdrf {
+    pub rule: Rule,
+    pub degrees: Degrees,
+}
+
+impl Hdrf {
+    pub fn new(rule: Rule) -> Self {
+        Self { rule, degrees: Degrees::default() }
+    }
 }
 
 impl Partitioner for Hdrf {

@@ -12,7 +12,8 @@ use streamcut_graph::read::InputNeeds;
 use streamcut_graph::spec::Parameter;
 use streamcut_graph::{Edge, Part, Result, State, Stored, Vertex};
 
-use super::{hdrf, with_ahead};
+use super::common::with_ahead;
+use super::hdrf;
 use crate::method::Recipe;
 use crate::{Kind, Ledger, Method, Partitioner};
 

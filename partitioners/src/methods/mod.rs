@@ -2,6 +2,7 @@
 
 mod adwise;
 mod clda;
+mod common;
 mod constrained;
 mod dbh;
 mod degree_based;
@@ -21,8 +22,6 @@ mod two_phase;
 mod vertex_stream;
 mod windgp;
 mod wsgp;
-
-use streamcut_graph::{Edge, PREFETCH_DISTANCE};
 
 use crate::Method;
 
@@ -54,15 +53,3 @@ pub const METHODS: &[Method] = &[
     vertex_stream::FENNEL,
     vertex_stream::HASH,
 ];
-
-/// Fennel's αγ, for γ = 1.5 and α = √k·links/nodes^1.5.
-fn fennel_slope(parts: usize, links: f64, nodes: f64) -> f64 {
-    1.5 * ((parts as f64).sqrt() * links / (nodes * nodes.sqrt()).max(1.0))
-}
-
-/// Each edge, with a later one whose state is worth prefetching.
-#[inline]
-fn with_ahead(edges: &[Edge]) -> impl Iterator<Item = (Edge, Edge)> {
-    let ahead = |index: usize| edges[(index + PREFETCH_DISTANCE).min(edges.len() - 1)];
-    edges.iter().enumerate().map(move |(index, &edge)| (edge, ahead(index)))
-}

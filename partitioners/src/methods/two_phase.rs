@@ -14,7 +14,8 @@ use streamcut_graph::read::InputNeeds;
 use streamcut_graph::spec::{Parameter, Settings};
 use streamcut_graph::{Edge, Part, Result, prefetch};
 
-use super::{hdrf, with_ahead};
+use super::common::with_ahead;
+use super::hdrf;
 use crate::method::Recipe;
 use crate::state::MinTree;
 use crate::{GraphSize, Kind, Ledger, Method, Partitioner};

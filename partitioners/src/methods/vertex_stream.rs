@@ -14,7 +14,8 @@
 use streamcut_graph::spec::{Parameter, Settings};
 use streamcut_graph::{Adjacency, Part, Result, Vertex};
 
-use super::{fennel_slope, hash};
+use super::common::fennel_slope;
+use super::hash;
 use crate::in_memory::{self, Solution, Whole};
 use crate::method::Recipe;
 use crate::state::{Loads, Votes};

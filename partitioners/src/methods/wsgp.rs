@@ -66,7 +66,7 @@ impl Partitioner for Wsgp {
         // Deciding which edges of a group may be held lets their queues load side by side.
         for group in edges.chunks(GROUP) {
             self.prepare(group.iter().copied(), Queues::prefetch_tail, ledger);
-            for &edge in group.iter() {
+            for &edge in group {
                 self.take(edge, ledger);
             }
         }
@@ -347,7 +347,7 @@ mod tests {
         let mut wsgp = Wsgp { capacity: 6, lambda: 0.1, sample: 9, ..Wsgp::default() };
         let held = [(u, v), (u, x), (u, y), (v, z)].map(|(src, dst)| Edge::new(src, dst));
         wsgp.neighbours.grow(5);
-        for &edge in held[1..].iter() {
+        for &edge in &held[1..] {
             wsgp.hold(edge, &mut ledger);
         }
         assert_eq!(wsgp.best_part(Vertex(v), Vertex(u), &mut ledger), Some((2.0, Part(3))));

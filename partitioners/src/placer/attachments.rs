@@ -9,10 +9,7 @@ use streamcut_graph::{Batch, Result, State, Stored};
 use super::join::Join;
 use crate::setup::Setup;
 use crate::state::{Placed, Role};
-use crate::waiting::Waiting;
-
-/// The memory of a waiting weight: an entry of a hash table while that doubles.
-pub(crate) const WAITING_WEIGHT_BYTES: u64 = 112;
+use crate::waiting::{WAITING_WEIGHT_BYTES, Waiting};
 
 /// Placed edges that leave together.
 #[derive(Debug, Default)]

@@ -12,6 +12,11 @@ const EDGES_BETWEEN_LOOKS: u64 = 1 << 13;
 /// it are left unclaimed, for the folds to use.
 const FIFTHS_THAT_FOLDS_MAY_USE: u64 = 3;
 
+/// A method that does not size its own buffers keeps the later stages busy, so the queues between
+/// the stages fill up: with at most so many edges, of so many bytes each.
+const MOST_EDGES_IN_FLIGHT: u64 = 400_000;
+const BYTES_IN_FLIGHT: u64 = 10;
+
 pub(super) struct MemoryWatch {
     budget: Budget,
     claim: Claim,
@@ -20,6 +25,8 @@ pub(super) struct MemoryWatch {
     pub size: GraphSize,
     /// The memory of the ids of its vertices.
     id_bytes: u64,
+    /// What that was when the budget first proved too small.
+    id_bytes_at_shortage: Option<u64>,
     edges_since_look: u64,
     /// The need as it was last worked out, and how much of it the folds may use meanwhile.
     needed: u64,
@@ -35,6 +42,7 @@ impl MemoryWatch {
             later_bytes_per_vertex: setup.resources.later_bytes_per_vertex,
             size: GraphSize::default(),
             id_bytes: 0,
+            id_bytes_at_shortage: None,
             edges_since_look: EDGES_BETWEEN_LOOKS,
             needed: 0,
             lent_to_folds: 0,
@@ -63,9 +71,18 @@ impl MemoryWatch {
         let later = self.later_bytes_per_vertex * self.size.vertices;
         self.lent_to_folds = later / 5 * FIFTHS_THAT_FOLDS_MAY_USE;
         self.claim.set(bytes + self.id_bytes + later - self.lent_to_folds);
-        self.needed = self.budget.claimed() + self.lent_to_folds;
+        let for_the_graph = self.budget.claimed() + self.lent_to_folds;
+        self.needed = for_the_graph + BYTES_IN_FLIGHT * self.size.edges.min(MOST_EDGES_IN_FLIGHT);
         self.edges_since_look = 0;
-        self.budget.admits(self.needed)
+        // A budget that is too small for the program is not kept anyway, and has had its warning.
+        let is_kept = self.budget.total() >= self.budget.smallest_kept();
+        self.budget.admits(if is_kept { self.needed } else { for_the_graph })
+    }
+
+    /// Once the budget has proved too small, whether the ids since then leave room to read on.
+    pub fn may_measure(&mut self) -> bool {
+        let before = *self.id_bytes_at_shortage.get_or_insert(self.id_bytes);
+        self.budget.allows_for_measuring(self.id_bytes - before)
     }
 
     /// The error that names the budget that the last look found to be needed.

@@ -9,7 +9,6 @@ mod memory;
 
 use attachments::Attachments;
 pub use attachments::Taken;
-pub(crate) use attachments::WAITING_WEIGHT_BYTES;
 use capped::CappedMethod;
 pub use deletions::DeletionCounts;
 use deletions::PresentEdges;
@@ -104,13 +103,7 @@ impl Placer {
             self.is_short_of_memory = true;
         }
         if self.is_short_of_memory {
-            // A file is read to its end, to say what budget would do.
-            let is_worth_reading = self.setup.stream.is_repeatable && !self.is_in_team;
-            return if is_worth_reading {
-                Ok(())
-            } else {
-                Err(self.memory.too_small(Extent::SoFar))
-            };
+            return self.measure(batch);
         }
         self.method.ledger.grow(batch.vertices);
         // A method may place an edge in any pass, so its weight must be there from the first. Windows
@@ -128,6 +121,16 @@ impl Placer {
             self.check_machines()?;
         }
         self.collect()
+    }
+
+    /// Once the budget has proved too small, goes on through a file to say what budget would do.
+    fn measure(&mut self, batch: &Batch) -> Result<()> {
+        let has_known_end = self.setup.stream.is_repeatable && !self.is_in_team;
+        if !has_known_end || !self.memory.may_measure() {
+            self.has_memory();
+            return Err(self.memory.too_small(Extent::SoFar));
+        }
+        self.method.partitioner.measure(&batch.edges)
     }
 
     /// Marks the end of a pass that is not the last.
@@ -191,8 +194,10 @@ impl Placer {
         let CappedMethod { partitioner, ledger, .. } = &self.method;
         // Once no more is placed, the replicas must be reckoned for all the edges that have come.
         let placed_edges = if self.is_short_of_memory { size.edges } else { 0 };
+        let replicas = ledger.replicas_after(placed_edges);
         let mut bytes = partitioner.bytes_for(size)
-            + ledger.bytes_for(size.vertices, placed_edges)
+            + ledger.bytes_for(size.vertices, replicas)
+            + self.setup.resources.later_bytes_per_replica * replicas
             + self.attachments.excess_bytes();
         if self.setup.resources.keeps_checkpoints && self.can_resume {
             // A checkpoint is a copy of all that, of the ids, and of the job's summaries.

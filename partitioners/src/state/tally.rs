@@ -56,7 +56,7 @@ impl Tally {
         let members = self.logs.iter().map(|log| {
             let mut vertices = log.vertices.clone();
             weed(&mut vertices, &mut seen);
-            for v in vertices.iter() {
+            for v in &vertices {
                 anywhere[v.index() / 64] |= 1 << (v.index() % 64);
             }
             vertices.len() as u64

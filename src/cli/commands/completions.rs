@@ -1,8 +1,6 @@
-use clap::CommandFactory;
 use clap_complete::Shell;
 use streamcut_graph::Result;
 
-use crate::cli::Cli;
 use crate::cli::publish::print;
 
 /// Print the script that lets a shell complete commands and flags
@@ -16,9 +14,9 @@ pub struct Args {
 }
 
 impl Args {
-    pub fn run(self) -> Result<()> {
+    pub fn run(self, mut program: clap::Command) -> Result<()> {
         let mut script = Vec::new();
-        clap_complete::generate(self.shell, &mut Cli::command(), "streamcut", &mut script);
+        clap_complete::generate(self.shell, &mut program, "streamcut", &mut script);
         print(&String::from_utf8_lossy(&script))
     }
 }

@@ -1,9 +1,6 @@
 use std::path::PathBuf;
 
-use clap::CommandFactory;
 use streamcut_graph::{Error, Result};
-
-use crate::cli::Cli;
 
 /// Write a man page for each command
 #[derive(clap::Args)]
@@ -14,9 +11,9 @@ pub struct Args {
 }
 
 impl Args {
-    pub fn run(self) -> Result<()> {
-        std::fs::create_dir_all(&self.folder)
-            .and_then(|()| clap_mangen::generate_to(Cli::command(), &self.folder))
-            .map_err(|cause| Error::io(self.folder.display(), &cause))
+    pub fn run(self, program: clap::Command) -> Result<()> {
+        let failed = |cause| Error::io(self.folder.display(), &cause);
+        std::fs::create_dir_all(&self.folder).map_err(failed)?;
+        clap_mangen::generate_to(program, &self.folder).map_err(failed)
     }
 }

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use clap::{CommandFactory, Parser, ValueHint};
+use clap::ValueHint;
 use serde::Deserialize;
 use streamcut_graph::read::small_text;
 use streamcut_graph::write::is_same_file;
@@ -12,7 +12,6 @@ use streamcut_operators::cluster::Hosts;
 use toml::{Spanned, Value};
 
 use super::word::Word;
-use crate::cli::Cli;
 
 /// Keys that say where the job runs, and are not flags.
 const OWN_KEYS: [&str; 7] = ["version", "command", "job", "input", "program", "ssh", "host"];
@@ -80,14 +79,16 @@ fn beside(config: &Path, file: &str) -> String {
 
 impl LaunchPlan {
     /// The plan in the file at `path`, with `inputs` in place of its own if there are any.
-    pub fn read(path: &Path, inputs: Vec<String>) -> Result<Self> {
+    ///
+    /// The `program` knows the flags, and checks them.
+    pub fn read(path: &Path, inputs: Vec<String>, program: clap::Command) -> Result<Self> {
         let (name, text) = (path.display().to_string(), small_text(path)?);
         let refuse = |cause: String| Error::usage(format!("{name}: {cause}"));
         let keys: BTreeMap<Spanned<String>, Value> = config::parse(&name, &text)?;
         let layout: Layout = config::parse(&name, &text)?;
         let command =
             layout.command.unwrap_or(if layout.job.is_some() { "run" } else { "partition" }.into());
-        let known = Cli::command()
+        let known = program
             .find_subcommand(&command)
             .filter(|_| ["run", "partition", "compare"].contains(&&command[..]))
             .cloned();
@@ -147,14 +148,16 @@ impl LaunchPlan {
         })?;
         arguments.extend(inputs.iter().map(|input| Word::path(input)));
 
-        Cli::try_parse_from(
-            ["streamcut".into()].into_iter().chain(arguments.iter().map(Word::local)),
-        )
-        .map_err(|error| {
-            let text = error.to_string();
-            let cause = text.trim_start_matches("error: ").split("\n\n").next().unwrap_or_default();
-            refuse(cause.split_whitespace().collect::<Vec<_>>().join(" "))
-        })?;
+        program
+            .try_get_matches_from(
+                ["streamcut".into()].into_iter().chain(arguments.iter().map(Word::local)),
+            )
+            .map_err(|error| {
+                let text = error.to_string();
+                let cause =
+                    text.trim_start_matches("error: ").split("\n\n").next().unwrap_or_default();
+                refuse(cause.split_whitespace().collect::<Vec<_>>().join(" "))
+            })?;
         let mut addresses = Hosts::default();
         for host in &layout.host {
             addresses.push(&host.address).map_err(refuse)?;

@@ -163,13 +163,13 @@ pub fn supervise(starts: &[Start]) -> Result<()> {
         }
         match failure.as_ref().map(|(since, _)| since.elapsed()) {
             Some(waited) if waited > 2 * GRACE => {
-                for child in children.iter_mut() {
+                for child in &mut children {
                     // One that has ended already cannot be killed.
                     let _ = child.kill();
                 }
             }
             Some(waited) if waited > GRACE => {
-                for child in children.iter_mut() {
+                for child in &mut children {
                     child.stdin = None;
                 }
             }

@@ -25,6 +25,7 @@
 
 mod columns;
 mod dialect;
+mod doubt;
 mod doubts;
 mod ends;
 mod files;
@@ -40,6 +41,7 @@ mod verdict;
 
 pub(super) use columns::Columns;
 pub(super) use dialect::{Dialect, KnownHeader, NamesFrom, syntax_of_widest_row};
+pub(super) use doubt::{Condition, Doubt};
 pub(super) use doubts::{
     doubt_of_comment, doubt_of_time, doubt_of_unlinked_types, integer_as_float, may_be_missing,
 };
@@ -52,36 +54,3 @@ pub(super) use separator::separator_of_line;
 pub(super) use shapes::{Orientation, labels_of_matrix, orientation_of_array};
 pub(super) use signatures::{Signature, refusal_of_zip, signature};
 pub(super) use table::{SAMPLE_ROWS, Table};
-
-use crate::WarningKind;
-
-/// A reading that was taken where another is plausible too.
-#[derive(Clone, Debug)]
-pub(super) struct Doubt {
-    pub kind: WarningKind,
-    /// What was assumed, and the flag that settles it.
-    pub cause: String,
-    pub condition: Condition,
-}
-
-/// What must turn out to be so, in the whole input, before a doubt becomes a warning.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Condition {
-    Always,
-    /// The ids of the file's first row have no other edge.
-    FirstEdgeStandsAlone,
-    /// Some id is in both columns.
-    ColumnsShareAnId,
-    /// The file has exactly so many rows.
-    RowsNumber(u64),
-}
-
-impl Doubt {
-    pub fn new(kind: WarningKind, cause: impl Into<String>) -> Self {
-        Self { kind, cause: cause.into(), condition: Condition::Always }
-    }
-
-    fn only_if(self, condition: Condition) -> Self {
-        Self { condition, ..self }
-    }
-}

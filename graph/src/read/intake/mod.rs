@@ -4,6 +4,7 @@ mod audit;
 mod cells;
 mod census;
 mod cursor;
+mod fault;
 mod isolated;
 mod repeats;
 mod screen;
@@ -16,6 +17,7 @@ pub(super) use cells::Cell;
 use cells::ValueReader;
 pub use census::Census;
 pub use cursor::{Cursor, Place};
+pub(super) use fault::Fault;
 use isolated::IdRange;
 pub use isolated::Isolated;
 use repeats::{Repeats, Verdict};
@@ -25,43 +27,6 @@ use super::{Inclusion, Layout, ReadOptions};
 use crate::ids::{Id, IdTable, MAX_VERTICES, Names, SharedNames, Side};
 use crate::spill::Scratch;
 use crate::{BATCH_EDGES, Batch, Edge, Error, Extra, Result, WarningKind};
-
-/// Why a record was not taken.
-#[derive(Debug)]
-pub(super) enum Fault {
-    /// The record is wrong, for this cause. The parser knows where it stands, and may pass over it.
-    Record(String),
-    /// The reading cannot go on.
-    Fatal(Error),
-}
-
-impl From<String> for Fault {
-    fn from(cause: String) -> Self {
-        Self::Record(cause)
-    }
-}
-
-impl From<&str> for Fault {
-    fn from(cause: &str) -> Self {
-        Self::Record(cause.into())
-    }
-}
-
-impl From<Error> for Fault {
-    fn from(error: Error) -> Self {
-        Self::Fatal(error)
-    }
-}
-
-impl Fault {
-    /// The error, where a wrong record cannot be passed over; `place` says where that stands.
-    pub fn placed(self, place: impl FnOnce(String) -> Error) -> Error {
-        match self {
-            Self::Record(cause) => place(cause),
-            Self::Fatal(error) => error,
-        }
-    }
-}
 
 /// What a stored edge says of its reverse.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]

@@ -5,9 +5,10 @@ use std::io::{self, Read, Seek, SeekFrom};
 use std::path::Path;
 use std::time::UNIX_EPOCH;
 
-use super::{Abilities, Count, Request, Source};
+use super::interface::{Abilities, Request, Source};
 use crate::random::{hash_bytes, mix};
 use crate::read::folder::InputFile;
+use crate::read::formats::Count;
 use crate::read::intake::Intake;
 use crate::read::open::{Opened, Opening};
 use crate::read::text::share;

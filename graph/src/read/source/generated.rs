@@ -1,8 +1,9 @@
 //! A generated graph as a source.
 
-use super::{Abilities, Count, Request, Source};
+use super::interface::{Abilities, Request, Source};
 use crate::generate::Generator;
 use crate::random::hash_bytes;
+use crate::read::formats::Count;
 use crate::read::intake::Intake;
 use crate::{Error, Result};
 

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::file::FileSource;
-use super::{Abilities, Source};
+use super::interface::{Abilities, Source};
 use crate::generate::Generator;
 use crate::read::folder::{self, InputFile};
 use crate::read::open::tcp_address;

@@ -201,7 +201,7 @@ impl Spanning {
     }
 
     fn assign(&mut self, nodes: &[Node], tree: u32) {
-        for node in nodes.iter() {
+        for node in nodes {
             self.junctions[node.0 as usize].tree = tree;
         }
     }
@@ -342,7 +342,7 @@ impl Spanning {
         const UNASSIGNED: u32 = u32::MAX;
         (self.sizes, self.free_trees, self.moved) =
             (Vec::new(), Vec::new(), self.nodes().collect());
-        for junction in self.junctions.iter_mut() {
+        for junction in &mut self.junctions {
             junction.tree = UNASSIGNED;
         }
         for node in self.nodes() {

@@ -62,7 +62,7 @@ impl Degrees {
     fn histogram(&mut self) -> &mut HashMap<u64, u64> {
         let histogram = self.histogram.get_or_insert_with(|| {
             let mut histogram = HashMap::default();
-            for &degree in self.degrees.iter() {
+            for &degree in &self.degrees {
                 *histogram.entry(degree).or_default() += 1;
             }
             histogram

@@ -21,7 +21,7 @@ impl Oriented {
     /// `edges` have no loop.
     pub fn new(mut edges: Vec<Edge>) -> Self {
         let mut numbers = VertexMap::default();
-        for edge in edges.iter_mut() {
+        for edge in &mut edges {
             *edge = numbers.renumber(*edge);
         }
         let mut degrees: Vec<_> = (0..numbers.len() as u32).map(|number| (0u64, number)).collect();
@@ -79,7 +79,7 @@ impl Oriented {
         let mut counts = vec![0; if is_detailed { vertices } else { 0 }];
         for lowest in (first..vertices).step_by(step) {
             let middles = self.higher.of(Vertex(lowest as u32));
-            for middle in middles.iter() {
+            for middle in middles {
                 marks[middle.index()] = 1;
             }
             // The highest of them can close nothing.
@@ -101,7 +101,7 @@ impl Oriented {
                     total += closings.map(|closing| closing.1).sum::<u64>();
                 }
             }
-            for middle in middles.iter() {
+            for middle in middles {
                 marks[middle.index()] = 0;
             }
         }

@@ -138,7 +138,7 @@ impl Summary for Sample {
     fn merge(&mut self, encoded: &[u32]) {
         if let [limit, hashes @ ..] = &bytemuck::pod_collect_to_vec::<_, u64>(encoded)[..] {
             self.lower_limit(*limit);
-            for &hash in hashes.iter() {
+            for &hash in hashes {
                 self.insert(hash, self.size);
             }
         }

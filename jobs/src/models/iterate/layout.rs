@@ -47,7 +47,7 @@ impl Layout {
         for (part, held) in Part::all(parts.len()).zip(parts) {
             let (mut found, mut numbers, first) =
                 (VertexMap::default(), VertexMap::default(), vertices.len() as u32);
-            for &edge in held.0.iter() {
+            for &edge in &held.0 {
                 found.renumber(edge);
             }
             // With every part in the same order, messages pass through memory in runs.

@@ -6,67 +6,24 @@
 
 mod layout;
 mod packet;
+mod program;
 mod worker;
 
 use std::cell::RefCell;
 use std::rc::Rc;
 
 pub(crate) use packet::Graph;
+pub(crate) use program::{Outcome, Program};
 use streamcut_graph::ids::{Id, Names};
 use streamcut_graph::read::Isolated;
-use streamcut_graph::write::Cell;
 use streamcut_graph::{Error, Result, Vertex};
-use streamcut_operators::{History, Routed, Supersteps, Time};
+use streamcut_operators::{Routed, Supersteps, Time};
 use timely::dataflow::Stream;
 use worker::RoundsWorker;
 
-use crate::findings::Findings;
 use crate::job::Context;
-use crate::measures::{AggregateState, Rounds};
+use crate::measures::AggregateState;
 use crate::running::{Conclusion, ResultRows, Running};
-
-/// What the vertices compute, on values of 64 bits.
-pub(crate) trait Program: 'static {
-    /// Whether every vertex takes part in every round, each time from nothing.
-    ///
-    /// Otherwise only those whose value changed do, what is gathered is kept, and the job has a source.
-    const IS_DENSE: bool;
-    /// What a vertex has gathered when nothing has come.
-    const NOTHING: u64;
-
-    /// The first value of `vertex` or, without one, of the vertices that have no edge.
-    fn initial(graph: &Graph, vertex: Option<Vertex>) -> u64;
-
-    /// What a vertex with so many edges out, at least one, puts on each.
-    fn offer(value: u64, degree: u64) -> u64;
-
-    /// What arrives at the far end of an edge.
-    fn along(offer: u64, weight: f64) -> u64;
-
-    /// Joins two arrivals. It must not depend on their order.
-    fn combine(left: u64, right: u64) -> u64;
-
-    /// The next value. In a dense job, `stranded` is the sum of the values that had no edge out.
-    fn apply(&self, graph: &Graph, gathered: u64, stranded: u64) -> u64;
-
-    fn cell(value: u64) -> Cell<'static>;
-
-    fn findings(outcome: &Outcome, names: &Names) -> Findings;
-}
-
-/// What worker 0 has at the end.
-#[derive(Default)]
-pub(crate) struct Outcome {
-    /// The value of each vertex that has an edge, and of those that have none.
-    pub values: Vec<u64>,
-    lone: u64,
-    /// The sum of the changes in the last round of a dense job.
-    pub change: u64,
-    /// The id of the source.
-    pub source: Option<String>,
-    history: History,
-    rounds: Rounds,
-}
 
 /// The dataflow of `program`, for at most so many `rounds`.
 pub(crate) fn iterate<P: Program>(

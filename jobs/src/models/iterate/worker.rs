@@ -8,7 +8,7 @@ use streamcut_partitioners::{Placed, Role};
 
 use super::layout::{Layout, PartEdges};
 use super::packet::{Graph, MESSAGE_BYTES, Packet, Tally, messages};
-use super::{Outcome, Program};
+use super::program::{Outcome, Program};
 use crate::job::JobSettings;
 
 /// Gives worker 0 the graph, and the id of its source.
@@ -287,7 +287,7 @@ impl<P: Program> Stepper for RoundsWorker<P> {
             }
         };
         tally.messages = outbox.iter().map(|packet| packet.values.len() as u64).sum();
-        for packet in outbox.iter_mut() {
+        for packet in &mut outbox {
             packet.tally = tally;
         }
         Ok(outbox)

@@ -285,7 +285,7 @@ impl Adwise {
         ledger.place(edge, part);
         self.slots[index as usize].ticket = 0;
         self.remove(index);
-        for &(index, _) in scored[1..].iter() {
+        for &(index, _) in &scored[1..] {
             self.file(index);
         }
         for (end, _) in gains.into_iter().filter(|&(_, gained)| gained) {

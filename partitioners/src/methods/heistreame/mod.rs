@@ -15,7 +15,7 @@ use streamcut_graph::read::InputNeeds;
 use streamcut_graph::spec::Parameter;
 use streamcut_graph::{Edge, Part, Result};
 
-use super::{fennel_slope, with_ahead};
+use super::common::{fennel_slope, with_ahead};
 use crate::by_vertex::{Batches, End};
 use crate::method::Recipe;
 use crate::{GraphSize, Kind, Ledger, Method, Partitioner};
@@ -114,6 +114,10 @@ impl Partitioner for HeiStreamE {
         let Some(batch) = self.batches.next()? else { return Ok(false) };
         self.solve(&batch, ledger);
         Ok(true)
+    }
+
+    fn measure(&mut self, edges: &[Edge]) -> Result<()> {
+        self.batches.measure(edges)
     }
 
     fn bytes_for(&self, size: GraphSize) -> u64 {

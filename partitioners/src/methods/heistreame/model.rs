@@ -7,7 +7,7 @@ use streamcut_graph::random::Random;
 use streamcut_graph::{Edge, PREFETCH_DISTANCE, Part, Vertex, prefetch};
 
 use crate::Ledger;
-use crate::methods::with_ahead;
+use crate::methods::common::with_ahead;
 use crate::multilevel::{FIXED, Link, WeightedGraph};
 
 const NONE: u32 = u32::MAX;

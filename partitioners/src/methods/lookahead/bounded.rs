@@ -9,7 +9,7 @@ use streamcut_graph::random::{mix, scale};
 use streamcut_graph::spill::Spill;
 use streamcut_graph::{Buckets, Edge, Part, Result, Vertex};
 
-use super::Context;
+use super::context::Context;
 use super::first_placement::{Draft, FirstPlacement, chunk_length, unzip};
 use super::solve::Task;
 use super::subgraph::Numbering;
@@ -99,7 +99,7 @@ impl Bounded {
             pinned.extend(past.iter().chain(future.iter().filter(|&part| !past.contains(part))));
             pinned[start..].sort_unstable();
         });
-        for part in parts.iter() {
+        for part in &parts {
             self.room[part.index()] += 1;
         }
         let task = Task {

@@ -3,7 +3,7 @@
 use streamcut_graph::{Budget, Error, Extent};
 
 use crate::in_memory::MAX_EDGES;
-use crate::placer::WAITING_WEIGHT_BYTES;
+use crate::waiting::WAITING_WEIGHT_BYTES;
 use crate::{GraphSize, Setup};
 
 /// An edge of the window: itself, two arcs, their counts, and its part in two attempts.

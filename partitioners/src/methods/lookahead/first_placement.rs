@@ -9,13 +9,13 @@ use bytemuck::{Pod, Zeroable};
 use streamcut_graph::spill::Spill;
 use streamcut_graph::{BATCH_EDGES, Buckets, Edge, Part, Result};
 
-use super::Context;
+use super::context::Context;
 use super::effort::Effort;
 use super::solve::Task;
 use super::subgraph::{Numbering, Subgraph};
 use super::targets::Targets;
 use super::vertex_groups::{group_vertices, owner};
-use crate::methods::with_ahead;
+use crate::methods::common::with_ahead;
 use crate::multilevel::Space;
 use crate::state::{Degrees, Replicas};
 

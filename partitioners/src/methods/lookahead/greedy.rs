@@ -10,11 +10,11 @@ pub(super) fn greedy(window: &Subgraph, room: &[u64]) -> Vec<Part> {
     let (mut replicas, mut degrees) = (Replicas::new(room.len()), Degrees::default());
     replicas.grow(window.vertices());
     degrees.grow(window.vertices());
-    for &edge in window.edges.iter() {
+    for &edge in &window.edges {
         degrees.add(edge);
     }
     for vertex in (0..window.vertices() as u32).map(Vertex) {
-        for &part in window.pinned(vertex).iter() {
+        for &part in window.pinned(vertex) {
             replicas.insert(vertex, part);
         }
     }

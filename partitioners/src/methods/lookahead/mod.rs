@@ -5,6 +5,7 @@
 
 mod bounded;
 mod budget;
+mod context;
 mod effort;
 mod first_placement;
 mod greedy;
@@ -22,6 +23,7 @@ use std::sync::Arc;
 
 use bounded::Bounded;
 use budget::WindowBudget;
+use context::Context;
 use effort::Effort;
 use one_pass::OnePass;
 use streamcut_graph::read::InputNeeds;
@@ -29,11 +31,11 @@ use streamcut_graph::spec::{Parameter, Settings};
 use streamcut_graph::spill::Spill;
 use streamcut_graph::{BATCH_EDGES, Edge, Error, Extent, Part, Result, State, Stored, Vertex};
 
-use super::with_ahead;
+use super::common::with_ahead;
 use crate::in_memory::MAX_EDGES;
 use crate::method::Recipe;
 use crate::window::WindowSize;
-use crate::{GraphSize, Kind, Ledger, Method, Partitioner, Setup};
+use crate::{GraphSize, Kind, Ledger, Method, Partitioner};
 
 pub(super) const METHOD: Method = Method {
     name: "lookahead",
@@ -74,6 +76,7 @@ fn recipe(settings: &Settings) -> Result<Recipe> {
             may_spill: may_spill.unwrap_or(setup.stream.is_repeatable) && !setup.stream.is_live,
             stream: OnePass::default(),
             limit: Limit::default(),
+            id_bytes_at_shortage: None,
             phase: Phase::Reading(None),
             solved: Default::default(),
             max_held: 0,
@@ -82,12 +85,6 @@ fn recipe(settings: &Settings) -> Result<Recipe> {
     let recipe = recipe.needing_true_loads().fitting_itself_to_memory();
     // With deletions there is no total to take a share of.
     Ok(if needs == InputNeeds::Edges { recipe } else { recipe.serving_deletions() })
-}
-
-struct Context {
-    setup: Setup,
-    effort: Effort,
-    threads: Arc<rayon::ThreadPool>,
 }
 
 /// The window, as it stands for the vertices so far.
@@ -124,6 +121,7 @@ struct Lookahead {
     may_spill: bool,
     stream: OnePass,
     limit: Limit,
+    id_bytes_at_shortage: Option<u64>,
     phase: Phase,
     solved: Solved,
     max_held: usize,
@@ -143,9 +141,7 @@ impl Partitioner for Lookahead {
                     ledger.prefetch(ahead);
                     self.stream.take(edge, window, ledger, &self.context);
                 }
-                // A file is read to its end, to say what budget would do.
-                None if self.may_spill => self.stream.held = Vec::new(),
-                None => return Err(self.budget().too_small(Extent::SoFar)),
+                None => self.measure()?,
             }
         }
         Ok(())
@@ -202,6 +198,18 @@ impl Lookahead {
             self.limit.id_bytes,
             self.may_spill,
         )
+    }
+
+    /// Once the vertices are too many, goes on through a file to say what budget would do.
+    #[cold]
+    fn measure(&mut self) -> Result<()> {
+        let before = *self.id_bytes_at_shortage.get_or_insert(self.limit.id_bytes);
+        let budget = &self.context.setup.resources.budget;
+        if !self.may_spill || !budget.allows_for_measuring(self.limit.id_bytes - before) {
+            return Err(self.budget().too_small(Extent::SoFar));
+        }
+        self.stream.held = Vec::new();
+        Ok(())
     }
 
     /// Sizes the window anew. It goes by the vertex numbers alone, so batches cannot change it.

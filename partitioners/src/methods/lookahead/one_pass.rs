@@ -6,7 +6,7 @@
 use streamcut_graph::random::{mix, scale};
 use streamcut_graph::{Edge, Part, Result, State, Stored};
 
-use super::Context;
+use super::context::Context;
 use super::greedy::greedy;
 use super::solve::Task;
 use super::subgraph::{Numbering, Subgraph};

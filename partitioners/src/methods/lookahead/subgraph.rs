@@ -63,7 +63,7 @@ impl Subgraph {
     pub fn pinned_by_part(&self, parts: usize) -> Vec<Vec<Vertex>> {
         let mut members = vec![Vec::new(); parts];
         for vertex in (0..self.originals.len() as u32).map(Vertex) {
-            for part in self.pinned(vertex).iter() {
+            for part in self.pinned(vertex) {
                 members[part.index()].push(vertex);
             }
         }

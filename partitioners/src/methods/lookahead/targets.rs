@@ -25,7 +25,7 @@ impl Targets {
         let mut shares = machines.even_capacities(edges, vertices);
         // The ledger has the last word on memory, and says by how much it falls short.
         let lacking = edges.saturating_sub(shares.iter().sum()).div_ceil(setup.parts as u64);
-        for share in shares.iter_mut() {
+        for share in &mut shares {
             *share += lacking;
         }
         Self { caps: shares.iter().map(|share| share + share / 32).collect(), shares }

@@ -7,7 +7,7 @@
 use streamcut_graph::random::{mix, scale};
 use streamcut_graph::{Edge, Result, Vertex};
 
-use crate::methods::with_ahead;
+use crate::methods::common::with_ahead;
 use crate::multilevel::{self, Level, LevelBuilder, Space, Split};
 use crate::state::Degrees;
 

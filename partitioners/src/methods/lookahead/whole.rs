@@ -2,7 +2,7 @@
 
 use streamcut_graph::{Part, Result};
 
-use super::Context;
+use super::context::Context;
 use super::solve::Task;
 use super::subgraph::Subgraph;
 use super::targets::Targets;

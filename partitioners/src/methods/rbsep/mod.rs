@@ -109,7 +109,7 @@ impl Partitioner for Rbsep {
         }
         self.degrees.grow(ledger.vertices());
         self.placement.follow(ledger);
-        for (index, (edge, ahead)) in super::with_ahead(edges).enumerate() {
+        for (index, (edge, ahead)) in super::common::with_ahead(edges).enumerate() {
             self.degrees.prefetch(ahead);
             self.placement.ledger.prefetch(ahead);
             self.placement.prefetch(&edges[index..]);

@@ -306,7 +306,7 @@ mod tests {
         let (mut placement, mut real) = (Placement::new(&Setup::new(3), share), Ledger::new(3));
         real.grow(10);
         placement.follow(&real);
-        for &(src, dst, part) in edges.iter() {
+        for &(src, dst, part) in edges {
             placement.add(Edge::new(src, dst), Part(part));
         }
         let made = placement.make_room(Part(0), Edge::new(0, 9));

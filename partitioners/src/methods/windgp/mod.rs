@@ -9,14 +9,16 @@
 //! Without `--machines` the machines are equal and the cap is their memory. It holds the graph, at
 //! about 50 bytes an edge.
 
+mod best_first;
 mod search;
 
+use best_first::expand;
 use search::{Objective, Search, Tuning};
 use streamcut_graph::spec::{Parameter, Settings};
 use streamcut_graph::{Edge, Part, Result, Vertex};
 
 use super::vertex_stream::capped_sizes;
-use crate::expansion::{Expansion, Graph, Priority, Quota};
+use crate::expansion::Priority;
 use crate::in_memory::{self, Solution, Whole};
 use crate::method::Recipe;
 use crate::{Kind, Machines, Method};
@@ -98,40 +100,6 @@ pub(super) fn lower_cost(
         Search::new(edges, vertices, machines, defaults.expect("the defaults are valid"), seed);
     search.add_all((0..).zip(parts.iter().copied().map(Some)));
     search.run()
-}
-
-/// Each edge's index with its part, in the order of placement; `None` if no machine had the memory.
-fn expand(
-    edges: &[Edge],
-    vertices: usize,
-    quotas: &[(Part, u64)],
-    machines: &Machines,
-    priority: Priority,
-    seed: u64,
-) -> Vec<(u32, Option<Part>)> {
-    let mut graph = Graph::new(edges, vertices);
-    let indices = graph.edge_indices(edges);
-    let mut expansion = Expansion::new(&mut graph, priority, seed);
-    expansion.log = Some(Vec::with_capacity(edges.len()));
-    let (mut parts, mut left) = (Vec::with_capacity(edges.len()), edges.len() as u64);
-    let mut planned: u64 = quotas.iter().map(|quota| quota.1).sum();
-    for &(part, quota) in quotas {
-        let wanted = (u128::from(quota) * u128::from(left)).div_ceil(planned.max(1).into()) as u64;
-        let taken =
-            expansion.grow(part, Quota { wanted, most: wanted, machines: Some(machines) }, &[]);
-        parts.resize(parts.len() + taken as usize, Some(part));
-        left -= taken;
-        planned -= quota;
-    }
-    expansion.finish(Part(0));
-    parts.resize(edges.len(), None);
-    expansion
-        .log
-        .into_iter()
-        .flatten()
-        .map(|position| indices[position as usize])
-        .zip(parts)
-        .collect()
 }
 
 /// Section 4's conversion: each vertex goes to the part with most of its edges that has room.

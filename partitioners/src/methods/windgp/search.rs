@@ -11,6 +11,7 @@
 use foldhash::HashMap;
 use streamcut_graph::{Edge, Part, Vertex};
 
+use super::best_first::expand;
 use crate::Machines;
 use crate::costs::Costs;
 use crate::expansion::Priority;
@@ -238,7 +239,7 @@ impl<'a> Search<'a> {
         let edges: Vec<_> =
             edges.map(|edge| Edge::new(number(edge.src), number(edge.dst))).collect();
         self.seed = self.seed.wrapping_add(1);
-        let placed = super::expand(
+        let placed = expand(
             &edges,
             numbers.len(),
             &quotas,

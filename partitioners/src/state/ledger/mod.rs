@@ -85,23 +85,31 @@ impl Ledger {
         std::mem::replace(&mut self.placed, next)
     }
 
-    /// The memory that it would take for so many `vertices`, once so many `edges` are placed.
+    /// The replicas that it would have once so many `edges` are placed, or has if that is more.
     ///
     /// Early edges make the most replicas, so going on at the rate so far errs on the safe side.
-    pub(crate) fn bytes_for(&self, vertices: u64, edges: u64) -> u64 {
-        /// A part's load, its count of members, and what else a run keeps for each part.
-        const PART_BYTES: u64 = 200;
+    pub(crate) fn replicas_after(&self, edges: u64) -> u64 {
         let placed: u64 = Part::all(self.parts()).map(|part| self.load(part)).sum();
-        let at_this_rate = |so_far: u64| match placed {
+        let so_far = match &self.tally {
+            Some(tally) => tally.entries(),
+            None => self.members.iter().sum(),
+        };
+        match placed {
             0 => 2 * edges,
             _ => (u128::from(so_far) * u128::from(edges.max(placed)) / u128::from(placed)) as u64,
-        };
-        let replicas = match &self.tally {
+        }
+    }
+
+    /// The memory that it would take for so many `vertices`, which have so many `replicas` in all.
+    pub(crate) fn bytes_for(&self, vertices: u64, replicas: u64) -> u64 {
+        /// A part's load, its count of members, and what else a run keeps for each part.
+        const PART_BYTES: u64 = 200;
+        let bytes = match &self.tally {
             // An entry takes 4 bytes, in a list that may be half empty.
-            Some(tally) => 8 * at_this_rate(tally.entries()),
-            None => self.replicas.bytes_for(vertices, at_this_rate(self.members.iter().sum())),
+            Some(_) => 8 * replicas,
+            None => self.replicas.bytes_for(vertices, replicas),
         };
-        PART_BYTES * self.parts() as u64 + replicas
+        PART_BYTES * self.parts() as u64 + bytes
     }
 
     /// The number of parts.

@@ -150,7 +150,7 @@ impl Ledger {
     /// Notes the replicas that another loader has made.
     pub(crate) fn adopt(&mut self, replicas: &[(Vertex, Part)]) {
         for group in replicas.chunks(64) {
-            for &(vertex, _) in group.iter() {
+            for &(vertex, _) in group {
                 self.replicas.prefetch(vertex);
             }
             for &(vertex, part) in group {

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use foldhash::HashSet;
 
-use super::{doubtful, may_be};
+use super::rows::{doubtful, may_be};
 use crate::ids::digits;
 use crate::read::Format;
 use crate::read::detect::names;

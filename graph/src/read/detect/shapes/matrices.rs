@@ -2,7 +2,7 @@
 
 use foldhash::HashSet;
 
-use super::{doubtful, may_be};
+use super::rows::{doubtful, may_be};
 use crate::WarningKind;
 use crate::read::detect::table::{is_number, value};
 use crate::read::detect::verdict::{Start, Verdict};

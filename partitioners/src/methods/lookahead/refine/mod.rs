@@ -3,6 +3,7 @@
 mod moves;
 mod state;
 
+pub(super) use moves::Schedule;
 use state::State;
 use streamcut_graph::{Edge, Part, Vertex};
 
@@ -11,13 +12,6 @@ use crate::expansion::Graph;
 
 /// The most parts that are refined together.
 const MAX_TOGETHER: usize = 256;
-
-/// How long to refine.
-#[derive(Clone, Copy)]
-pub(super) struct Schedule {
-    pub rounds: u32,
-    pub seed: u64,
-}
 
 /// Refines `graph`, which is that of `window`, keeping `room` up. Gives the replicas that it adds.
 pub(super) fn refine(

@@ -11,9 +11,15 @@ use smallvec::SmallVec;
 use streamcut_graph::random::{mix, scale};
 use streamcut_graph::{Vertex, prefetch};
 
-use super::Schedule;
 use super::state::{Bits, State};
 use crate::expansion::Graph;
+
+/// How long to refine.
+#[derive(Clone, Copy)]
+pub(crate) struct Schedule {
+    pub rounds: u32,
+    pub seed: u64,
+}
 
 /// The most edges that one move takes; their votes for a part fit in `PLANES` bits.
 const PLANES: usize = 5;

@@ -18,8 +18,8 @@ impl<const W: usize> Bits<W> {
     #[inline(always)]
     pub fn zip(self, other: Self, combine: impl Fn(u64, u64) -> u64) -> Self {
         let mut words = self.0;
-        for at in 0..W {
-            words[at] = combine(words[at], other.0[at]);
+        for (word, other) in words.iter_mut().zip(other.0) {
+            *word = combine(*word, other);
         }
         Self(words)
     }

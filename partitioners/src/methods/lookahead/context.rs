@@ -1,0 +1,12 @@
+//! What every stage of `lookahead` works with.
+
+use std::sync::Arc;
+
+use super::effort::Effort;
+use crate::Setup;
+
+pub(super) struct Context {
+    pub setup: Setup,
+    pub effort: Effort,
+    pub threads: Arc<rayon::ThreadPool>,
+}
