@@ -12,6 +12,9 @@ const EDGES_BETWEEN_LOOKS: u64 = 1 << 13;
 /// it are left unclaimed, for the folds to use.
 const FIFTHS_THAT_FOLDS_MAY_USE: u64 = 3;
 
+/// A vertex with so many replicas is reckoned to be in the largest merge of the parts' summaries.
+const REPLICAS_TO_BE_IN_EVERY_MERGE: u64 = 3;
+
 /// A method that does not size its own buffers keeps the later stages busy, so the queues between
 /// the stages fill up: with at most so many edges, of so many bytes each.
 const MOST_EDGES_IN_FLIGHT: u64 = 400_000;
@@ -67,8 +70,10 @@ impl MemoryWatch {
 
     /// Claims `bytes` for the method and the ledger, and what the vertices take besides. Says whether
     /// the budget has room for that and for the claims of the other loaders in this process.
-    pub fn look(&mut self, bytes: u64) -> bool {
-        let later = self.later_bytes_per_vertex * self.size.vertices;
+    ///
+    /// The number of `replicas` is `None` if the placement has stopped, so that it cannot be known.
+    pub fn look(&mut self, bytes: u64, replicas: Option<u64>) -> bool {
+        let later = self.later_bytes(replicas);
         self.lent_to_folds = later / 5 * FIFTHS_THAT_FOLDS_MAY_USE;
         self.claim.set(bytes + self.id_bytes + later - self.lent_to_folds);
         let for_the_graph = self.budget.claimed() + self.lent_to_folds;
@@ -77,6 +82,17 @@ impl MemoryWatch {
         // A budget that is too small for the program is not kept anyway, and has had its warning.
         let is_kept = self.budget.total() >= self.budget.smallest_kept();
         self.budget.admits(if is_kept { self.needed } else { for_the_graph })
+    }
+
+    /// The memory of the later stages. Half of it is for the result, and half for a merge on the way
+    /// there, which meets every vertex only if the vertices have many replicas.
+    fn later_bytes(&self, replicas: Option<u64>) -> u64 {
+        let vertices = self.size.vertices;
+        let in_a_merge = match replicas {
+            Some(replicas) => vertices.min(replicas / REPLICAS_TO_BE_IN_EVERY_MERGE),
+            None => vertices,
+        };
+        self.later_bytes_per_vertex * (vertices + in_a_merge) / 2
     }
 
     /// Once the budget has proved too small, whether the ids since then leave room to read on.

@@ -192,9 +192,10 @@ impl Placer {
     fn has_memory(&mut self) -> bool {
         let size = self.memory.size;
         let CappedMethod { partitioner, ledger, .. } = &self.method;
-        // Once no more is placed, the replicas must be reckoned for all the edges that have come.
-        let placed_edges = if self.is_short_of_memory { size.edges } else { 0 };
-        let replicas = ledger.replicas_after(placed_edges);
+        // Once no more is placed, the replicas must be reckoned for all the edges that have come. A
+        // quarter more makes up for a graph that is harder at its end than at its start.
+        let edges = if self.is_short_of_memory { size.edges + size.edges / 4 } else { 0 };
+        let replicas = ledger.replicas_after(edges);
         let mut bytes = partitioner.bytes_for(size)
             + ledger.bytes_for(size.vertices, replicas)
             + self.setup.resources.later_bytes_per_replica * replicas
@@ -204,8 +205,9 @@ impl Placer {
             bytes =
                 2 * bytes + (16 + self.setup.resources.later_bytes_per_vertex / 2) * size.vertices;
         }
+        let fits = self.memory.look(bytes, (!self.is_short_of_memory).then_some(replicas));
         // The edges that deletions must keep are exempt from the budget.
-        self.memory.look(bytes) || self.fits_itself_to_memory || self.present_edges.is_some()
+        fits || self.fits_itself_to_memory || self.present_edges.is_some()
     }
 
     /// At the end of a pass or of a window, fails if the budget is too small.

@@ -27,6 +27,8 @@ pub(super) struct WindowBudget {
     fixed: u64,
     /// A vertex in one set of replicas.
     per_set_of_replicas: u64,
+    /// What a vertex takes beyond that while the vertices are split.
+    per_split_vertex: u64,
     per_local_vertex: u64,
     per_edge: u64,
 }
@@ -48,6 +50,9 @@ impl WindowBudget {
             vertices,
             fixed: PER_PART * parts + id_bytes + per_vertex * vertices,
             per_set_of_replicas,
+            // The later stages have no edge yet by then, so their memory is free.
+            per_split_vertex: PER_SPLIT_VERTEX
+                .saturating_sub(setup.resources.later_bytes_per_vertex),
             per_local_vertex: PER_LOCAL_VERTEX
                 + if parts > 64 { PER_LOCAL_VERTEX_WIDER } else { 0 },
             per_edge: PER_EDGE + if holds_weights { WAITING_WEIGHT_BYTES } else { 0 },
@@ -78,7 +83,7 @@ impl WindowBudget {
 
     fn least(&self) -> u64 {
         self.fixed
-            + PER_SPLIT_VERTEX * self.vertices
+            + self.per_split_vertex * self.vertices
             + SMALLEST_WINDOW * (self.per_edge + 2 * self.per_local_vertex)
     }
 

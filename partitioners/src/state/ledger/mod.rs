@@ -85,9 +85,7 @@ impl Ledger {
         std::mem::replace(&mut self.placed, next)
     }
 
-    /// The replicas that it would have once so many `edges` are placed, or has if that is more.
-    ///
-    /// Early edges make the most replicas, so going on at the rate so far errs on the safe side.
+    /// The replicas that it would have once so many `edges` are placed, at the rate so far.
     pub(crate) fn replicas_after(&self, edges: u64) -> u64 {
         let placed: u64 = Part::all(self.parts()).map(|part| self.load(part)).sum();
         let so_far = match &self.tally {
