@@ -1,7 +1,7 @@
 //! A word for each vertex of one summary, in memory that follows its entries.
 
 use foldhash::HashMap;
-use streamcut_graph::{Edge, Vertex};
+use streamcut_graph::{Edge, Vertex, prefetch};
 
 /// An array pays once it would have at most this many slots an entry.
 const SLOTS_PER_ENTRY: usize = 8;
@@ -27,6 +27,12 @@ impl VertexMap {
             Some(&value) => (value != ABSENT).then_some(value),
             None => self.sparse.get(&vertex).copied(),
         }
+    }
+
+    /// Starts loading the value of a `vertex` that will soon be asked for.
+    #[inline(always)]
+    pub fn prefetch(&self, vertex: Vertex) {
+        prefetch(&self.dense, vertex.index());
     }
 
     /// In a map that holds nothing else, the place of `vertex` in the order that they came.
@@ -67,18 +73,34 @@ impl VertexMap {
         }
     }
 
+    /// Makes ready for these distinct `vertices`. If they are dense enough, they are then spared
+    /// the way through the hash table.
+    pub fn expect(&mut self, vertices: impl ExactSizeIterator<Item = Vertex>) {
+        let entries = vertices.len().max(self.len());
+        if let Some(largest) = vertices.max() {
+            self.widen_if_dense(largest, entries);
+        }
+    }
+
     /// Adds a vertex that has no value.
     pub fn push(&mut self, vertex: Vertex, value: u32) {
         self.vertices.push(vertex);
-        let wanted = (vertex.index() + 1).max(self.dense.len() * 3 / 2);
-        if vertex.index() >= self.dense.len() && wanted <= SLOTS_PER_ENTRY * self.vertices.len() {
-            self.dense.reserve_exact(wanted - self.dense.len());
-            self.dense.resize(wanted, ABSENT);
-            for (vertex, value) in self.sparse.extract_if(|vertex, _| vertex.index() < wanted) {
-                self.dense[vertex.index()] = value;
-            }
-            self.sparse.shrink_to_fit();
-        }
+        self.widen_if_dense(vertex, self.vertices.len());
         self.set(vertex, value);
+    }
+
+    /// Lets the array reach `vertex`, if that pays for so many `entries`.
+    #[inline]
+    fn widen_if_dense(&mut self, vertex: Vertex, entries: usize) {
+        let wanted = (vertex.index() + 1).max(self.dense.len() * 3 / 2);
+        if vertex.index() < self.dense.len() || wanted > SLOTS_PER_ENTRY * entries {
+            return;
+        }
+        self.dense.reserve_exact(wanted - self.dense.len());
+        self.dense.resize(wanted, ABSENT);
+        for (vertex, value) in self.sparse.extract_if(|vertex, _| vertex.index() < wanted) {
+            self.dense[vertex.index()] = value;
+        }
+        self.sparse.shrink_to_fit();
     }
 }

@@ -7,8 +7,7 @@ use streamcut_graph::write::{Cell, Column};
 use streamcut_operators::Summary;
 use streamcut_partitioners::Record;
 
-use super::connectivity::Forest;
-use super::connectivity::{Cover, connectivity};
+use super::connectivity::{Cover, Forest, connectivity};
 use crate::findings::{Findings, findings};
 use crate::job::{Dataflow, Job, Model};
 use crate::models::fold::{Answer, answer_of, fold_and_reduce};
@@ -53,9 +52,7 @@ impl Summary for Components {
     }
 
     fn merge(&mut self, encoded: &[u32]) {
-        for &link in bytemuck::cast_slice(encoded) {
-            self.0.link(link);
-        }
+        self.0.merge(bytemuck::cast_slice(encoded));
     }
 }
 

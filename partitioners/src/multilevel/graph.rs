@@ -88,24 +88,29 @@ impl WeightedGraph {
         let first_fixed = weights.len() as u32;
         let mut votes = Votes::new(weights.len() + fixed_nodes);
         let mut coarse = Self::with_capacity(weights.len(), self.links.len() / 2);
-        let mut summed = Vec::new();
         for (cluster, &weight) in weights.iter().enumerate() {
             let members = &members[starts[cluster] as usize..starts[cluster + 1] as usize];
-            for link in members.iter().flat_map(|&node| self.of(node as usize)) {
-                let key = match labels.get(link.to as usize) {
-                    Some(&label) => label,
-                    None => link.to - FIXED + first_fixed,
-                };
-                votes.add(key, link.weight);
+            for &member in members {
+                for link in self.of(member as usize) {
+                    let key = match labels.get(link.to as usize) {
+                        Some(&label) => label,
+                        None => link.to - FIXED + first_fixed,
+                    };
+                    votes.add(key, link.weight);
+                }
             }
+            let first_link = coarse.links.len();
             votes.drain(|key, weight| {
                 if key != cluster as u32 {
                     let to = if key < first_fixed { key } else { key - first_fixed + FIXED };
-                    summed.push(Link { to, weight });
+                    coarse.links.push(Link { to, weight });
                 }
             });
-            keep_heaviest(&mut summed, most_links);
-            coarse.links.append(&mut summed);
+            if coarse.links.len() - first_link > most_links {
+                let mut own = coarse.links.split_off(first_link);
+                keep_heaviest(&mut own, most_links);
+                coarse.links.append(&mut own);
+            }
             coarse.end_node(weight);
         }
         coarse

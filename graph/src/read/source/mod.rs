@@ -1,7 +1,7 @@
 //! Where records come from: files, pipes, sockets, generators, and whatever a library's user has.
 //!
 //! A new kind of source is one file here that implements [`Source`], and one arm in
-//! [`Origin::sources`] that knows it by its name.
+//! `Origin::source_named` that knows it by its name.
 
 mod file;
 mod generated;

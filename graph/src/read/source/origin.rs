@@ -34,6 +34,17 @@ impl Origin {
         origins.iter().fold(start, |all, origin| all.and(origin.abilities()))
     }
 
+    /// The source that `name` stands for, if it names one that is not a stream of bytes.
+    ///
+    /// It is asked several times before a run, so it must not open or read anything.
+    fn source_named(name: &Path) -> Option<Result<Arc<dyn Source>>> {
+        let (kind, rest) = name.to_str()?.split_once(':')?;
+        match kind {
+            "gen" => Some(rest.parse().map(|generator: Generator| Arc::new(generator) as _)),
+            _ => None,
+        }
+    }
+
     fn abilities(&self) -> Abilities {
         let is_pipe =
             |name: &Path| fs::metadata(name).is_ok_and(|found| !found.is_file() && !found.is_dir());
@@ -41,7 +52,10 @@ impl Origin {
             Self::Given(_, source) => source.abilities(),
             Self::Named(name) if tcp_address(name).is_some() => ENDLESS,
             Self::Named(name) if is_standard(name) || is_pipe(name) => Abilities::ONE_READING,
-            Self::Named(_) => Abilities::ALL,
+            Self::Named(name) => match Self::source_named(name) {
+                Some(Ok(source)) => source.abilities(),
+                _ => Abilities::ALL,
+            },
         }
     }
 
@@ -66,8 +80,8 @@ impl Origin {
             Self::Given(_, source) => return Ok(vec![Arc::clone(source)]),
             Self::Named(name) => name,
         };
-        if let Some(spec) = name.to_str().and_then(|name| name.strip_prefix("gen:")) {
-            return Ok(vec![Arc::new(spec.parse::<Generator>()?)]);
+        if let Some(source) = Self::source_named(name) {
+            return Ok(vec![source?]);
         }
         let files = if self.abilities().can_repeat {
             files_named(name, earlier, warnings)?

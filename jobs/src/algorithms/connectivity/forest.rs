@@ -1,6 +1,6 @@
 //! Union-find that also knows the parity of the path from each vertex to its root.
 
-use streamcut_graph::{Edge, Vertex};
+use streamcut_graph::{Edge, PREFETCH_DISTANCE, Vertex};
 
 use crate::running::ResultRows;
 use crate::vertex_map::VertexMap;
@@ -50,6 +50,24 @@ impl Forest {
         }
     }
 
+    /// Adds `links`, each from another vertex, as [`roots`](Self::roots) gives them.
+    pub fn merge(&mut self, links: &[Edge]) {
+        self.parents.expect(links.iter().map(|link| link.src));
+        for (index, &link) in links.iter().enumerate() {
+            if let Some(ahead) = links.get(index + PREFETCH_DISTANCE) {
+                self.parents.prefetch(ahead.src);
+            }
+            // Most of a large tree is vertices that this forest does not have, and they can hang
+            // straight from the root.
+            if self.parents.get(link.src).is_none() && link.dst < link.src {
+                let root = self.find(link.dst);
+                self.parents.push(link.src, root ^ 1);
+            } else {
+                self.link(link);
+            }
+        }
+    }
+
     #[inline(never)]
     fn link_roots(&mut self, edge: Edge) -> Link {
         let (src, dst) = (self.find(edge.src), self.find(edge.dst));
@@ -63,7 +81,16 @@ impl Forest {
     }
 
     /// A pointer to the root of `vertex`, which is added if it is new. The path is flattened.
+    #[inline(always)]
     fn find(&mut self, vertex: Vertex) -> Pointer {
+        // Once the trees are flat, a vertex's parent is its root.
+        match self.parents.get(vertex) {
+            Some(parent) if self.parents.get(target(parent)) == Some(parent & !1) => parent,
+            _ => self.find_and_flatten(vertex),
+        }
+    }
+
+    fn find_and_flatten(&mut self, vertex: Vertex) -> Pointer {
         let Some(mut root) = self.parents.get(vertex) else {
             self.parents.push(vertex, vertex.0 << 1);
             self.trees += 1;
@@ -87,6 +114,9 @@ impl Forest {
     /// Each vertex with its root.
     pub fn roots(&mut self) -> impl Iterator<Item = (Vertex, Vertex)> {
         (0..self.vertices()).map(|index| {
+            if let Some(&ahead) = self.parents.vertices().get(index + PREFETCH_DISTANCE) {
+                self.parents.prefetch(ahead);
+            }
             let vertex = self.parents.vertices()[index];
             (vertex, target(self.find(vertex)))
         })

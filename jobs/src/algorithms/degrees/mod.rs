@@ -43,20 +43,27 @@ struct Degrees {
 }
 
 impl Degrees {
-    #[inline]
+    #[inline(always)]
     fn raise(&mut self, vertex: Vertex, by: u64) {
         let at = self.vertices.number(vertex) as usize;
-        let before = self.degrees.get(at).copied();
+        if self.histogram.is_some() {
+            self.raise_in_histogram(self.degrees.get(at).copied(), by);
+        }
         match self.degrees.get_mut(at) {
             Some(degree) => *degree += by,
             None => self.degrees.push(by),
         }
-        if let Some(histogram) = &mut self.histogram {
-            if let Some(before) = before {
-                *histogram.entry(before).or_default() -= 1;
-            }
-            *histogram.entry(self.degrees[at]).or_default() += 1;
+    }
+
+    /// Moves a vertex up from the degree that it had `before`, if it had one. Only the running
+    /// summary does this, so it is kept out of the folds' loop.
+    #[inline(never)]
+    fn raise_in_histogram(&mut self, before: Option<u64>, by: u64) {
+        let Some(histogram) = &mut self.histogram else { return };
+        if let Some(before) = before {
+            *histogram.entry(before).or_default() -= 1;
         }
+        *histogram.entry(before.unwrap_or(0) + by).or_default() += 1;
     }
 
     fn histogram(&mut self) -> &mut HashMap<u64, u64> {
@@ -98,7 +105,9 @@ impl Summary for Degrees {
     }
 
     fn merge(&mut self, encoded: &[u32]) {
-        for &[vertex, low, high] in encoded.as_chunks().0 {
+        let entries = encoded.as_chunks().0;
+        self.vertices.expect(entries.iter().map(|&[vertex, _, _]| Vertex(vertex)));
+        for &[vertex, low, high] in entries {
             self.raise(Vertex(vertex), u64::from(high) << 32 | u64::from(low));
         }
     }

@@ -20,8 +20,11 @@ fn propagate(graph: &WeightedGraph, rounds: usize, mut visit: impl FnMut(usize) 
     for round in 1..=rounds {
         for node in 0..graph.nodes() {
             if std::mem::take(&mut is_due[node]) && visit(node) && round < rounds {
-                for link in graph.of(node).iter().filter(|link| link.to < FIXED) {
-                    is_due[link.to as usize] = true;
+                for link in graph.of(node) {
+                    // A link to a fixed node points beyond all others.
+                    if let Some(is_due) = is_due.get_mut(link.to as usize) {
+                        *is_due = true;
+                    }
                 }
             }
         }
@@ -33,8 +36,10 @@ fn cluster(graph: &WeightedGraph, limit: u32, random: &mut Random) -> Clusters {
     let mut clustering = Clustering::new(&graph.weights, limit);
     propagate(graph, CLUSTERING_ROUNDS, |node| {
         graph.prefetch_neighbours(node, &clustering.labels);
-        for link in graph.of(node).iter().filter(|link| link.to < FIXED) {
-            clustering.vote(link.to, link.weight);
+        for link in graph.of(node) {
+            if link.to < FIXED {
+                clustering.vote(link.to, link.weight);
+            }
         }
         let weight = graph.weights[node];
         let best = clustering.best_for(node, weight, random.bits(), |label, score| (score, label));
@@ -112,9 +117,11 @@ impl Fennel {
     /// The best of `fallback` and the linked parts that have room, or end no heavier than it.
     #[inline]
     fn best(&mut self, level: &WeightedGraph, node: usize, homes: &[u32], fallback: u32) -> u32 {
-        let linked = level.of(node).iter().map(|link| (home_of(link, homes), link.weight));
-        for (home, weight) in linked.filter(|&(home, _)| home != UNPLACED) {
-            self.votes.add(home, weight);
+        for link in level.of(node) {
+            let home = home_of(link, homes);
+            if home != UNPLACED {
+                self.votes.add(home, link.weight);
+            }
         }
         let weight = level.weights[node];
         let cost = |part: u32, links: u32| {
