@@ -119,3 +119,35 @@ fn a_pipe_that_is_sent_again_resumes_with_loaders() {
     }
     assert_mentions(&sandbox.json("r.json")["recovery"].to_string(), &["resumed after 7"]);
 }
+
+#[test]
+fn a_placement_resumes_into_every_kind_of_output() {
+    let sandbox = Sandbox::with(plain::text(&plain::random_graph(1, 3000, 30_000)));
+    let run = "partition in.txt -k 4 -p wsgp";
+    let expected = sandbox.ok(&format!("{run} -o -"));
+    for (first, second, resumes) in [
+        ("-o out.tsv", "-o other.tsv.gz", true),
+        ("-o out.csv", "-o out.csv", true),
+        ("-o out.parquet", "-o out.parquet", true),
+        ("-o out.tsv --replicas r.tsv", "-o out.csv", true),
+        // The journal is the text of the first output, which is of no use for the second.
+        ("-o out.tsv", "-o out.csv", false),
+        ("-o out.tsv", "-o out.tsv --replicas r.tsv", false),
+    ] {
+        let saving = format!("{run} --checkpoint saved --checkpoint-every 11000");
+        sandbox.ok(&format!("{saving} {first}"));
+        let output = second.split(' ').nth(1).unwrap();
+        sandbox.ok(&format!("{run} {second}"));
+        let undisturbed = fs::read(sandbox.path(output)).unwrap();
+
+        let notes = sandbox.report(&format!("{saving} {second} --resume"))["recovery"].to_string();
+
+        let note = if resumes { "resumed after 22000" } else { "another kind of output" };
+        assert_mentions(&notes, &[note]);
+        assert!(fs::read(sandbox.path(output)).unwrap() == undisturbed, "{first}, then {second}");
+    }
+    let saving = format!("{run} -o - --checkpoint more --checkpoint-every 11000 --resume");
+    for _ in 0..2 {
+        assert!(sandbox.ok(&saving) == expected);
+    }
+}

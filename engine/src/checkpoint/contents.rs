@@ -27,6 +27,7 @@ impl Checkpoint {
             .with("identity", self.identity)
             .with("edges", self.edges)
             .with("loaders", self.loaders.len())
+            .with("form of the journal", self.journal.form)
             .with("bytes of the journal", self.journal.bytes)
             .with("checksum of the journal", self.journal.checksum)
             .with_piece("clock", self.clock)
@@ -48,6 +49,7 @@ impl Checkpoint {
             clock: state.take_piece("clock")?,
             job: state.take_piece("job").ok(),
             journal: Mark {
+                form: state.get("form of the journal")?,
                 bytes: state.get("bytes of the journal")?,
                 checksum: state.get("checksum of the journal")?,
             },

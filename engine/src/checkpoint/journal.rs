@@ -6,13 +6,46 @@ use std::fs::File;
 use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
+use serde::{Deserialize, Serialize};
+use streamcut_graph::write::{Output, Style, text_style};
 use streamcut_graph::{Error, Result};
 use streamcut_operators::wire::columns;
 use streamcut_partitioners::Placed;
 
+use crate::config::Config;
+
+const READ_BYTES: usize = 1 << 18;
+
+/// What a journal is made of. Checkpoints hold these names.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Form {
+    /// Batches, each its length and its columns. Any output can be written from them.
+    #[default]
+    Columns,
+    /// The text of the only output. Copying that is several times faster than spelling its rows again.
+    Tsv,
+    Csv,
+}
+
+impl Form {
+    /// The best one for the outputs of `config`.
+    pub fn best_for(config: &Config) -> Self {
+        if config.job.is_some() || config.exports.is_any() || config.partitioner.places_vertices() {
+            return Self::Columns;
+        }
+        match config.output.as_ref().and_then(Output::path).and_then(text_style) {
+            Some(Style::Tsv) => Self::Tsv,
+            Some(Style::Csv) => Self::Csv,
+            Some(Style::Plain) | None => Self::Columns,
+        }
+    }
+}
+
 /// A point in the journal.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Mark {
+    pub form: Form,
     pub bytes: u64,
     pub checksum: u32,
 }
@@ -21,26 +54,38 @@ impl Mark {
     fn add(&mut self, bytes: &[u8]) {
         let mut hasher = crc32fast::Hasher::new_with_initial(self.checksum);
         hasher.update(bytes);
-        *self = Self { bytes: self.bytes + bytes.len() as u64, checksum: hasher.finalize() };
+        self.bytes += bytes.len() as u64;
+        self.checksum = hasher.finalize();
     }
 
     /// Whether the journal at `path` is as it was up to this point.
     pub fn is_intact(self, path: &Path) -> bool {
         let mut found = Self::default();
-        if let Ok(mut reader) =
-            File::open(path).map(|file| BufReader::with_capacity(1 << 18, file.take(self.bytes)))
-        {
-            while let Ok(piece @ [_, ..]) = reader.fill_buf() {
-                let length = piece.len();
-                found.add(piece);
-                reader.consume(length);
-            }
-        }
+        // A journal that cannot be read comes out short.
+        let _ = read_pieces(path, self.bytes, |piece| {
+            found.add(piece);
+            Ok(())
+        });
         (found.bytes, found.checksum) == (self.bytes, self.checksum)
     }
 }
 
-/// Batches, each its length and its columns.
+/// Shows the first so many `bytes` of the file at `path`, a piece at a time.
+fn read_pieces(path: &Path, bytes: u64, mut visit: impl FnMut(&[u8]) -> Result<()>) -> Result<()> {
+    let failed = |cause| Error::io(path.display(), &cause);
+    let mut reader =
+        BufReader::with_capacity(READ_BYTES, File::open(path).map_err(failed)?.take(bytes));
+    loop {
+        let piece = reader.fill_buf().map_err(failed)?;
+        let length = piece.len();
+        if length == 0 {
+            return Ok(());
+        }
+        visit(piece)?;
+        reader.consume(length);
+    }
+}
+
 pub(crate) struct Journal {
     path: PathBuf,
     file: File,
@@ -64,9 +109,23 @@ impl Journal {
     pub fn append(&mut self, batch: &Placed) -> Result<()> {
         let mut bytes = (columns::length(batch) as u64).to_le_bytes().to_vec();
         columns::encode(batch, &mut bytes).map_err(|cause| self.error(cause))?;
-        self.file.write_all(&bytes).map_err(|cause| self.error(cause))?;
-        self.end.add(&bytes);
+        self.append_bytes(&bytes)
+    }
+
+    pub fn append_bytes(&mut self, bytes: &[u8]) -> Result<()> {
+        self.file.write_all(bytes).map_err(|cause| self.error(cause))?;
+        self.end.add(bytes);
         Ok(())
+    }
+
+    /// Whether it is made of text, and not of batches.
+    pub fn is_text(&self) -> bool {
+        self.end.form != Form::Columns
+    }
+
+    /// Shows its bytes a piece at a time, from the first.
+    pub fn replay_bytes(&self, visit: impl FnMut(&[u8]) -> Result<()>) -> Result<()> {
+        read_pieces(&self.path, self.end.bytes, visit)
     }
 
     /// Gets everything onto the disk, and gives the point reached.

@@ -10,6 +10,7 @@ use streamcut_graph::write::{OutputFile, WriteOptions};
 use streamcut_graph::{Error, Result, State};
 
 use super::contents::{Checkpoint, Identity};
+use super::journal::Form;
 use super::version_1;
 
 const MAGIC: &[u8] = b"streamcut checkpoint ";
@@ -94,11 +95,17 @@ impl Store {
     }
 
     /// The latest checkpoint that is whole, if there is any; `notes` gets what happened.
-    pub fn recover(&mut self, notes: &mut Vec<String>) -> Result<Option<Checkpoint>> {
+    ///
+    /// Its journal must serve outputs for which a journal of this `form` would be kept.
+    pub fn recover(&mut self, form: Form, notes: &mut Vec<String>) -> Result<Option<Checkpoint>> {
         for path in self.files()?.into_iter().rev() {
             match read(&path)? {
                 Some(checkpoint) if checkpoint.journal.is_intact(&self.journal_path()) => {
                     self.check_identity(&checkpoint, &path)?;
+                    if ![Form::Columns, form].contains(&checkpoint.journal.form) {
+                        notes.push("the checkpoints are for another kind of output".into());
+                        break;
+                    }
                     notes.push(format!("resumed after {} edges", checkpoint.edges));
                     self.latest = Some(path);
                     return Ok(Some(checkpoint));

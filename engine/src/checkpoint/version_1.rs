@@ -9,7 +9,7 @@ use serde::de::DeserializeOwned;
 use streamcut_graph::State;
 
 use super::contents::{Checkpoint, Identity};
-use super::journal::Mark;
+use super::journal::{Form, Mark};
 
 pub(super) const VERSION: &[u8] = b"1\n";
 
@@ -40,7 +40,7 @@ pub(super) fn migrate(body: &[u8]) -> Option<Checkpoint> {
     let stage: Vec<u8> = file.list()?;
     let summaries =
         Summaries { open: file.list()?, running: file.list()?, history: history(&mut file)? };
-    let journal = Mark { bytes: file.count()?, checksum: file.next()? };
+    let journal = Mark { form: Form::Columns, bytes: file.count()?, checksum: file.next()? };
 
     // The number of edges is now in the bookmark, and was written as `None` or `Some(40)`.
     let at = identity.iter().position(|(name, _)| name == "the input's number of edges")?;

@@ -7,11 +7,13 @@ use streamcut_operators::loading::Loaders;
 
 use super::flow::Flow;
 use super::run_context::RunContext;
-use crate::checkpoint::journal::{Journal, Mark};
+use crate::checkpoint::journal::{Form, Journal, Mark};
 use crate::checkpoint::{Checkpoint, Identity, Store};
 
 pub(super) struct Recovery {
     store: Store,
+    /// That of the journal, unless the job goes on with an earlier one.
+    form: Form,
     /// What has not yet been handed out of the checkpoint that the job resumes from.
     resumed: Option<Checkpoint>,
 }
@@ -21,8 +23,10 @@ impl Recovery {
     pub fn open(run: &RunContext, notes: &mut Vec<String>) -> Result<Option<Self>> {
         let Some(folder) = &run.config.checkpoints.folder else { return Ok(None) };
         let mut store = Store::open(folder, identity(run)?)?;
-        let resumed = if run.config.checkpoints.resume { store.recover(notes)? } else { None };
-        Ok(Some(Self { store, resumed }))
+        let form = Form::best_for(&run.config);
+        let resumed =
+            if run.config.checkpoints.resume { store.recover(form, notes)? } else { None };
+        Ok(Some(Self { store, form, resumed }))
     }
 
     /// The clock and the loaders of the checkpoint that the job resumes from.
@@ -38,7 +42,10 @@ impl Recovery {
 
     /// The journal of a placement, as far as it had come.
     pub fn journal(&self) -> Result<Journal> {
-        let end = self.resumed.as_ref().map(|checkpoint| checkpoint.journal).unwrap_or_default();
+        let end = match &self.resumed {
+            Some(checkpoint) => checkpoint.journal,
+            None => Mark { form: self.form, ..Mark::default() },
+        };
         Journal::open(self.store.journal_path(), end)
     }
 

@@ -68,7 +68,7 @@ impl PartFiles {
                 table.use_strings();
             }
             while !self.edges.take(part.index(), BATCH_EDGES, &mut edges)? || !edges.is_empty() {
-                write_edges(&std::mem::take(&mut edges), |_| part, names, &mut table)?;
+                write_edges(&std::mem::take(&mut edges), |_| part, names, |row| table.row(row))?;
             }
             table.finish()?.publish()?;
         }

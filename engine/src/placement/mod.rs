@@ -10,10 +10,10 @@ use std::thread::{self, JoinHandle};
 pub(crate) use by_part::PartFiles;
 use by_vertex::VertexFiles;
 use crossbeam_channel::{Sender, bounded};
-use edge_rows::{EDGE_COLUMNS, write_edges};
+use edge_rows::EdgeTable;
 pub(crate) use line_numbers::warn_of_gaps;
 use streamcut_graph::ids::{Names, SharedNames};
-use streamcut_graph::write::{Claims, Finished, TableWriter, WriteOptions};
+use streamcut_graph::write::{Claims, Finished, WriteOptions};
 use streamcut_graph::{Part, Result};
 use streamcut_operators::Failure;
 use streamcut_partitioners::Placed;
@@ -49,7 +49,7 @@ pub(crate) enum Order {
 
 /// Every output of a placement.
 pub(crate) struct Outputs {
-    edges: Option<TableWriter>,
+    edges: Option<EdgeTable>,
     by_part: Option<PartFiles>,
     by_vertex: VertexFiles,
     /// Whether someone may be waiting for each row.
@@ -65,9 +65,7 @@ impl Outputs {
         };
         let split = config.exports.split.as_ref().filter(|_| !config.workers_write_parts());
         Ok(Self {
-            edges: edges
-                .map(|output| TableWriter::open(output, EDGE_COLUMNS, options))
-                .transpose()?,
+            edges: edges.map(|output| EdgeTable::open(output, options)).transpose()?,
             by_part: split
                 .map(|path| PartFiles::open(path, &config.exports.split_as, config.parts, options))
                 .transpose()?,
@@ -88,6 +86,9 @@ impl Outputs {
         names: SharedNames,
         failure: Failure,
     ) -> (Sender<Order>, JoinHandle<Option<Self>>) {
+        if let Some(EdgeTable::Text { journal: of_text, .. }) = &mut self.edges {
+            *of_text = journal.take_if(|journal| journal.is_text());
+        }
         let (sender, orders) = bounded(QUEUED_BATCHES);
         let writer = thread::spawn(move || {
             failure.contain(|| {
@@ -100,6 +101,7 @@ impl Outputs {
         (sender, writer)
     }
 
+    /// Carries out `order`. A `journal` is given only if it is one of batches; the table has one of text.
     fn obey(
         &mut self,
         order: Order,
@@ -116,12 +118,21 @@ impl Outputs {
             (Order::Replay, Some(journal)) => {
                 journal.replay(|batch| self.add(batch, &names.read()))
             }
-            (Order::Mark(reply), Some(journal)) => {
-                // The worker that asked may have stopped meanwhile.
-                let _ = reply.send(journal.mark()?);
+            (Order::Replay, None) => match &mut self.edges {
+                Some(table) => table.replay(),
+                None => Ok(()),
+            },
+            (Order::Mark(reply), journal) => {
+                let journal = match (journal, &mut self.edges) {
+                    (None, Some(table)) => table.flushed_journal()?,
+                    (journal, _) => journal,
+                };
+                if let Some(journal) = journal {
+                    // The worker that asked may have stopped meanwhile.
+                    let _ = reply.send(journal.mark()?);
+                }
                 Ok(())
             }
-            (Order::Replay | Order::Mark(_), None) => Ok(()),
         }
     }
 
@@ -136,7 +147,7 @@ impl Outputs {
             files.add(batch)?;
         }
         if let Some(table) = &mut self.edges {
-            write_edges(&batch.edges, |index| batch.parts[index], names, table)?;
+            table.add(batch, names)?;
             if self.is_live {
                 table.flush()?;
             }
@@ -148,7 +159,7 @@ impl Outputs {
     pub fn finish(self, names: &Names, owners: Option<Vec<Part>>) -> Result<Vec<Finished>> {
         let mut files = self.by_vertex.finish(names, owners)?;
         files.extend(self.by_part.map(|files| files.finish(names)).transpose()?);
-        files.extend(self.edges.map(TableWriter::finish).transpose()?);
+        files.extend(self.edges.map(EdgeTable::finish).transpose()?);
         Ok(files)
     }
 }

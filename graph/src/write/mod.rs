@@ -19,5 +19,6 @@ pub use file::{Finished, OutputFile};
 pub(crate) use file::{ending, format_ending};
 pub use folder::OutputFolder;
 pub use sink::{OpenSink, Output, Sink};
-pub use table::{TableWriter, buffers_rows};
+pub use table::{TableWriter, buffers_rows, text_style};
 pub use target::{StreamPolicy, WriteOptions};
+pub use text::{Style, TextWriter};

@@ -105,3 +105,8 @@ fn style(path: &Path, default: Style) -> Result<Option<Style>> {
 pub fn buffers_rows(path: &Path) -> bool {
     matches!(style(path, Style::Tsv), Ok(None))
 }
+
+/// The style of the table `path`, if its name asks for text.
+pub fn text_style(path: &Path) -> Option<Style> {
+    style(path, Style::Tsv).ok().flatten()
+}

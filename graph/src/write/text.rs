@@ -6,21 +6,26 @@ use crate::ids::Id;
 
 const BUFFER_BYTES: usize = 1 << 18;
 
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Style {
+/// A way of writing a table as text.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Style {
+    /// Tabs, and a header.
     Tsv,
+    /// Commas, and a header.
     Csv,
     /// Spaces and no header, which is what most graph tools read.
     Plain,
 }
 
-pub(super) struct TextWriter {
+/// Writes a table as text, through a buffer.
+pub struct TextWriter {
     file: OutputFile,
     style: Style,
     buffer: Vec<u8>,
 }
 
 impl TextWriter {
+    /// A table in `file` that has these `columns`. Its header waits in the buffer.
     pub fn new(file: OutputFile, style: Style, columns: &[Column]) -> Self {
         let names: Vec<_> = columns.iter().map(|column| column.name()).collect();
         let header = match style {
@@ -51,10 +56,27 @@ impl TextWriter {
             self.buffer.extend_from_slice(text);
         }
     }
-}
 
-impl Sink for TextWriter {
-    fn row(&mut self, cells: &[Cell]) -> Result<()> {
+    /// The text that has not yet gone to the file.
+    pub fn buffered(&self) -> &[u8] {
+        &self.buffer
+    }
+
+    /// Whether it is time to [`flush`](Sink::flush).
+    #[inline]
+    pub fn is_full(&self) -> bool {
+        self.buffer.len() >= BUFFER_BYTES
+    }
+
+    /// Writes `text` from an earlier run in place of what is buffered, which at the start is the header.
+    pub fn write_earlier(&mut self, text: &[u8]) -> Result<()> {
+        self.buffer.clear();
+        self.file.put(text)
+    }
+
+    /// Adds a row to the buffer.
+    #[inline]
+    pub fn push_row(&mut self, cells: &[Cell]) {
         let separator = match self.style {
             Style::Tsv => b'\t',
             Style::Csv => b',',
@@ -73,7 +95,13 @@ impl Sink for TextWriter {
             }
             self.buffer.push(if column + 1 == cells.len() { b'\n' } else { separator });
         }
-        if self.buffer.len() >= BUFFER_BYTES { self.flush() } else { Ok(()) }
+    }
+}
+
+impl Sink for TextWriter {
+    fn row(&mut self, cells: &[Cell]) -> Result<()> {
+        self.push_row(cells);
+        if self.is_full() { self.flush() } else { Ok(()) }
     }
 
     fn flush(&mut self) -> Result<()> {
