@@ -261,3 +261,25 @@ fn a_flag_that_a_job_would_ignore_is_refused() {
         assert_mentions(&sandbox.fails(2, &format!("run {run} in.txt -k 2")), &expected);
     }
 }
+
+#[test]
+fn parallel_edges_keep_their_own_weights_after_a_start_that_has_only_ones() {
+    let edges = plain::random_graph(3, 12, 900);
+    let (mut edges, _) = plain::weighted(&edges, 1);
+    for edge in &mut edges[..100] {
+        edge.2 = 1.0;
+    }
+    let lines = edges.iter().map(|(src, dst, weight)| format!("{src} {dst} {weight}\n"));
+    let sandbox = Sandbox::with(lines.collect::<String>());
+    let run = "run matching in.txt -k 3 --fold-every 50 --windows -";
+    let windows = json_lines(&sandbox.ok(&format!("{run} -p hdrf")));
+    assert_eq!(windows[1]["result"]["weight"], windows[1]["result"]["edges"].as_f64().unwrap());
+
+    // Checkpoints cut the batches at other places.
+    let uncut = sandbox.ok(&format!("{run} -p wsgp"));
+    let cut = sandbox.ok(&format!("{run} -p wsgp --checkpoint saved --checkpoint-every 30"));
+    let results = |text: &str| -> Vec<_> {
+        json_lines(text).iter().map(|line| line["result"].clone()).collect()
+    };
+    assert_eq!(results(&cut), results(&uncut));
+}

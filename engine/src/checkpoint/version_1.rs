@@ -299,7 +299,7 @@ fn attachments(has_weights: bool, fields: &mut Fields) -> Option<State> {
         .with("overtaken", overtaken);
     Some(
         State::new(1)
-            .with("keeps weights", has_weights)
+            .with("has weights other than 1", has_weights)
             .with("most held", edges.len())
             .with_piece("waiting", waiting),
     )

@@ -22,8 +22,8 @@ pub struct Taken {
 
 pub(super) struct Attachments {
     has_weights: bool,
-    /// Whether a weight other than 1 has come. Until then none is kept.
-    keeps_weights: bool,
+    /// Whether a weight other than 1, which is what a file without weights has, has come.
+    has_other_weights: bool,
     waiting: Waiting<f64>,
     /// Whether the edges may be held back until the stream ends.
     may_join: bool,
@@ -40,10 +40,12 @@ pub(super) struct Attachments {
 impl Attachments {
     /// A partitioner that `can_resume` must have all its state in memory at a checkpoint.
     pub fn new(setup: &Setup, can_resume: bool) -> Self {
-        let (share, scratch) = (setup.resources.budget.share(), setup.resources.scratch.clone());
+        let (budget, scratch) = (&setup.resources.budget, setup.resources.scratch.clone());
+        // Joining is slower than waiting, so it starts later if the user has asked for no budget.
+        let share = if budget.is_stated() { budget.share() } else { budget.total() / 2 };
         Self {
             has_weights: setup.stream.has_weights,
-            keeps_weights: false,
+            has_other_weights: false,
             waiting: Waiting::default(),
             may_join: !setup.stream.is_live && !can_resume,
             join: setup.stream.sorts_by_window.then(|| Join::new(share, &scratch)),
@@ -75,17 +77,27 @@ impl Attachments {
             return Ok(());
         }
         for (&edge, extra) in batch.edges.iter().zip(&batch.extras) {
-            self.keeps_weights |= self.has_weights && extra.value != 1.0;
+            self.has_other_weights |= self.has_weights && extra.value != 1.0;
             match &mut self.join {
                 Some(join) => {
                     join.add_incoming(edge, extra.value, window)?;
                     self.most_held = self.most_held.max(join.held());
                 }
-                None if self.keeps_weights => self.waiting.push(edge, extra.value),
-                None => {}
+                None => self.waiting.push(edge, extra.value),
             }
         }
         Ok(())
+    }
+
+    /// Notes that all held edges are about to be placed, before any other comes.
+    ///
+    /// If they all weigh 1, that spares finding each one's weight.
+    pub fn begin_drain(&mut self) {
+        if !self.has_other_weights {
+            self.waiting = Waiting::default();
+            let is_only_for_weights = self.window_starts.is_empty();
+            self.join.take_if(|join| is_only_for_weights && !join.has_placed());
+        }
     }
 
     fn start_joining(&mut self) -> Result<()> {
@@ -134,14 +146,14 @@ impl Attachments {
 impl Stored for Attachments {
     fn save(&self) -> State {
         State::new(1)
-            .with("keeps weights", self.keeps_weights)
+            .with("has weights other than 1", self.has_other_weights)
             .with("most held", self.most_held)
             .with_piece("waiting", self.waiting.save())
     }
 
     fn restore(&mut self, saved: &State) -> Result<()> {
         saved.version(1)?;
-        self.keeps_weights = saved.get("keeps weights")?;
+        self.has_other_weights = saved.get("has weights other than 1")?;
         self.most_held = saved.get("most held")?;
         self.waiting.restore(saved.piece("waiting")?)
     }

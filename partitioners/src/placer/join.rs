@@ -71,6 +71,11 @@ impl Join {
         self.incoming.held().len().max(self.outgoing.held().len())
     }
 
+    /// Whether it has been given a placed edge.
+    pub fn has_placed(&self) -> bool {
+        self.turns > 0
+    }
+
     /// Notes the `weight` and the `window` of an edge that has come in.
     pub fn add_incoming(&mut self, edge: Edge, weight: f64, window: u64) -> Result<()> {
         self.incoming.push(Incoming { edge, window, weight_bits: weight.to_bits() })
@@ -123,7 +128,7 @@ impl Join {
         let mut outgoing = self.outgoing.take_sorted()?;
         let mut next_incoming = incoming.take_next()?;
         while let Some(Outgoing { edge, turn, part, copy }) = outgoing.take_next()? {
-            // An edge that came before any weight did has no entry, and weighs 1.
+            // An edge has no entry if the weights were dropped because all were 1.
             let (mut window, mut weight_bits) = (0, 1f64.to_bits());
             if let Some(found) = next_incoming.filter(|found| found.edge == edge) {
                 window = found.window;

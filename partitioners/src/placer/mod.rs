@@ -154,6 +154,7 @@ impl Placer {
     /// Places some of the edges that are held back, and says whether any are left.
     pub fn drain(&mut self) -> Result<bool> {
         self.check_memory()?;
+        self.attachments.begin_drain();
         if self.method.drain()? {
             self.collect()?;
             return Ok(true);
