@@ -75,13 +75,18 @@ impl State {
         name: &str,
         lists: impl IntoIterator<Item = L>,
     ) -> Self {
-        let (mut items, mut lengths) = (Vec::new(), Vec::new());
+        let mut lengths = Vec::new();
+        let mut bytes = Vec::new();
         for list in lists {
-            let before = items.len();
-            items.extend(list);
-            lengths.push((items.len() - before) as u32);
+            let mut length = 0u32;
+            for item in list {
+                bytes.extend_from_slice(bytemuck::bytes_of(&item));
+                length += 1;
+            }
+            lengths.push(length);
         }
-        let lists = Self::new(1).with_array("lengths", &lengths).with_array("items", &items);
+        let mut lists = Self::new(1).with_array("lengths", &lengths);
+        lists.arrays.insert("items".into(), bytes);
         self.with_piece(name, lists)
     }
 

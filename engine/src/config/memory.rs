@@ -2,8 +2,9 @@
 
 use streamcut_graph::Budget;
 use streamcut_graph::spill::Scratch;
+use streamcut_graph::units::Every;
 use streamcut_graph::write::{Output, buffers_rows};
-use streamcut_jobs::KeptEdges;
+use streamcut_jobs::{KeptEdges, Model};
 use streamcut_partitioners::Resources;
 
 use super::Config;
@@ -11,6 +12,10 @@ use super::Config;
 /// To find a vertex's owner, its edges in each part are counted: in a list, and in a replica's entry.
 const OWNER_BYTES_PER_VERTEX: u64 = 80;
 const OWNER_BYTES_PER_REPLICA: u64 = 12;
+/// An entry of an open summary, as a checkpoint collects it and as it writes it.
+const SNAPSHOT_BYTES_PER_REPLICA: u64 = 20;
+/// The open summaries of a window of up to so many edges are too small to plan for.
+const SHORT_WINDOW: u64 = 100_000;
 /// What the batches between the stages take besides, if each edge has a weight or a time.
 const EXTRAS_BYTES: u64 = 10_000_000;
 /// The buffers of the files of `--split`.
@@ -24,7 +29,9 @@ impl Config {
     /// The memory, the disk and the threads of one process of this run. Each call starts new meters.
     pub(crate) fn resources(&self) -> Resources {
         let (later_bytes_per_vertex, later_bytes_per_replica) = match self.dataflow() {
-            Some(dataflow) => (dataflow.model.bytes_per_vertex(), 0),
+            Some(dataflow) => {
+                (dataflow.model.bytes_per_vertex(), self.snapshot_bytes_per_replica(dataflow.model))
+            }
             None if self.exports.needs_owners() => {
                 (OWNER_BYTES_PER_VERTEX, OWNER_BYTES_PER_REPLICA)
             }
@@ -38,6 +45,14 @@ impl Config {
             scratch: self.scratch(),
             threads: self.topology.workers,
         }
+    }
+
+    /// A checkpoint has all the open summaries in memory, even those that were on disk.
+    fn snapshot_bytes_per_replica(&self, model: Model) -> u64 {
+        let is_short =
+            matches!(self.fold_every, Some(Every::Edges(edges)) if edges.get() <= SHORT_WINDOW);
+        let takes_snapshots = model == Model::Fold && self.checkpoints.folder.is_some();
+        if takes_snapshots && !is_short { SNAPSHOT_BYTES_PER_REPLICA } else { 0 }
     }
 
     /// Where spill files go.

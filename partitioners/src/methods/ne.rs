@@ -16,7 +16,7 @@ pub(super) const METHOD: Method = Method {
     kind: Kind::InMemory,
     about: "grows one part at a time, by the vertex with the fewest edges left",
     parameters: &[],
-    recipe: |_| in_memory::recipe(in_memory::Footprint { per_vertex: 48, per_edge: 28 }, solve),
+    recipe: |_| in_memory::recipe(in_memory::Footprint { per_vertex: 48, per_edge: 36 }, solve),
 };
 
 fn solve(whole: Whole) -> Solution {
