@@ -85,7 +85,7 @@ impl TextWriter {
         for (column, cell) in cells.iter().enumerate() {
             match *cell {
                 Cell::Id(Id::Number(value)) | Cell::Count(value) => {
-                    self.buffer.extend_from_slice(itoa::Buffer::new().format(value).as_bytes());
+                    push_integer(value, &mut self.buffer)
                 }
                 // The spelling that Java and JavaScript read too.
                 Cell::Number(f64::INFINITY) => self.buffer.extend(b"Infinity"),
@@ -116,6 +116,30 @@ impl Sink for TextWriter {
     }
 }
 
+/// Adds the digits of `value` to `text`.
+///
+/// Most ids have at most eight digits. Those are worked out side by side in one word and stored in one
+/// step, where copying a number of bytes that varies would be a call for every cell.
+#[inline(always)]
+fn push_integer(value: u64, text: &mut Vec<u8>) {
+    if value >= 100_000_000 {
+        text.extend_from_slice(itoa::Buffer::new().format(value).as_bytes());
+        return;
+    }
+    // Each step splits every lane in two, with the leading digits in the lower half. The
+    // multiplications and shifts divide a lane by 100 and by 10.
+    let fours = (value / 10_000) | (value % 10_000) << 32;
+    let hundreds = (fours * 10_486) >> 20 & 0x0000_007f_0000_007f;
+    let twos = hundreds | (fours - 100 * hundreds) << 16;
+    let tens = (twos * 103) >> 10 & 0x000f_000f_000f_000f;
+    let digits = tens | (twos - 10 * tens) << 8;
+
+    let leading_zeros = (digits.trailing_zeros() as usize / 8).min(7);
+    let spelled = (digits | u64::from_le_bytes([b'0'; 8])) >> (8 * leading_zeros);
+    text.extend_from_slice(&spelled.to_le_bytes());
+    text.truncate(text.len() - leading_zeros);
+}
+
 /// Whether a CSV cell needs an apostrophe in front to stay text in a spreadsheet.
 ///
 /// Text that already has apostrophes before such a start gets one more, so that removing one
@@ -126,5 +150,23 @@ fn looks_like_formula(text: &[u8]) -> bool {
         [b'-', ..] => !crate::ids::is_integer(rest),
         [b'=' | b'+' | b'@' | b'\t' | b'\r', ..] => true,
         _ => false,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn integers_are_spelled_as_the_standard_library_spells_them() {
+        // Every value of each half of eight digits, and both sides of each power of ten.
+        let halves =
+            (0..10_000).flat_map(|half| [half, half * 10_000, half * 10_000 + 9_999 - half]);
+        let powers = (0..20).flat_map(|power| [10u64.pow(power) - 1, 10u64.pow(power)]);
+        for value in halves.chain(powers).chain([u64::MAX]) {
+            let mut text = b"before ".to_vec();
+            push_integer(value, &mut text);
+            assert_eq!(String::from_utf8(text).unwrap(), format!("before {value}"));
+        }
     }
 }

@@ -7,7 +7,7 @@
 //! 3. A local [`search`], which keeps the best placement that it has seen.
 //!
 //! Without `--machines` the machines are equal and the cap is their memory. It holds the graph, at
-//! about 50 bytes an edge.
+//! about 55 bytes an edge.
 
 mod best_first;
 mod search;
@@ -63,7 +63,7 @@ fn recipe(settings: &Settings) -> Result<Recipe> {
     let tuning = tuning(settings)?;
     let cuts_edges = settings.choice("cut", &[("vertex", false), ("edge", true)])?;
     let recipe =
-        in_memory::recipe(in_memory::Footprint { per_vertex: 160, per_edge: 44 }, move |whole| {
+        in_memory::recipe(in_memory::Footprint { per_vertex: 160, per_edge: 58 }, move |whole| {
             solve(whole, tuning, cuts_edges)
         })?;
     Ok(if cuts_edges { recipe.placing_vertices() } else { recipe })
