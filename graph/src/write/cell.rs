@@ -35,7 +35,9 @@ pub enum Cell<'a> {
 }
 
 /// The ends of `edge`, for a row. In a two-sided graph the column tells the side.
-#[inline]
+#[inline(always)]
 pub fn end_cells(edge: Edge, names: &Names) -> [Cell<'_>; 2] {
-    edge.ends().map(|end| Cell::Id(names.get(end).sided().1))
+    // An array's `map` is not inlined here, and its cells then cost more than spelling them does.
+    let (src, dst) = (names.get(edge.src), names.get(edge.dst));
+    [Cell::Id(src.sided().1), Cell::Id(dst.sided().1)]
 }

@@ -75,7 +75,7 @@ impl TextWriter {
     }
 
     /// Adds a row to the buffer.
-    #[inline]
+    #[inline(always)]
     pub fn push_row(&mut self, cells: &[Cell]) {
         let separator = match self.style {
             Style::Tsv => b'\t',
