@@ -22,8 +22,11 @@ const POWERS_OF_TEN: [u64; 9] =
 
 /// Fills the start of `pairs` from the start of `text`; gives the lines and the bytes taken.
 pub(super) fn parse(text: &[u8], shape: Shape, pairs: &mut [[u64; 2]]) -> (usize, usize) {
-    let mut taken = 0;
-    for (lines, slot) in pairs.iter_mut().enumerate() {
+    #[cfg(target_arch = "x86_64")]
+    let (short, mut taken) = super::short_lines::parse(text, shape, pairs);
+    #[cfg(not(target_arch = "x86_64"))]
+    let (short, mut taken) = (0, 0);
+    for (lines, slot) in pairs.iter_mut().enumerate().skip(short) {
         let Some((pair, length)) = line(&text[taken..], shape) else { return (lines, taken) };
         *slot = pair;
         taken += length;
@@ -148,6 +151,37 @@ mod tests {
             text.parse::<u64>().ok().filter(|value| value.to_string() == text)
         });
         Some([fields.next()??, fields.next()??])
+    }
+
+    #[test]
+    fn takes_many_lines_up_to_the_first_that_is_not_plain() {
+        let mut random = Random::new(8);
+        for _ in 0..5_000 {
+            let mut id = || random.below(120_000_000) >> random.below(28);
+            let lines: Vec<_> = (0..20).map(|_| format!("{} {}\n", id(), id())).collect();
+            let mut text = lines.concat().into_bytes();
+            let (at, stray) = (random.below(text.len() - 1), b"0\n \t/:x\xb0");
+            text[at] = stray[random.below(stray.len())];
+            let expected: Vec<_> = text.split(|&byte| byte == b'\n').map_while(plain).collect();
+
+            text.extend([b'\n'; LOOKAHEAD]);
+            let mut pairs = vec![[0; 2]; 1 + random.below(30)];
+            let (count, taken) =
+                parse(&text, Shape { separators: *b" \t", columns: 9 }, &mut pairs);
+            assert_eq!(
+                pairs[..count],
+                expected[..expected.len().min(pairs.len())],
+                "{}",
+                text.escape_ascii()
+            );
+            assert_eq!(
+                taken,
+                text.split_inclusive(|&byte| byte == b'\n')
+                    .take(count)
+                    .map(<[u8]>::len)
+                    .sum::<usize>()
+            );
+        }
     }
 
     #[test]

@@ -5,6 +5,8 @@
 
 mod integers;
 mod rows;
+#[cfg(target_arch = "x86_64")]
+mod short_lines;
 mod texts;
 
 use std::fmt::Display;
@@ -21,7 +23,7 @@ use crate::read::text::fields::Comments;
 use crate::read::text::lines::Lines;
 use crate::read::text::separator::Separator;
 use crate::read::{Format, ReadOptions};
-use crate::{Error, Extra, Result, WarningKind};
+use crate::{Error, Extra, Result, WarningKind, with_best_instructions};
 
 pub(super) struct EdgeList {
     name: &'static str,
@@ -246,7 +248,11 @@ impl Reader for EdgeList {
         loop {
             let chunk = self.rows.lines.chunk()?;
             let bytes = chunk.len();
-            if let Some(lines) = plain_lines(chunk, &self.rows.dialect.comments) {
+            let comments = &self.rows.dialect.comments;
+            if let Some(lines) = with_best_instructions(
+                #[inline(always)]
+                || plain_lines(chunk, comments),
+            ) {
                 self.rows.lines.consume(bytes, lines);
                 edges += lines;
                 continue;
@@ -272,6 +278,7 @@ impl Reader for EdgeList {
 }
 
 /// The number of lines in `chunk`, if each is sure to be one edge or an error.
+#[inline(always)]
 fn plain_lines(chunk: &[u8], comments: &Comments) -> Option<u64> {
     let starts_id = |byte: u8| byte.is_ascii_digit() | (byte | 0x20).is_ascii_lowercase();
     let letters_comment = (0..=127).any(|byte| starts_id(byte) && comments.matches(&[byte]));
