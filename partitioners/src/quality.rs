@@ -21,6 +21,8 @@ pub struct Quality {
     pub edge_balance: f64,
     /// The most vertices in a part, over the mean.
     pub vertex_balance: f64,
+    /// The most vertices in a part. In a vertex placement, those that it owns.
+    pub largest_part_vertices: u64,
     /// The parts that have no edge or, in a vertex placement, that own no vertex.
     pub empty_parts: usize,
     /// The most edges in the partitioner's memory at once.
@@ -43,6 +45,7 @@ impl Quality {
             replication_factor: replicas as f64 / vertices.max(1) as f64,
             edge_balance: balance(&loads),
             vertex_balance: balance(&members),
+            largest_part_vertices: members.iter().copied().max().unwrap_or(0),
             empty_parts: count_empty(&loads),
             loads,
             max_held_edges: 0,
@@ -58,6 +61,7 @@ impl Quality {
             sizes[part.index()] += 1;
         }
         self.vertex_balance = balance(&sizes);
+        self.largest_part_vertices = sizes.iter().copied().max().unwrap_or(0);
         self.empty_parts = count_empty(&sizes);
         let edges = self.loads.iter().sum::<u64>() - cut_edges;
         self.edge_cut = Some(cut_edges as f64 / edges.max(1) as f64);

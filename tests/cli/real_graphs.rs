@@ -84,14 +84,16 @@ fn methods_match_their_authors_and_lookahead_keeps_its_rank() {
     let table = std::fs::read_to_string(data("peers.tsv")).unwrap();
     for graph in ["com-dblp", "soc-Slashdot0902"] {
         let (sandbox, _) = unpack(graph, false);
-        let ours = replication(&sandbox, "-k 32 -p lookahead");
+        let [default, high] = ["default", "high"]
+            .map(|effort| replication(&sandbox, &format!("-k 32 -p lookahead:effort={effort}")));
         let rows = table.lines().map(|row| row.split('\t').collect::<Vec<_>>());
         for row in rows.filter(|row| row[1..3] == [graph, "32"]) {
             let theirs: f64 = row[3].parse().unwrap();
-            // Mt-KaHyPar, a hypergraph partitioner that takes far longer, is ahead on com-dblp.
-            // There the test only keeps the gap from growing.
-            let is_ahead = graph == "com-dblp" && row[0].starts_with("mt-kahypar");
-            let bound = if is_ahead { 1.05 * theirs } else { theirs };
+            // Mt-KaHyPar takes far longer than the others, so it is set beside the high effort. With its
+            // slowest preset it is ahead on com-dblp, where the test only keeps the gap from growing.
+            let ours = if row[0].starts_with("mt-kahypar") { high } else { default };
+            let is_ahead = graph == "com-dblp" && row[0] == "mt-kahypar-quality";
+            let bound = if is_ahead { 1.015 * theirs } else { theirs };
             assert!(ours < bound, "{graph}: {ours} against {theirs} of {}", row[0]);
             if ["heistreame", "freighte", "2ps-l", "2ps-hdrf", "ne"].contains(&row[0]) {
                 let found = replication(&sandbox, &format!("-k 32 -p {}", row[0]));

@@ -117,6 +117,13 @@ fn resume_refuses_another_job_and_falls_back_from_damage() {
     assert_mentions(&notes, &["starts from the beginning"]);
 }
 
+/// The rows of a placement without their parts.
+fn sorted_edges(table: &str) -> Vec<&str> {
+    let mut edges: Vec<_> = table.lines().map(|row| row.rsplit_once('\t').unwrap().0).collect();
+    edges.sort_unstable();
+    edges
+}
+
 /// Resumes from each folder of `fixtures`, which its `command` left after so many `edges` of `in.txt`.
 fn assert_fixtures_resume(sandbox: &Sandbox, fixtures: &str, edges: u64) {
     let folders: Vec<_> =
@@ -133,7 +140,22 @@ fn assert_fixtures_resume(sandbox: &Sandbox, fixtures: &str, edges: u64) {
             &report["recovery"].to_string(),
             &[&format!("resumed after {edges} edges")],
         );
-        assert_eq!(sandbox.read("out.tsv"), sandbox.ok(&format!("{command} -o -")), "{command}");
+        let (resumed, afresh) = (sandbox.read("out.tsv"), sandbox.ok(&format!("{command} -o -")));
+        if command.contains("lookahead") {
+            // It places better than it did, so the edges before the checkpoint would now go elsewhere.
+            assert_eq!(sorted_edges(&resumed), sorted_edges(&afresh));
+            let mean = report["input"]["edges"].as_f64().unwrap()
+                / report["partition"]["parts"].as_f64().unwrap();
+            assert!(
+                (report["partition"]["edge_balance"].as_f64().unwrap() * mean).round()
+                    <= (1.03 * mean).ceil()
+            );
+            let journal = fs::read(folder.path().join("placed.journal")).unwrap();
+            let first_rows = resumed.split_inclusive('\n').take(300).collect::<String>();
+            assert!(!journal.starts_with(b"src") || journal.starts_with(first_rows.as_bytes()));
+        } else {
+            assert_eq!(resumed, afresh, "{command}");
+        }
         fs::remove_dir_all(sandbox.path("saved")).unwrap();
     }
 }

@@ -25,10 +25,6 @@ pub(crate) struct Priority {
 
 impl Priority {
     pub const ONE: i64 = 1000;
-    /// NE's rule: take the vertex that has the fewest edges leaving the boundary.
-    pub const FEWEST_OUTSIDE: Self = Self { alpha: 0, beta: 0 };
-    /// Also favours a vertex for its edges inside the part, with WindGP's default alpha of 0.3.
-    pub const FAVOURING_INSIDE: Self = Self { alpha: 300, beta: 0 };
 
     /// Equation 5 of WindGP, for a vertex with `outside` of its `degree` edges leaving the boundary.
     pub fn of(self, outside: u32, degree: u32, is_border: bool) -> i64 {

@@ -17,7 +17,7 @@ mod lookahead;
 mod ne;
 mod rbsep;
 #[cfg(test)]
-mod testing;
+pub(crate) mod testing;
 mod two_phase;
 mod vertex_stream;
 mod windgp;

@@ -11,6 +11,10 @@ impl Degrees {
         self.0.resize(vertices.max(self.0.len()), 0);
     }
 
+    pub fn into_vec(self) -> Vec<u32> {
+        self.0
+    }
+
     pub fn iter(&self) -> impl ExactSizeIterator<Item = u32> {
         self.0.iter().copied()
     }

@@ -68,7 +68,7 @@ impl Loads {
         Self::with(std::iter::repeat_n(Some(0), parts), UNLIMITED)
     }
 
-    #[cold]
+    #[inline(never)]
     fn rebuild(&mut self) {
         self.packed =
             Packed::new(self.ranks.iter().map(|rank| rank.load())).filter(|_| !self.any_closed);
@@ -151,6 +151,15 @@ impl Loads {
         if (before.load() + 1).is_multiple_of(RANGE / 2) {
             self.rebuild();
         }
+    }
+
+    /// Adds to the load of each part its one of `edges`.
+    pub fn raise_by(&mut self, edges: &[u64]) {
+        for (rank, edges) in self.ranks.iter_mut().zip(edges) {
+            rank.0 += edges << 16;
+            self.heaviest = self.heaviest.max(rank.load() % UNLIMITED);
+        }
+        self.rebuild();
     }
 
     /// Takes one from the load of `part`, which opens it again.

@@ -16,6 +16,7 @@ mod votes;
 pub(crate) use degrees::Degrees;
 pub(crate) use incidence::Incidence;
 pub use ledger::Ledger;
+pub(crate) use ledger::{MaskTable, SHORTEST_RUN};
 pub(crate) use loads::Loads;
 pub(crate) use min_tree::MinTree;
 pub use part_set::PartSet;

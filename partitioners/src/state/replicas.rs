@@ -57,6 +57,10 @@ impl Replicas {
         (self.words == 1).then_some(&self.dense)
     }
 
+    pub fn masks_mut(&mut self) -> Option<&mut [u64]> {
+        (self.words == 1).then_some(&mut self.dense)
+    }
+
     #[inline]
     pub fn prefetch(&self, vertex: Vertex) {
         match self.words {
@@ -75,6 +79,11 @@ impl Replicas {
         let list =
             list_index(slot).map_or_else(|| &slot[1..=slot[0].index()], |at| &self.lists[at]);
         PartSet { words: &[], list }
+    }
+
+    /// The set of each vertex in turn.
+    pub fn iter(&self) -> impl Iterator<Item = PartSet<'_>> {
+        (0..self.vertices() as u32).map(|vertex| self.get(Vertex(vertex)))
     }
 
     /// Adds `part` to the set of `vertex`, and says whether it is new there.

@@ -2,11 +2,12 @@
 
 use streamcut_graph::{Budget, Error, Extent};
 
+use super::bounded::pieces_for_each_of;
 use crate::in_memory::MAX_EDGES;
 use crate::waiting::WAITING_WEIGHT_BYTES;
 use crate::{GraphSize, Setup};
 
-/// An edge of the window: itself, two arcs, their counts, and its part in two attempts.
+/// An edge of the window: 16 in its lists, its part in two attempts, and the links of a multilevel split.
 const PER_EDGE: u64 = 50;
 /// A vertex of the window while it is expanded or refined, at up to 64 parts.
 const PER_LOCAL_VERTEX: u64 = 64;
@@ -36,14 +37,24 @@ pub(super) struct WindowBudget {
 impl WindowBudget {
     /// For a graph of so many `vertices`, whose ids take `id_bytes`. If the edges `may_spill`, their
     /// weights do too.
-    pub fn new(setup: &Setup, vertices: usize, id_bytes: u64, may_spill: bool) -> Self {
+    pub fn new(
+        setup: &Setup,
+        vertices: usize,
+        id_bytes: u64,
+        may_spill: bool,
+        evens_vertices: bool,
+    ) -> Self {
         let (vertices, parts) = (vertices as u64, setup.parts as u64);
-        let per_set_of_replicas = match parts {
+        let set_of = |parts: u64| match parts {
             ..=256 => 8 * parts.div_ceil(64),
             _ => 40,
         };
-        // Two sets of replicas, and a degree or a number within the window.
-        let per_vertex = 2 * per_set_of_replicas + 8 + setup.resources.later_bytes_per_vertex;
+        let per_set_of_replicas = set_of(parts);
+        let pieces =
+            if evens_vertices { parts * pieces_for_each_of(setup.parts) as u64 } else { parts };
+        // The ledger's replicas and a draft's; two degrees, a number within the window, and a cluster.
+        let per_vertex =
+            per_set_of_replicas + set_of(pieces) + 14 + setup.resources.later_bytes_per_vertex;
         let holds_weights = setup.stream.has_weights && !may_spill;
         Self {
             budget: setup.resources.budget.clone(),
@@ -54,7 +65,7 @@ impl WindowBudget {
             per_split_vertex: PER_SPLIT_VERTEX
                 .saturating_sub(setup.resources.later_bytes_per_vertex),
             per_local_vertex: PER_LOCAL_VERTEX
-                + if parts > 64 { PER_LOCAL_VERTEX_WIDER } else { 0 },
+                + if parts > 64 || evens_vertices { PER_LOCAL_VERTEX_WIDER } else { 0 },
             per_edge: PER_EDGE + if holds_weights { WAITING_WEIGHT_BYTES } else { 0 },
         }
     }
@@ -79,6 +90,12 @@ impl WindowBudget {
         (self.per_set_of_replicas + 8) * size.vertices
             + PER_EDGE * edges
             + self.per_local_vertex * local_vertices
+    }
+
+    /// What the budget has left beside a whole graph of this `size`.
+    pub fn spare_beside(&self, size: GraphSize) -> u64 {
+        let window = self.per_edge * size.edges + self.per_local_vertex * size.vertices;
+        self.budget.available().saturating_sub(self.fixed + window)
     }
 
     fn least(&self) -> u64 {

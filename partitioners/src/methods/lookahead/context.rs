@@ -8,5 +8,7 @@ use crate::Setup;
 pub(super) struct Context {
     pub setup: Setup,
     pub effort: Effort,
+    /// Whether the part with the most vertices should be small, too.
+    pub evens_vertices: bool,
     pub threads: Arc<rayon::ThreadPool>,
 }

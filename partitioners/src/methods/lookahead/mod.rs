@@ -6,10 +6,16 @@
 mod bounded;
 mod budget;
 mod context;
+mod cycle;
 mod effort;
-mod first_placement;
-mod greedy;
+mod evolve;
+mod expand;
+
+mod mask;
 mod one_pass;
+mod packing;
+mod part_runs;
+mod pieces;
 mod refine;
 mod solve;
 mod subgraph;
@@ -36,6 +42,7 @@ use crate::in_memory::MAX_EDGES;
 use crate::method::Recipe;
 use crate::window::WindowSize;
 use crate::{GraphSize, Kind, Ledger, Method, Partitioner};
+use subgraph::StreamOrder;
 
 pub(super) const METHOD: Method = Method {
     name: "lookahead",
@@ -48,6 +55,11 @@ pub(super) const METHOD: Method = Method {
             "the edges held: a number or a share; from --memory unless given",
         ),
         Parameter::new("effort", "default", "low, default or high: time for quality"),
+        Parameter::new(
+            "balance",
+            "",
+            "edges unless given, or both to make the part with the most vertices small too",
+        ),
         Parameter::new("passes", "auto", "1, many, or auto for many if the input is a file"),
     ],
     recipe,
@@ -57,6 +69,11 @@ fn recipe(settings: &Settings) -> Result<Recipe> {
     let window: Option<WindowSize> = settings.optional("window", Settings::get)?;
     let efforts = [("low", Effort::Low), ("default", Effort::Default), ("high", Effort::High)];
     let effort = settings.choice("effort", &efforts)?;
+    // It has no default to spell out, since checkpoints hold every setting that has one.
+    let balances = [("edges", false), ("both", true)];
+    let evens_vertices = settings
+        .optional("balance", |settings, key| settings.choice(key, &balances))?
+        .unwrap_or(false);
     let may_spill =
         settings.choice("passes", &[("auto", None), ("1", Some(false)), ("many", Some(true))])?;
     let needs = match window {
@@ -65,11 +82,21 @@ fn recipe(settings: &Settings) -> Result<Recipe> {
         _ => InputNeeds::Nothing,
     };
     let recipe = Recipe::new(needs, move |setup| {
+        if evens_vertices && setup.machines.is_some() {
+            return Err(Error::usage(
+                "lookahead: balance=both cannot go with --machines, because each machine's costs and memory already say how many vertices it should have",
+            ));
+        }
         let threads = rayon::ThreadPoolBuilder::new().num_threads(setup.resources.threads).build();
         let threads =
             threads.map_err(|cause| Error::failed(format!("starting threads: {cause}")))?;
         Ok(Lookahead {
-            context: Context { setup: setup.clone(), effort, threads: Arc::new(threads) },
+            context: Context {
+                setup: setup.clone(),
+                effort,
+                evens_vertices,
+                threads: Arc::new(threads),
+            },
             asked: window
                 .or(setup.stream.preferred_window.map(WindowSize::Edges))
                 .map(|window| window.edges(setup).min(MAX_EDGES as u64) as usize),
@@ -103,16 +130,31 @@ enum Phase {
     /// With the edges that have gone to disk, if the window has overflowed and that is allowed.
     Reading(Option<Spill<Edge>>),
     Refining(Box<Bounded>),
-    /// The window is too small to sort through, so the edges on disk are taken in one pass.
-    Replaying(Spill<Edge>, u64),
 }
 
 /// A window that has been solved, and is leaving a batch at a time.
 #[derive(Default)]
 struct Solved {
-    edges: Vec<Edge>,
-    parts: Vec<Part>,
-    handed_on: usize,
+    /// The batch to leave next, which was fetched while the one before it left.
+    next: Option<(Vec<Edge>, Vec<Part>)>,
+    rest: StreamOrder,
+}
+
+impl Solved {
+    fn new(mut rest: StreamOrder) -> Self {
+        Self { next: rest.next_batch(BATCH_EDGES), rest }
+    }
+
+    /// Places a batch, and says whether there was one.
+    fn hand_on(&mut self, ledger: &mut Ledger) -> bool {
+        let Some((edges, parts)) = self.next.take() else {
+            *self = Self::default();
+            return false;
+        };
+        ((), self.next) =
+            rayon::join(|| ledger.place_all(&edges, &parts), || self.rest.next_batch(BATCH_EDGES));
+        true
+    }
 }
 
 struct Lookahead {
@@ -152,8 +194,7 @@ impl Partitioner for Lookahead {
     }
 
     fn forget(&mut self, edge: Edge) {
-        self.stream.degrees.remove(edge);
-        self.stream.read -= 1;
+        self.stream.forget(edge);
     }
 
     fn max_held(&self) -> u64 {
@@ -197,6 +238,7 @@ impl Lookahead {
             self.limit.vertices,
             self.limit.id_bytes,
             self.may_spill,
+            self.context.evens_vertices,
         )
     }
 
@@ -226,6 +268,10 @@ impl Lookahead {
             Some(asked) if !self.context.setup.resources.budget.is_stated() => Some(asked),
             asked => allowed.map(|allowed| allowed.min(asked.unwrap_or(allowed))),
         };
+        // A window numbers its vertices in 31 bits.
+        if self.limit.vertices > MAX_EDGES {
+            self.limit.edges = self.limit.edges.map(|edges| edges.min(MAX_EDGES / 2));
+        }
     }
 
     /// Holds an edge, in memory while the window has room and from then on on disk.
@@ -248,14 +294,9 @@ impl Lookahead {
     }
 
     fn place_held(&mut self, ledger: &mut Ledger) -> Result<bool> {
-        let Solved { edges, parts, handed_on: done } = &mut self.solved;
-        if *done < edges.len() {
-            let next = *done..edges.len().min(*done + BATCH_EDGES);
-            *done = next.end;
-            ledger.place_all(&edges[next.clone()], &parts[next]);
+        if self.solved.hand_on(ledger) {
             return Ok(true);
         }
-        self.solved = Default::default();
         // The window is first sized when an edge comes.
         if self.limit.vertices == 0 {
             return Ok(false);
@@ -263,46 +304,45 @@ impl Lookahead {
         let window = self.limit.edges.ok_or_else(|| self.budget().too_small(Extent::Whole))?;
         let stream = &mut self.stream;
         match std::mem::replace(&mut self.phase, Phase::Reading(None)) {
-            Phase::Reading(Some(spill)) => self.start_from_disk(spill, window)?,
+            Phase::Reading(Some(mut spill)) => {
+                let OnePass { held, degrees, .. } = std::mem::take(stream);
+                spill.append(&held)?;
+                drop(held);
+                self.context.setup.stream.sizes.edges = Some(spill.len());
+                self.phase = Phase::Refining(Box::new(Bounded::new(
+                    spill,
+                    degrees,
+                    window,
+                    ledger,
+                    &self.context,
+                )?));
+            }
             Phase::Reading(None) if stream.held.is_empty() => return Ok(false),
             Phase::Reading(None) if stream.held.len() as u64 == stream.read => {
                 self.max_held = self.max_held.max(stream.held.len());
-                let whole =
-                    subgraph::Subgraph::whole(std::mem::take(&mut stream.held), ledger.vertices());
-                let parts = whole::solve(&whole, &stream.degrees, &self.context)?;
-                self.solved = Solved { edges: whole.into_edges(), parts, handed_on: 0 };
+                let edges = std::mem::take(&mut stream.held);
+                // A live stream goes on after this, and needs the degrees again.
+                let degrees = if self.may_spill {
+                    std::mem::take(&mut stream.degrees)
+                } else {
+                    stream.degrees.clone()
+                };
+                let size =
+                    GraphSize { edges: edges.len() as u64, vertices: self.limit.vertices as u64 };
+                let spare_bytes = self.budget().spare_beside(size);
+                self.solved =
+                    Solved::new(whole::solve(edges, degrees, spare_bytes, &self.context)?);
             }
             Phase::Reading(None) => stream.place(true, ledger, &self.context),
             Phase::Refining(mut bounded) => {
-                let Some((edges, parts)) = bounded.next(ledger, &self.context)? else {
+                let Some(window) = bounded.next(ledger, &self.context)? else {
                     return Ok(false);
                 };
-                self.max_held = self.max_held.max(bounded.most_held);
-                self.solved = Solved { edges, parts, handed_on: 0 };
+                self.max_held = self.max_held.max(bounded.most_held());
+                self.solved = Solved::new(window);
                 self.phase = Phase::Refining(bounded);
-            }
-            Phase::Replaying(spill, start) => {
-                let mut edges = Vec::new();
-                spill.read(start, BATCH_EDGES, &mut edges)?;
-                self.push(&edges, ledger)?;
-                if !edges.is_empty() {
-                    self.phase = Phase::Replaying(spill, start + edges.len() as u64);
-                }
             }
         }
         Ok(true)
-    }
-
-    fn start_from_disk(&mut self, mut spill: Spill<Edge>, window: usize) -> Result<()> {
-        let stream = std::mem::take(&mut self.stream);
-        spill.append(&stream.held)?;
-        self.context.setup.stream.sizes.edges = Some(spill.len());
-        self.phase = if bounded::is_feasible(spill.len(), window) {
-            Phase::Refining(Box::new(Bounded::new(spill, stream.degrees, window, &self.context)?))
-        } else {
-            self.may_spill = false;
-            Phase::Replaying(spill, 0)
-        };
-        Ok(())
     }
 }

@@ -3,112 +3,127 @@
 use streamcut_graph::Part;
 
 use super::effort::Effort;
-use super::refine::{Schedule, refine};
+use super::expand::{Expansion, Favour, Quota};
+use super::refine::{Evenness, Schedule, refine};
 use super::subgraph::Subgraph;
-use crate::expansion::{Expansion, Graph, Priority, Quota, UNPLACED};
 
 /// What a window may use.
+#[derive(Clone, Copy)]
 pub(super) struct Task<'a> {
     pub window: &'a Subgraph,
     /// The parts to grow, in order, each with its share of the window.
     pub shares: &'a [(Part, u64)],
     /// The edges that each of the k parts can still take; together at least the window's.
     pub room: &'a [u64],
+    pub evenness: Evenness<'a>,
     pub effort: Effort,
     pub seed: u64,
 }
 
 /// A placement of the window.
+#[derive(Clone)]
 pub(super) struct Attempt {
     /// Replicas that this attempt adds to the pinned ones; `None` until it is refined.
-    replicas: Option<u64>,
-    graph: Option<Graph>,
-    parts: Vec<Part>,
-    room: Vec<u64>,
-}
-
-impl Attempt {
-    /// Frees the graph, so that another attempt has the memory.
-    pub fn shelve(&mut self, window: &Subgraph) {
-        if let Some(graph) = self.graph.take() {
-            self.parts = graph.parts(&window.edges);
-        }
-    }
-
-    fn refine(&mut self, task: &Task, rounds: u32) {
-        let graph = self
-            .graph
-            .get_or_insert_with(|| task.window.graph_with(&std::mem::take(&mut self.parts)));
-        self.replicas = Some(refine(
-            graph,
-            task.window,
-            &mut self.room,
-            Schedule { rounds, seed: task.seed ^ u64::from(rounds) },
-        ));
-    }
-
-    /// The replicas after a short refinement, by which starts are compared.
-    pub fn trial(&mut self, task: &Task) -> u64 {
-        if self.replicas.is_none() {
-            self.refine(task, task.effort.trial_rounds());
-        }
-        self.replicas.unwrap_or_default()
-    }
+    pub replicas: Option<u64>,
+    /// Those of each part; empty until it is refined.
+    pub members: Vec<u64>,
+    /// The part of each slot.
+    pub placement: Vec<Part>,
+    /// The edges that each part can still take.
+    pub room: Vec<u64>,
 }
 
 impl Task<'_> {
     /// The best of the expansions that the effort allows.
     pub fn expand(&self) -> Attempt {
-        let (first, others) = self.effort.priorities().split_first().expect("there is a priority");
-        others.iter().fold(self.start(None, *first), |best, &other| {
-            self.better(best, || self.start(None, other))
-        })
-    }
-
-    /// The attempt that puts each edge in its one of `parts`, as far as there is room.
-    pub fn follow(&self, parts: &[Part]) -> Attempt {
-        self.start(Some(parts), Priority::FEWEST_OUTSIDE)
-    }
-
-    pub fn better(&self, mut best: Attempt, rival: impl FnOnce() -> Attempt) -> Attempt {
-        let to_beat = best.trial(self);
-        best.shelve(self.window);
-        let mut rival = rival();
-        if rival.trial(self) < to_beat { rival } else { best }
-    }
-
-    /// Refines for so many `rounds`, and gives each edge's part and the room that is left.
-    pub fn finish(&self, mut best: Attempt, rounds: u32) -> (Vec<Part>, Vec<u64>) {
-        if rounds > 0 {
-            best.refine(self, rounds);
+        match self.effort {
+            Effort::Low | Effort::Default => {
+                self.start(None, Favour::suiting(self.window, self.seed))
+            }
+            Effort::High => {
+                let (plain, favoured) = rayon::join(
+                    || self.start(None, Favour::NONE),
+                    || self.start(None, Favour::STRONG),
+                );
+                self.better(plain, favoured)
+            }
         }
-        best.shelve(self.window);
-        (best.parts, best.room)
     }
 
-    fn start(&self, wishes: Option<&[Part]>, priority: Priority) -> Attempt {
+    /// The attempt that puts the edge of each slot in its one of `wishes`, as far as there is room.
+    pub fn follow(&self, wishes: Vec<Part>) -> Attempt {
+        let mut wanted = vec![0; self.room.len()];
+        for part in &wishes {
+            wanted[part.index()] += 1;
+        }
+        let left = self.room.iter().zip(wanted).map(|(room, wanted)| room.checked_sub(wanted));
+        match left.collect() {
+            Some(room) => Attempt { replicas: None, members: Vec::new(), placement: wishes, room },
+            None => self.start(Some(&wishes), Favour::NONE),
+        }
+    }
+
+    /// The replicas after a short refinement, by which starts are compared.
+    pub fn trial(&self, attempt: &mut Attempt) -> u64 {
+        if attempt.replicas.is_none() {
+            self.refine(attempt, self.effort.trial_rounds());
+        }
+        attempt.replicas.unwrap_or_default()
+    }
+
+    /// The one that costs less after a trial.
+    pub fn better(&self, mut best: Attempt, mut rival: Attempt) -> Attempt {
+        self.trial(&mut best);
+        self.trial(&mut rival);
+        if self.cost(&rival) < self.cost(&best) { rival } else { best }
+    }
+
+    /// The replicas of a refined `attempt`. If the parts should be even, the largest counts for more.
+    pub fn cost(&self, attempt: &Attempt) -> u64 {
+        let replicas = attempt.members.iter().sum();
+        let Evenness::Required(outside) = self.evenness else { return replicas };
+        let sizes = outside.iter().zip(&attempt.members).map(|(outside, own)| outside + own);
+        // Refinement evens out much of what the largest part has too many.
+        (3 * replicas + sizes.max().unwrap_or(0) * outside.len() as u64) / 4
+    }
+
+    /// Refines `attempt` while that pays, for at most so many `rounds`.
+    pub fn refine(&self, attempt: &mut Attempt, rounds: u32) {
+        let schedule = Schedule {
+            most_rounds: rounds,
+            patience: self.effort.patience(),
+            evenness: self.evenness,
+            seed: self.seed ^ u64::from(rounds),
+        };
+        attempt.members = refine(self.window, &mut attempt.placement, &mut attempt.room, schedule);
+        attempt.replicas = Some(attempt.members.iter().sum());
+    }
+
+    fn start(&self, wishes: Option<&[Part]>, favour: Favour) -> Attempt {
         let Self { window, .. } = *self;
-        let (mut room, mut left) = (self.room.to_vec(), window.edges.len() as u64);
-        let mut graph = Graph::with_parts(&window.edges, window.vertices(), |index| {
-            let part = wishes.map(|parts| parts[index]).filter(|part| room[part.index()] > 0);
-            let part =
-                part.or_else(|| window.has_pinned().then(|| window.common_part(index, &room))?);
-            part.map_or(UNPLACED, |part| {
-                room[part.index()] -= 1;
-                left -= 1;
-                part.0.into()
-            })
-        });
-        if left > 0 {
-            self.grow(&mut graph, priority, &mut room, left);
+        let (mut room, mut left) = (self.room.to_vec(), window.edges() as u64);
+        let mut expansion = Expansion::new(window, favour, self.seed);
+        if wishes.is_some() || !window.pins.is_empty() {
+            window.visit_edges(|slot, owner, target| {
+                let wish = wishes.map(|parts| parts[slot]).filter(|part| room[part.index()] > 0);
+                if let Some(part) =
+                    wish.or_else(|| window.pins.roomiest_common(owner, target, &room))
+                {
+                    expansion.place_beforehand(slot, [owner, target], part);
+                    room[part.index()] -= 1;
+                    left -= 1;
+                }
+            });
         }
-        Attempt { replicas: None, graph: Some(graph), parts: Vec::new(), room }
+        if left > 0 {
+            self.grow(&mut expansion, &mut room, left);
+        }
+        Attempt { replicas: None, members: Vec::new(), placement: expansion.finish(), room }
     }
 
     /// Places the `left` unplaced edges: by the shares, and then wherever there is room.
-    fn grow(&self, graph: &mut Graph, priority: Priority, room: &mut [u64], mut left: u64) {
-        let pinned = self.window.pinned_by_part(room.len());
-        let mut expansion = Expansion::new(graph, priority, self.seed);
+    fn grow(&self, expansion: &mut Expansion, room: &mut [u64], mut left: u64) {
+        let pinned = self.window.pins.by_part(room.len());
         let taken = |part: Part, room: &[u64]| self.room[part.index()] - room[part.index()];
         let shares = self
             .shares
@@ -129,14 +144,13 @@ impl Task<'_> {
             let grown = match wanted {
                 0 => 0,
                 _ if wanted == left => {
-                    expansion.finish(part);
+                    expansion.place_the_rest(part);
                     left
                 }
-                _ => expansion.grow(
-                    part,
-                    Quota { wanted, most, machines: None },
-                    &pinned[part.index()],
-                ),
+                _ => {
+                    let quota = Quota { wanted, most, vertex_weight: 0 };
+                    expansion.grow(part, quota, &pinned[part.index()])
+                }
             };
             room[part.index()] -= grown;
             left -= grown;

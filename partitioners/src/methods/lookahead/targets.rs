@@ -31,6 +31,35 @@ impl Targets {
         Self { caps: shares.iter().map(|share| share + share / 32).collect(), shares }
     }
 
+    /// Lets the later parts use two thirds of their slack, so that the first ones can be smaller.
+    ///
+    /// Where a graph has one dense core, the first parts take that. Every vertex of theirs is copied again
+    /// later, so the less they reach for, the better.
+    pub fn with_small_first_parts(mut self) -> Self {
+        let mut surplus = 0;
+        for (share, cap) in self.shares.iter_mut().zip(&self.caps) {
+            let more = cap.saturating_sub(*share) * 2 / 3;
+            *share += more;
+            surplus += more;
+        }
+        for share in &mut self.shares {
+            let less = surplus.min(*share / 2);
+            *share -= less;
+            surplus -= less;
+        }
+        self
+    }
+
+    /// The targets of so many `pieces` of each part, which together have the part's.
+    pub fn divided(self, pieces: usize) -> Self {
+        let divide = |sizes: Vec<u64>| {
+            let pieces = pieces as u64;
+            let of_part = |size: u64| (0..pieces).map(move |piece| (size + piece) / pieces);
+            sizes.into_iter().flat_map(of_part).collect()
+        };
+        Self { shares: divide(self.shares), caps: divide(self.caps) }
+    }
+
     /// What each of `parts` still lacks of its share, given the `room` that it has.
     pub fn lacking(&self, parts: impl Iterator<Item = Part>, room: &[u64]) -> Vec<(Part, u64)> {
         let slack = |part: Part| self.caps[part.index()].saturating_sub(self.shares[part.index()]);

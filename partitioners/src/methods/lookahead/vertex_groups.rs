@@ -5,11 +5,13 @@
 //! a hub is copied anyway.
 
 use streamcut_graph::random::{mix, scale};
-use streamcut_graph::{Edge, Result, Vertex};
+use streamcut_graph::{Edge, Part, Result, Vertex};
 
+use super::subgraph::Subgraph;
 use crate::methods::common::with_ahead;
-use crate::multilevel::{self, Level, LevelBuilder, Space, Split};
+use crate::multilevel::{self, Level, LevelBuilder, Link, Space, Split, WeightedGraph};
 use crate::state::Degrees;
+use streamcut_graph::spill::Scratch;
 
 /// The edges of a vertex that become links, on average.
 const SAMPLE: u32 = 16;
@@ -63,4 +65,43 @@ fn finest(edges: Replay, degrees: &Degrees, space: Space, seed: u64) -> Result<L
         Ok(())
     })?;
     builder.finish(weights)
+}
+
+/// The same split of a `window` that is in memory. It gives the group of each slot.
+///
+/// Besides its edges, a vertex weighs so many 256ths of an edge: its `vertex_weight`.
+pub(super) fn group_window(
+    window: &Subgraph,
+    caps: &[u64],
+    vertex_weight: u64,
+    scratch: &Scratch,
+    seed: u64,
+) -> Result<Vec<Part>> {
+    let mut graph = WeightedGraph::with_capacity(window.vertices(), window.edges());
+    let closeness: Vec<_> =
+        window.all_vertices().map(|vertex| (window.degree(vertex) as f32).sqrt().recip()).collect();
+    for vertex in window.all_vertices() {
+        let (owned, incoming) = (&window.targets()[window.slots(vertex)], window.incoming(vertex));
+        let listed = owned.len() + incoming.len();
+        let sampled = listed.min(SAMPLE as usize);
+        let unit = UNIT * closeness[vertex.index()] * listed as f32 / sampled as f32;
+        let offset = scale(mix(seed ^ u64::from(vertex.0)), listed);
+        for index in 0..sampled {
+            let at =
+                if sampled == listed { index } else { (index * listed + offset) / SAMPLE as usize };
+            let to = owned.get(at).copied().unwrap_or_else(|| incoming[at - owned.len()].owner());
+            if to != vertex {
+                let weight = (unit * closeness[to.index()]) as u32;
+                graph.links.push(Link { to: to.0, weight: weight.max(1) });
+            }
+        }
+        // Fractions of an edge add up from vertex to vertex.
+        let weight_below = |vertex: usize| vertex as u64 * vertex_weight / 256;
+        let own_weight = weight_below(vertex.index() + 1) - weight_below(vertex.index());
+        graph.end_node((owned.len() as u64 + own_weight).try_into().unwrap_or(u32::MAX));
+    }
+    let space = Space { scratch, most: None };
+
+    let groups = multilevel::split(Level::Memory(graph), caps, space, seed)?.groups;
+    Ok(window.by_owner(|owner| Part(groups[owner.index()])))
 }

@@ -1,51 +1,125 @@
 //! The graph fits in the window.
 
-use streamcut_graph::{Part, Result};
+use streamcut_graph::{Edge, Part, Result};
 
 use super::context::Context;
-use super::solve::Task;
-use super::subgraph::Subgraph;
+use super::effort::Effort;
+use super::expand::Favour;
+use super::refine::Evenness;
+use super::solve::{Attempt, Task};
+use super::subgraph::{Numbering, StreamOrder, Subgraph};
 use super::targets::Targets;
-use super::vertex_groups::{group_vertices, owner};
+use super::vertex_groups::group_window;
+use super::{evolve, pieces};
+use crate::Machines;
 use crate::methods::windgp;
-use crate::multilevel::Space;
 use crate::state::Degrees;
 
-/// A multilevel split needs a few nodes a part to work with.
+/// A multilevel split needs a few nodes a group to work with.
 const MIN_EDGES_TO_SPLIT: usize = 64;
+/// Up to this size, expansion has little work for a second thread, so a split is made beside it. A larger
+/// graph is split only if expansion finds signs of a clean cut.
+const MOST_EDGES_TO_TRY_BOTH: usize = 1 << 22;
+/// That is fewer copies a vertex than this, for each time that the graph is halved to make the parts.
+const CLEAN_CUT: f64 = 0.08;
+/// The share of its extra replicas that a split is expected to lose beyond what expansion will.
+const SPLIT_HEAD_START: f64 = 0.06;
 
-/// A part for each edge.
-pub(super) fn solve(window: &Subgraph, degrees: &Degrees, context: &Context) -> Result<Vec<Part>> {
-    let (setup, edges) = (&context.setup, &window.edges[..]);
-    let targets = Targets::new(setup, edges.len() as u64, window.vertices());
+/// Gives a part to each of `edges`, whose vertices have these `degrees`. It may take so many `spare_bytes`
+/// beyond what is planned for a window.
+pub(super) fn solve(
+    edges: Vec<Edge>,
+    degrees: Degrees,
+    spare_bytes: u64,
+    context: &Context,
+) -> Result<StreamOrder> {
+    let setup = &context.setup;
+    let window = Numbering::whole(edges, degrees, setup.parts);
+    let mut targets = Targets::new(setup, window.edges() as u64, window.vertices());
+    if setup.machines.is_none() && Favour::suiting(&window, setup.seed) == Favour::NONE {
+        targets = targets.with_small_first_parts();
+    }
     let shares = targets.lacking(Part::all(setup.parts), &targets.caps);
+    let none_outside = vec![0; setup.parts];
+    let evenness =
+        if context.evens_vertices { Evenness::Required(&none_outside) } else { Evenness::Ignored };
     let task = Task {
-        window,
+        window: &window,
         shares: &shares,
         room: &targets.caps,
+        evenness,
         effort: context.effort,
         seed: setup.seed,
     };
-    let mut best = task.expand();
 
-    let copied = best.trial(&task) as f64 / window.vertices() as f64 - 1.0;
-    if copied > 0.0
-        && copied < context.effort.multilevel_below()
-        && edges.len() >= MIN_EDGES_TO_SPLIT * setup.parts
-    {
-        best.shelve(window);
-        let space = Space { scratch: &setup.resources.scratch, most: None };
-        let split =
-            group_vertices(&|visit| visit(edges), degrees, &targets.caps, space, setup.seed)?;
-        let wishes: Vec<_> =
-            edges.iter().map(|&edge| Part(split.groups[owner(edge, degrees).index()])).collect();
-        best = task.better(best, || task.follow(&wishes));
+    let best = search(&task, spare_bytes, context)?;
+    let placement = match &setup.machines {
+        Some(machines) => lower_cost(&window, &best.placement, machines, setup.seed),
+        None => best.placement,
+    };
+    Ok(window.into_stream(placement))
+}
+
+/// Starts by expansion and perhaps by a multilevel split, and refines the better.
+fn search(task: &Task, spare_bytes: u64, context: &Context) -> Result<Attempt> {
+    let (window, setup, effort) = (task.window, &context.setup, task.effort);
+    let pieces_a_part = if context.evens_vertices { pieces::for_each_of(setup.parts) } else { 1 };
+    let refined = |mut attempt, rounds| {
+        task.refine(&mut attempt, rounds);
+        attempt
+    };
+    let expand = |rounds| match pieces_a_part {
+        1 => refined(task.expand(), rounds),
+        _ => refined(task.follow(pieces::by_expansion(task, pieces_a_part)), rounds),
+    };
+    let split = |rounds| -> Result<Attempt> {
+        let scratch = &setup.resources.scratch;
+        let groups = match pieces_a_part {
+            1 => group_window(window, task.room, 0, scratch, task.seed)?,
+            _ => pieces::by_splitting(task, pieces_a_part, scratch)?,
+        };
+        Ok(refined(task.follow(groups), rounds))
+    };
+    let may_split = setup.parts > 1
+        && window.edges() >= MIN_EDGES_TO_SPLIT * setup.parts * pieces_a_part
+        && effort != Effort::Low;
+    let evolves = effort == Effort::High && !context.evens_vertices;
+
+    if may_split && window.edges() <= MOST_EDGES_TO_TRY_BOTH {
+        let (split, expanded) =
+            rayon::join(|| split(effort.trial_rounds()), || expand(effort.trial_rounds()));
+        let best = match evolves {
+            true => evolve::best_of(task, vec![expanded, split?], spare_bytes),
+            false => more_promising(task, expanded, split?),
+        };
+        return Ok(refined(best, effort.rounds()));
     }
-    let (parts, _) = task.finish(best, context.effort.rounds());
-    Ok(match &setup.machines {
-        Some(machines) => {
-            windgp::lower_cost(edges, window.vertices(), &parts, machines, setup.seed)
-        }
-        None => parts,
+    let mut starts = vec![expand(effort.rounds())];
+    if may_split
+        && extra_replicas(task, &starts[0])
+            < CLEAN_CUT * (setup.parts as f64).log2() * window.vertices() as f64
+    {
+        starts.push(split(effort.rounds())?);
+    }
+    Ok(match evolves {
+        true => evolve::best_of(task, starts, spare_bytes),
+        false => starts.into_iter().min_by_key(|start| task.cost(start)).expect("there is a start"),
     })
+}
+
+fn extra_replicas(task: &Task, attempt: &Attempt) -> f64 {
+    attempt.replicas.unwrap_or_default().saturating_sub(task.window.vertices() as u64) as f64
+}
+
+/// One of two starts that have had a short trial. A split has a rough boundary, and so has more left to gain.
+fn more_promising(task: &Task, expanded: Attempt, split: Attempt) -> Attempt {
+    let head_start = (extra_replicas(task, &split) * SPLIT_HEAD_START) as u64;
+    if task.cost(&split) < task.cost(&expanded) + head_start { split } else { expanded }
+}
+
+/// WindGP's search, which knows what each machine pays for an edge and a replica.
+fn lower_cost(window: &Subgraph, placement: &[Part], machines: &Machines, seed: u64) -> Vec<Part> {
+    let mut edges = Vec::with_capacity(window.edges());
+    window.visit_edges(|_, src, dst| edges.push(Edge { src, dst }));
+    windgp::lower_cost(&edges, window.vertices(), placement, machines, seed)
 }

@@ -1,8 +1,10 @@
 //! The record of where edges went, through which every placement passes.
 
 mod placing;
+mod runs;
 
 use foldhash::HashMap;
+pub(crate) use runs::{MaskTable, SHORTEST_RUN};
 use streamcut_graph::{Edge, Part, Result, State, Stored, Vertex};
 
 use super::loads::{Loads, Rank};

@@ -1,6 +1,6 @@
 //! Changing the ledger, within the cap and the machines' memory.
 
-use streamcut_graph::{Edge, PREFETCH_DISTANCE, Part, Result, Vertex};
+use streamcut_graph::{Edge, Part, Result, Vertex};
 
 use super::Ledger;
 use crate::Role;
@@ -12,16 +12,6 @@ impl Ledger {
         let part = self.record(edge, part);
         self.placed.push(edge, part);
         part
-    }
-
-    /// Places each of `edges` in its one of `parts`.
-    pub fn place_all(&mut self, edges: &[Edge], parts: &[Part]) {
-        for (index, (&edge, &part)) in edges.iter().zip(parts).enumerate() {
-            if let Some(&ahead) = edges.get(index + PREFETCH_DISTANCE) {
-                self.prefetch(ahead);
-            }
-            self.place(edge, part);
-        }
     }
 
     /// Places `edge` in `part`, which is open and holds both ends.

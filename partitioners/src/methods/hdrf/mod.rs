@@ -13,6 +13,8 @@
 //! Among parts that hold the same ends the lightest scores best, so at most four parts are scored,
 //! whatever k is. Most edges need only the first: a common part that no other could beat.
 
+mod lanes;
+
 use streamcut_graph::read::InputNeeds;
 use streamcut_graph::spec::{Parameter, Settings};
 use streamcut_graph::{Edge, Part, Result, State, Stored};
@@ -50,6 +52,10 @@ impl Hdrf {
 impl Partitioner for Hdrf {
     fn push(&mut self, edges: &[Edge], ledger: &mut Ledger) -> Result<()> {
         self.degrees.grow(ledger.vertices());
+        let mut edges = edges;
+        while let count @ 1.. = lanes::place_run(&self.rule, edges, &mut self.degrees, ledger) {
+            edges = &edges[count..];
+        }
         for (edge, ahead) in with_ahead(edges) {
             ledger.prefetch(ahead);
             self.degrees.prefetch(ahead);
@@ -84,11 +90,26 @@ pub(super) struct Rule {
     lambda: f64,
     /// A common part with a load below this is sure to win.
     safe_load: u64,
+    /// λ − 1, rounded up to a multiple of one over [`SHARE_UNIT`].
+    alike_share: u64,
+}
+
+const SHARE_UNIT: u64 = 1 << 10;
+
+impl Default for Rule {
+    fn default() -> Self {
+        Self::new(LAMBDA.default.parse().expect("the default is a number"))
+    }
 }
 
 impl Rule {
     pub fn from_settings(settings: &Settings) -> Result<Self> {
-        Ok(Self { lambda: settings.number(LAMBDA.name, 0.0..=1e6)?, safe_load: 0 })
+        Ok(Self::new(settings.number(LAMBDA.name, 0.0..=1e6)?))
+    }
+
+    fn new(lambda: f64) -> Self {
+        let alike_share = ((lambda - 1.0).clamp(0.0, 1.0) * SHARE_UNIT as f64).ceil() as u64;
+        Self { lambda, safe_load: 0, alike_share }
     }
 
     /// The best part for `edge`, in a ledger whose loads may also have fallen.
@@ -105,12 +126,30 @@ impl Rule {
     #[inline(always)]
     pub fn place(&mut self, edge: Edge, degrees: [u32; 2], ledger: &mut Ledger) {
         match ledger.lightest_common(edge) {
-            Some(part) if ledger.load(part) < self.safe_load => ledger.place_in_common(edge, part),
+            Some(part) if (ledger.load(part) < self.safe_load) | self.are_alike(degrees) => {
+                ledger.place_in_common(edge, part)
+            }
             common => {
                 let part = self.choose_given(common, edge, degrees, ledger);
                 ledger.place(edge, part);
             }
         }
+    }
+
+    /// On replicas a common part leads every other by more than 1, which the balance term makes up only from
+    /// this load on. The bound never falls while loads only rise.
+    #[inline(always)]
+    fn safe_load(&self, lightest: u64, heaviest: u64) -> u64 {
+        let spread = (1 + heaviest - lightest) as f64;
+        (lightest + 1).saturating_add((spread / self.lambda.max(1.0)) as u64)
+    }
+
+    /// Whether a common part wins whatever its load. It leads every other by at least the lesser of the two
+    /// rewards, and the balance term is below λ.
+    #[inline(always)]
+    fn are_alike(&self, degrees: [u32; 2]) -> bool {
+        let [src, dst] = degrees.map(u64::from);
+        src.min(dst) * SHARE_UNIT > self.alike_share * (src + dst)
     }
 
     #[inline(never)]
@@ -121,11 +160,9 @@ impl Rule {
         degrees: [u32; 2],
         ledger: &mut Ledger,
     ) -> Part {
-        // On replicas a common part leads every other by more than 1, which the balance term makes
-        // up only above this load. The bound never falls while loads only rise.
         let (lightest, heaviest) = ledger.load_range();
         let spread = (1 + heaviest - lightest) as f64;
-        self.safe_load = (lightest + 1).saturating_add((spread / self.lambda.max(1.0)) as u64);
+        self.safe_load = self.safe_load(lightest, heaviest);
         if let Some(part) = common.filter(|&part| ledger.load(part) < self.safe_load) {
             return part;
         }
@@ -201,7 +238,31 @@ impl Stored for Rule {
 
 #[cfg(test)]
 mod tests {
+    use streamcut_graph::random::Random;
+
     use super::super::testing::assert_matches_plain;
+    use super::*;
+
+    #[test]
+    fn whole_runs_go_where_single_edges_would() {
+        for (seed, parts) in (0..).zip([1, 3, 8, 9, 32, 33, 64]) {
+            for (lambda, slack) in [(0.0, 200), (1.1, 0), (1.1, 200), (4.0, 1_000_000)] {
+                let mut random = Random::new(seed);
+                let mut end = || (random.fraction().powi(3) * 2_000.0) as u32;
+                let edges: Vec<_> = (0..300 * parts).map(|_| Edge::new(end(), end())).collect();
+                let place = |at_once: usize| {
+                    let (mut hdrf, mut ledger) = (Hdrf::new(Rule::new(lambda)), Ledger::new(parts));
+                    ledger.grow(2_000);
+                    ledger.set_cap(300 + slack);
+                    for run in edges.chunks(at_once) {
+                        hdrf.push(run, &mut ledger).unwrap();
+                    }
+                    (ledger.take(), ledger.count_members(), ledger.load_range())
+                };
+                assert_eq!(place(1_000), place(1), "k = {parts}, λ = {lambda}");
+            }
+        }
+    }
 
     #[test]
     fn matches_scoring_every_part() {
