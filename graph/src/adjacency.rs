@@ -3,10 +3,16 @@
 use crate::{CountingSort, Edge, PREFETCH_DISTANCE, Vertex, prefetch};
 
 /// For each vertex, one value for each of its edges, in stream order. A loop is listed once.
-#[derive(Debug, Default)]
+#[derive(Debug)]
 pub struct Adjacency<T> {
     offsets: Vec<usize>,
     values: Vec<T>,
+}
+
+impl<T> Default for Adjacency<T> {
+    fn default() -> Self {
+        Self { offsets: vec![0], values: Vec::new() }
+    }
 }
 
 impl<T: Copy + Default> Adjacency<T> {
@@ -23,25 +29,41 @@ impl<T: Copy + Default> Adjacency<T> {
         is_directed: bool,
         value: impl Fn(usize, Vertex) -> T,
     ) -> Self {
+        let mut adjacency = Self::default();
+        adjacency.append(edges, vertices, is_directed, value);
+        adjacency
+    }
+
+    /// Adds the lists of so many more `vertices`, which `edges` number from 0.
+    #[inline]
+    pub fn append(
+        &mut self,
+        edges: &[Edge],
+        vertices: usize,
+        is_directed: bool,
+        value: impl Fn(usize, Vertex) -> T,
+    ) {
         let ends = |edge: &Edge| {
             edge.ends().into_iter().take(2 - usize::from(is_directed || edge.is_loop()))
         };
         let keys = edges.iter().flat_map(ends).map(Vertex::index);
-        let mut sort = CountingSort::new(vertices, keys);
-        let mut values = vec![T::default(); sort.items()];
+        let mut sort = CountingSort::<usize>::new(vertices, keys);
+        let first = self.values.len();
+        self.values.resize(first + sort.items(), T::default());
+        let values = &mut self.values[first..];
         for (index, edge) in edges.iter().enumerate() {
             let later = |distance: usize| ends(&edges[(index + distance).min(edges.len() - 1)]);
             for end in later(2 * PREFETCH_DISTANCE) {
                 sort.prefetch(end.index());
             }
             for end in later(PREFETCH_DISTANCE) {
-                prefetch(&values, sort.peek(end.index()));
+                prefetch(values, sort.peek(end.index()));
             }
             for end in ends(edge) {
                 values[sort.place(end.index())] = value(index, edge.other(end));
             }
         }
-        Self { offsets: sort.into_starts(), values }
+        self.offsets.extend(sort.into_starts()[1..].iter().map(|end| first + end));
     }
 
     /// The list of `vertex`.

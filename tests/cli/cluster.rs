@@ -5,7 +5,8 @@ use std::net::TcpStream;
 use std::time::Duration;
 
 use crate::harness::{
-    Sandbox, assert_mentions, ends_within, failure, finish, next_line, send, signal, success,
+    PROGRAM, Sandbox, assert_mentions, ends_within, failure, finish, next_line, send, signal,
+    success,
 };
 use crate::plain;
 
@@ -53,6 +54,33 @@ fn other_settings_stop_every_process() {
     for child in children {
         assert_mentions(&failure(1, finish(child)), &["other settings", "--workers"]);
     }
+}
+
+#[test]
+fn without_workers_a_process_takes_its_cores_and_a_cluster_takes_the_fewest() {
+    let edges = plain::random_graph(2, 3_000, 4_000);
+    let sandbox = Sandbox::with(plain::text(&edges));
+    let run = "run components in.txt -k 1024 -o out.tsv --report r.json";
+    let cores = std::thread::available_parallelism().unwrap().get();
+    sandbox.ok(run);
+    assert_eq!(sandbox.json("r.json")["workers"], cores.min(1024));
+
+    let status = std::fs::read_to_string("/proc/self/status").unwrap();
+    let allowed = status.lines().find_map(|line| line.strip_prefix("Cpus_allowed_list:")).unwrap();
+    let first_core = allowed.trim().split([',', '-']).next().unwrap();
+    sandbox.hosts(2);
+    let mut pinned = sandbox.program("taskset");
+    pinned.args(["-c", first_core, PROGRAM]).args(run.split(' ')).args([
+        "--hosts",
+        "hosts",
+        "--process",
+        "1",
+    ]);
+    for child in [pinned.spawn().unwrap(), sandbox.spawn_process(run, 0)] {
+        success(finish(child));
+    }
+    assert_eq!(sandbox.json("r.json")["workers"], 2);
+    assert!(sandbox.read("out.tsv") == plain::components(&edges));
 }
 
 #[test]

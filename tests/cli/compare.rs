@@ -129,6 +129,46 @@ fn the_advice_passes_over_a_method_that_fills_one_part() {
 }
 
 #[test]
+fn the_advice_weighs_the_largest_part() {
+    let run = "compare gen:rmat:vertices=10000 -k 8 -p hdrf -p lookahead";
+    let sandbox = Sandbox::new();
+    let table = sandbox.ok(&format!("{run} --report r.json"));
+    let comparison = sandbox.json("r.json");
+    let state = |run: usize, field: &str| runs(&comparison)[run]["state"][field].as_f64().unwrap();
+    assert!(state(2, "mean_entries") < state(1, "mean_entries"));
+    assert!(state(2, "max_entries") > 1.5 * state(1, "max_entries"));
+    assert_mentions(&table, &["largest", "Use hdrf:", "try -p lookahead:balance=both"]);
+    assert_mentions(
+        &sandbox.ok(&format!("{run} -p lookahead:balance=both")),
+        &["Use lookahead:balance=both:"],
+    );
+}
+
+#[test]
+fn a_job_that_iterates_says_after_how_many_rounds_a_method_has_paid() {
+    let comparison = Sandbox::new().report("compare gen:rmat:vertices=5000 -k 16 --job pagerank");
+    // The time that a run would take for so many rounds.
+    let time = |run: &Value, rounds: u64| {
+        let in_rounds = run["rounds"]["seconds"].as_f64().unwrap();
+        let each = in_rounds / run["rounds"]["count"].as_f64().unwrap();
+        run["seconds"]["total"].as_f64().unwrap() - in_rounds + rounds as f64 * each
+    };
+    let (hashed, others) = runs(&comparison).split_first().unwrap();
+    for run in others {
+        let is_ahead = |rounds| time(run, rounds) <= time(hashed, rounds);
+        match run["rounds_to_pay"].as_u64() {
+            Some(rounds) => {
+                assert!(is_ahead(rounds) && (rounds == 0 || !is_ahead(rounds - 1)), "{run}")
+            }
+            None => {
+                assert!(time(run, 1) - time(run, 0) >= time(hashed, 1) - time(hashed, 0), "{run}")
+            }
+        }
+    }
+    assert_mentions(&comparison["advice"].to_string(), &["for itself"]);
+}
+
+#[test]
 fn the_csv_has_the_reports_figures_and_names_stay_text() {
     let (sandbox, name) = (Sandbox::new(), "=1+<b>&\"x\",y.txt");
     sandbox.write(name, plain::text(&plain::random_graph(1, 200, 600)));

@@ -1,5 +1,7 @@
 //! `lookahead`, in each of its three ways of cutting a stream into windows.
 
+use std::collections::BTreeSet;
+
 use crate::harness::{Sandbox, assert_mentions, failure, success};
 use crate::plain;
 use crate::real_graphs::replication;
@@ -13,12 +15,53 @@ fn each_way_is_whole_within_its_window_and_the_same_on_any_threads() {
     for (spec, held) in WAYS.into_iter().zip([40_000, 6000, 6000]) {
         for parts in [5, 100, 1500] {
             let run = format!("partition in.txt -k {parts} -p {spec}");
-            let report = sandbox.report(&format!("{run} -o out.tsv"));
+            let report = sandbox.report(&format!("{run} -w 1 -o out.tsv"));
             plain::assert_placement(&sandbox.read("out.tsv"), &edges, &report);
             assert!(report["partition"]["max_held_edges"].as_u64().unwrap() <= held);
             assert!(sandbox.ok(&format!("{run} -w 3 -o -")) == sandbox.read("out.tsv"), "{run}");
         }
     }
+}
+
+#[test]
+fn high_effort_and_even_vertices_keep_the_same_promises() {
+    let edges = plain::random_graph(4, 1_500, 5_000);
+    let sandbox = Sandbox::with(plain::text(&edges));
+    let settings = [
+        "effort=high",
+        "effort=high,window=20%",
+        "balance=both",
+        "balance=both,window=20%",
+        "balance=both,window=20%,passes=1",
+        "balance=both,effort=high",
+    ];
+    for (setting, parts) in settings.into_iter().flat_map(|setting| [(setting, 3), (setting, 300)])
+    {
+        let run = format!("partition in.txt -k {parts} -p lookahead:{setting}");
+        let report = sandbox.report(&format!("{run} -w 1 -o out.tsv"));
+        plain::assert_placement(&sandbox.read("out.tsv"), &edges, &report);
+        assert!(sandbox.ok(&format!("{run} -w 3 -o -")) == sandbox.read("out.tsv"), "{run}");
+    }
+}
+
+#[test]
+fn balancing_both_makes_the_largest_part_smaller_than_hdrfs_in_memory_and_through_the_disk() {
+    let sandbox = Sandbox::new();
+    sandbox.ok("generate rmat --vertices 10000 -o in.txt");
+    let largest = |spec: &str| {
+        let report = sandbox.report(&format!("partition in.txt -k 8 -p {spec} -o out.tsv"));
+        let (rows, mut members) = (sandbox.read("out.tsv"), vec![BTreeSet::new(); 8]);
+        for row in rows.lines().skip(1) {
+            let cells: Vec<usize> = row.split('\t').map(|cell| cell.parse().unwrap()).collect();
+            members[cells[2]].extend([cells[0], cells[1]]);
+        }
+        let counted = members.iter().map(BTreeSet::len).max().unwrap();
+        assert_eq!(report["partition"]["largest_part_vertices"], counted, "{spec}");
+        counted
+    };
+    let to_beat = largest("hdrf").min(largest("lookahead"));
+    assert!(largest("lookahead:balance=both") < to_beat);
+    assert!(largest("lookahead:balance=both,window=15%") < to_beat);
 }
 
 #[test]
@@ -72,4 +115,7 @@ fn on_unequal_machines_it_costs_less_than_balancing_edges() {
         sandbox.report(&run)["partition"]["total_cost"].as_f64().unwrap()
     };
     assert!(cost("lookahead") < cost("ne").min(cost("hdrf")));
+    let refusal =
+        sandbox.fails(2, "partition gen:rmat --machines m.toml -p lookahead:balance=both");
+    assert_mentions(&refusal, &["balance=both", "--machines"]);
 }

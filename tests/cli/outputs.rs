@@ -206,3 +206,24 @@ fn a_launch_file_may_name_the_home_folder_but_not_itself() {
     let refusal = failure(2, launch(format!("{job}report = 'job.toml'\n")));
     assert_mentions(&refusal, &["job.toml: line 4", "itself"]);
 }
+
+#[test]
+fn every_format_has_the_same_bytes_on_any_workers_and_reads_back() {
+    // Enough rows for several row groups and compressed blocks. The ids that are not short come late.
+    let mut text = crate::plain::text(&crate::plain::random_graph(1, 200_000, 330_000));
+    for last_lines in ["", "123456789012 7\nann 7\n"] {
+        text += last_lines;
+        let sandbox = Sandbox::with(&text);
+        for ending in ["tsv", "csv.gz", "tsv.zst", "parquet"] {
+            let [one, three] = [1, 3].map(|workers| {
+                sandbox.ok(&format!("partition in.txt -k 4 -p hash -w {workers} -o out.{ending}"));
+                fs::read(sandbox.path(&format!("out.{ending}"))).unwrap()
+            });
+            assert!(one == three, "{ending}");
+            assert!(
+                sandbox.ok(&format!("convert out.{ending} --columns src,dst -o -")) == text,
+                "{ending}"
+            );
+        }
+    }
+}

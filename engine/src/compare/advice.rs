@@ -1,14 +1,15 @@
-//! Which partitioner to use, in a sentence.
+//! Which partitioner to use, in a few sentences.
 
 use super::runs::{
-    Figure, MESSAGES, REDUCTION, SECONDS, TOTAL_COST, gathered, is_baseline, mean, spec,
+    Figure, LARGEST_STATE, MEAN_STATE, MESSAGES, REDUCTION, ROUNDS_TO_PAY, SECONDS, TOTAL_COST,
+    gathered, is_baseline, mean, spec,
 };
 use crate::report::Report;
 
 /// With no cap, a part this far above the mean rules a method out, unless hashing is as uneven.
 const MAX_BALANCE: f64 = 1.1;
 
-/// The lowest total cost if there are machines, and otherwise the smallest state.
+/// The method of least [`cost`].
 pub(super) fn advise(runs: &[Report]) -> String {
     let mut methods: Vec<_> = gathered(runs, spec).into_iter().map(|(_, runs)| runs).collect();
     let Some(hashed) = methods.first().cloned() else { return String::new() };
@@ -19,12 +20,46 @@ pub(super) fn advise(runs: &[Report]) -> String {
     methods.retain(|runs| {
         runs.len() >= most_runs && (is_capped(runs[0]) || worst_balance(runs) <= limit)
     });
-    let cost =
-        |runs: &[&Report]| mean(runs, |run| TOTAL_COST(run).or(REDUCTION(run).map(|saved| -saved)));
-    match methods.iter().reduce(|best, next| if cost(next) < cost(best) { next } else { best }) {
-        Some(best) if !is_baseline(best[0]) => recommend(best, hashed),
+    let least = |figure: Figure| {
+        let against_hash = |runs: &[&Report]| relative(runs, &hashed, figure);
+        methods
+            .iter()
+            .reduce(|best, next| if against_hash(next) < against_hash(best) { next } else { best })
+    };
+    let mut advice = match least(cost) {
+        Some(best) if !is_baseline(best[0]) => recommend(best, hashed.clone()),
         _ => "Use hash: no method that kept the parts even did better here.".into(),
+    };
+    let has_tried_both = runs.iter().any(|run| spec(run).contains("balance=both"));
+    if let (Some(best), Some(smallest)) = (least(cost), least(MEAN_STATE))
+        && spec(best[0]) != spec(smallest[0])
+        && smallest[0].partition.partitioner == "lookahead"
+        && smallest[0].partition.total_cost.is_none()
+        && !has_tried_both
+    {
+        advice += " Under lookahead the mean part is smaller and the largest is not; try -p lookahead:balance=both.";
     }
+    advice
+}
+
+/// With machines, the total cost. Otherwise the mean and the largest summary count alike: the first is
+/// what is sent, and the second is what the job waits for.
+fn cost(run: &Report) -> Option<f64> {
+    TOTAL_COST(run).or_else(|| Some((MEAN_STATE(run)? * LARGEST_STATE(run)?).sqrt()))
+}
+
+/// The mean over `runs` of their `figure` over that of the `hashed` run of the same case.
+fn relative(runs: &[&Report], hashed: &[&Report], figure: Figure) -> Option<f64> {
+    fn case(run: &Report) -> impl PartialEq {
+        let stream = run.case.as_ref().map(|case| (&case.graph, &case.order));
+        (stream, run.partition.seed, run.partition.parts)
+    }
+    let mut sum = 0.0;
+    for run in runs {
+        let theirs = figure(hashed.iter().find(|other| case(other) == case(run))?)?;
+        sum += if theirs > 0.0 { figure(run)? / theirs } else { 1.0 };
+    }
+    Some(sum / runs.len() as f64)
 }
 
 fn worst_balance(runs: &[&Report]) -> f64 {
@@ -60,8 +95,21 @@ fn recommend(best: &[&Report], mut hashed: Vec<&Report>) -> String {
         gains += &format!(", and divides {}", divided.join(" and "));
     }
     let [own, theirs] = [best, &hashed].map(|runs| mean(runs, SECONDS).unwrap_or_default());
+    let largest = match relative(best, &hashed, LARGEST_STATE).map(|ratio| 100.0 * (ratio - 1.0)) {
+        Some(change) if change > 0.0 => format!(" Its largest part is {change:.1}% larger."),
+        Some(change) => format!(" Its largest part is {:.1}% smaller.", change.abs()),
+        None => String::new(),
+    };
+    let payback = match mean(best, ROUNDS_TO_PAY).map(f64::ceil) {
+        _ if best[0].rounds.is_none() => String::new(),
+        None => {
+            " Its rounds are not always faster here, so it may never pay for itself in time.".into()
+        }
+        Some(..=1.0) => " It has paid for itself by the first round.".into(),
+        Some(rounds) => format!(" It has paid for itself after {rounds} rounds."),
+    };
     let spec = spec(best[0]);
     format!(
-        "Use {spec}: against hash, {over}it {gains}. A run takes {own:.2} s, and {theirs:.2} s with hash."
+        "Use {spec}: against hash, {over}it {gains}.{largest} A run takes {own:.2} s, and {theirs:.2} s with hash.{payback}"
     )
 }

@@ -1,6 +1,7 @@
 //! Runs one job under several partitioners, and sets each beside hash routing.
 
 mod advice;
+mod payback;
 pub mod runs;
 
 use streamcut_graph::order::Order;
@@ -13,6 +14,7 @@ use crate::pipeline::run_with_spilled;
 use crate::reading::SpilledInput;
 use crate::report::{Case, Comparison, Report, SCHEMA, Skipped, Warning};
 use crate::{capabilities, memory};
+use payback::Pace;
 use runs::BASELINE;
 
 /// What a comparison varies. Every combination is run.
@@ -116,6 +118,7 @@ pub fn compare(
         for &(order, seed) in &streams {
             spilled = spilled.in_order(order, seed);
             let mut hashed = 0.0;
+            let mut hashed_pace = None;
             for config in &configs {
                 number += 1;
                 let config =
@@ -142,6 +145,12 @@ pub fn compare(
                 if spilled.is_in_use() {
                     // Only the first run would pay for putting the edges on disk.
                     report.seconds.total -= std::mem::take(&mut report.seconds.prepare);
+                }
+                let pace = Pace::of(&report);
+                if spec.method().name == BASELINE {
+                    hashed_pace = pace;
+                } else if let (Some(pace), Some(hashed_pace)) = (pace, hashed_pace) {
+                    report.rounds_to_pay = pace.rounds_to_overtake(hashed_pace);
                 }
                 let (edges, held) = (report.input.edges, report.partition.max_held_edges);
                 report.case = Some(Case {

@@ -10,6 +10,12 @@ pub type Figure = fn(&Report) -> Option<f64>;
 
 /// How much smaller the state is than under the baseline, in percent.
 pub const REDUCTION: Figure = |run| run.state_reduction_percent;
+/// The entries of a part's summary, on average.
+pub const MEAN_STATE: Figure = |run| Some(run.state.as_ref()?.mean_entries);
+/// The entries of the largest summary.
+pub const LARGEST_STATE: Figure = |run| Some(run.state.as_ref()?.max_entries as f64);
+/// The rounds after which a job that iterates is ahead of the baseline.
+pub const ROUNDS_TO_PAY: Figure = |run| run.rounds_to_pay.map(|rounds| rounds as f64);
 /// The cost on unequal machines.
 pub const TOTAL_COST: Figure = |run| run.partition.total_cost;
 /// The messages of a round.

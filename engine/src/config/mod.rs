@@ -3,6 +3,7 @@
 mod agreement;
 mod exports;
 mod memory;
+mod workers;
 
 use std::num::NonZeroU64;
 use std::path::PathBuf;
@@ -209,6 +210,7 @@ impl Config {
         WriteOptions {
             scratch: resources.scratch.clone(),
             streams: StreamPolicy { waits_for_success, ..self.streams },
+            threads: self.encoding_threads(),
         }
     }
 

@@ -51,15 +51,17 @@ pub(crate) fn run_with_spilled(
         progress: progress.clone(),
         spilled,
     };
-    let outcomes = execute(&config.topology, &config.shared_settings(), move |worker, failure| {
-        work(&run, worker, failure)
-    })?;
+    let outcomes =
+        execute(&config.useful_topology(), &config.shared_settings(), move |worker, failure| {
+            work(&run, worker, failure)
+        })?;
     Ok(outcomes.into_iter().flatten().next())
 }
 
 fn work(run: &RunContext, worker: &mut Worker, failure: &Failure) -> Result<Option<Outcome>> {
     let config = &run.config;
-    let is_first_of_process = worker.index().is_multiple_of(config.topology.workers);
+    let workers_here = worker.peers() / config.topology.processes();
+    let is_first_of_process = worker.index().is_multiple_of(workers_here);
     let mut peak = is_first_of_process.then(|| PeakWatch::new(config, &run.resources.budget));
     let mut leader = if worker.index() == 0 { Some(Leader::open(run)?) } else { None };
     let part_writer = PartWriter::open(config, &run.resources)?;
@@ -130,6 +132,7 @@ fn work(run: &RunContext, worker: &mut Worker, failure: &Failure) -> Result<Opti
     }
     if let Some(outcome) = &mut outcome {
         outcome.complete(run, metered);
+        outcome.report.workers = worker.peers();
     }
     Ok(outcome)
 }

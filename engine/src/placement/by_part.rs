@@ -8,7 +8,7 @@ use streamcut_graph::write::{Finished, OutputFolder, TableWriter, WriteOptions};
 use streamcut_graph::{BATCH_EDGES, Buckets, Edge, Part, Result};
 use streamcut_partitioners::Placed;
 
-use super::edge_rows::{EDGE_COLUMNS, write_edges};
+use super::edge_rows::{EDGE_COLUMNS, rows_of};
 
 const BUFFERED_EDGES: usize = 1 << 19;
 
@@ -68,7 +68,8 @@ impl PartFiles {
                 table.use_strings();
             }
             while !self.edges.take(part.index(), BATCH_EDGES, &mut edges)? || !edges.is_empty() {
-                write_edges(&std::mem::take(&mut edges), |_| part, names, |row| table.row(row))?;
+                table.rows(edges.len(), rows_of(&edges, |_| part, names))?;
+                edges.clear();
             }
             table.finish()?.publish()?;
         }

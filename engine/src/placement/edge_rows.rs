@@ -13,22 +13,21 @@ use crate::checkpoint::journal::Journal;
 pub(super) const EDGE_COLUMNS: &[Column] =
     &[Column::Id("src"), Column::Id("dst"), Column::Count("part")];
 
-/// Gives `write` the row of each of `edges`.
-pub(super) fn write_edges(
+/// Makes the row of each of `edges` from its index.
+pub(super) fn rows_of<'a>(
     edges: &[Edge],
-    part_of: impl Fn(usize) -> Part,
-    names: &Names,
-    mut write: impl FnMut(&[Cell]) -> Result<()>,
-) -> Result<()> {
-    for (index, edge) in edges.iter().enumerate() {
+    part_at: impl Fn(usize) -> Part + Sync,
+    names: &'a Names,
+) -> impl Fn(usize) -> [Cell<'a>; 3] + Sync {
+    #[inline(always)]
+    move |index| {
         if let Some(ahead) = edges.get(index + PREFETCH_DISTANCE) {
             names.prefetch(ahead.src);
             names.prefetch(ahead.dst);
         }
-        let [src, dst] = end_cells(*edge, names);
-        write(&[src, dst, Cell::Count(part_of(index).0.into())])?;
+        let [src, dst] = end_cells(edges[index], names);
+        [src, dst, Cell::Count(part_at(index).0.into())]
     }
-    Ok(())
 }
 
 pub(super) enum EdgeTable {
@@ -45,20 +44,20 @@ impl EdgeTable {
         if let Some(path) = output.path()
             && let Some(style) = text_style(path)
         {
-            let writer = TextWriter::new(OutputFile::create(path, options)?, style, EDGE_COLUMNS);
+            let file = OutputFile::create(path, options)?;
+            let writer = TextWriter::new(file, style, EDGE_COLUMNS, options.threads);
             return Ok(Self::Text { writer: Box::new(writer), journal: None });
         }
         Ok(Self::Other(TableWriter::open(output, EDGE_COLUMNS, options)?))
     }
 
     pub fn add(&mut self, batch: &Placed, names: &Names) -> Result<()> {
-        let part_of = |index: usize| batch.parts[index];
+        let row_at = rows_of(&batch.edges, |index| batch.parts[index], names);
         match self {
-            Self::Text { writer, journal } => write_edges(&batch.edges, part_of, names, |row| {
-                writer.push_row(row);
-                if writer.is_full() { flush_text(writer, journal) } else { Ok(()) }
-            }),
-            Self::Other(table) => write_edges(&batch.edges, part_of, names, |row| table.row(row)),
+            Self::Text { writer, journal } => {
+                writer.push_rows(batch.len(), row_at, |writer| flush_text(writer, journal))
+            }
+            Self::Other(table) => table.rows(batch.len(), row_at),
         }
     }
 

@@ -37,11 +37,17 @@ pub struct Report {
     pub warnings: Vec<Warning>,
     /// Wall-clock times.
     pub seconds: Seconds,
+    /// The dataflow's worker threads, over all processes.
+    pub workers: usize,
     /// The most resident memory of process 0; 0 where the system does not tell.
     pub peak_memory_bytes: u64,
     /// In a comparison, how much smaller the mean state is than under `hash`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub state_reduction_percent: Option<f64>,
+    /// In a comparison of a job that iterates, the rounds after which this run is ahead of `hash`, its
+    /// partitioning included. It is absent if it falls further behind with each round.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub rounds_to_pay: Option<u64>,
     /// In a comparison, the settings of this run that the other fields do not give.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub case: Option<Case>,
@@ -139,6 +145,8 @@ pub struct Partition {
     pub edge_balance: f64,
     /// The most vertices in a part, over the mean.
     pub vertex_balance: f64,
+    /// The most vertices in a part. In a vertex placement, those that it owns.
+    pub largest_part_vertices: u64,
     /// The parts that have no edge or, in a vertex placement, that own no vertex.
     pub empty_parts: usize,
     /// For a vertex placement, the share of edges whose ends are in different parts.
@@ -175,6 +183,7 @@ impl Partition {
             replication_factor: quality.replication_factor,
             edge_balance: quality.edge_balance,
             vertex_balance: quality.vertex_balance,
+            largest_part_vertices: quality.largest_part_vertices,
             empty_parts: quality.empty_parts,
             edge_cut: quality.edge_cut,
             total_cost: quality.cost.map(|cost| cost.overlapped),

@@ -13,12 +13,17 @@ const MAX_WORKERS: usize = 1024;
 
 /// The workers, the hosts and the loaders.
 pub const CLUSTER: &[Setting] = &[
-    Setting::text("workers", "W", "Worker threads in this process", |config, text| {
-        config.topology.workers = within(text, 1..=MAX_WORKERS)?;
-        Ok(())
-    })
+    Setting::text(
+        "workers",
+        "W",
+        "Worker threads in this process [default: the cores that it may use]",
+        |config, text| {
+            config.topology.workers = within(text, 1..=MAX_WORKERS)?;
+            config.topology.has_stated_workers = true;
+            Ok(())
+        },
+    )
     .letter('w')
-    .default("1")
     .under(HEADING),
     Setting::path("hosts", "FILE", "One host:port a line, for each process", |config, path| {
         config.topology.hosts = Hosts::read(&path)?;

@@ -90,6 +90,9 @@ impl Settings {
         if let Some(machines) = config.machines.as_ref().filter(|_| !self.has("parts")) {
             config.parts = machines.parts();
         }
+        if !self.has("workers") {
+            config.topology.workers = config.default_workers();
+        }
         if self.has("hosts")
             && !self.has("secret-file")
             && !self.has("insecure")

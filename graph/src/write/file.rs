@@ -3,15 +3,14 @@
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use flate2::{Compression, write::GzEncoder};
-
+use super::gzip::GzipWriter;
 use super::target::Target;
 use super::{WriteOptions, is_standard};
 use crate::{Error, Result};
 
 enum Encoder {
     Plain(Target),
-    Gzip(Box<GzEncoder<Target>>),
+    Gzip(Box<GzipWriter<Target>>),
     #[cfg(feature = "zstd")]
     Zstd(zstd::Encoder<'static, Target>),
 }
@@ -26,13 +25,16 @@ impl OutputFile {
     /// Starts `path`, compressed if it ends in `.gz` or `.zst`; `-` is standard output.
     pub fn create(path: &Path, options: &WriteOptions) -> Result<Self> {
         let encoder = Target::open(path, options).and_then(|target| match ending(path).as_str() {
-            "gz" => Ok(Encoder::Gzip(Box::new(GzEncoder::new(target, Compression::new(3))))),
+            "gz" => Ok(Encoder::Gzip(Box::new(GzipWriter::new(target, options.threads)))),
             #[cfg(not(feature = "zstd"))]
             "zst" => Err(io::Error::other(crate::features::missing("zstd"))),
             #[cfg(feature = "zstd")]
             "zst" => {
                 let mut encoder = zstd::Encoder::new(target, 0)?;
                 encoder.include_checksum(true)?;
+                // The bytes are the same for any number of threads but none. Small jobs bound the memory.
+                encoder.multithread(options.threads.max(1) as u32)?;
+                encoder.set_parameter(zstd::stream::raw::CParameter::JobSize(1 << 19))?;
                 Ok(Encoder::Zstd(encoder))
             }
             _ => Ok(Encoder::Plain(target)),

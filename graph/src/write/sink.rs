@@ -12,6 +12,12 @@ pub trait Sink: Send {
     /// Adds a row, which has a cell for each column.
     fn row(&mut self, cells: &[Cell]) -> Result<()>;
 
+    /// Adds rows whose cells are these integers below 2^63, row after row, if it has a faster way for those.
+    /// Says whether it has.
+    fn try_integer_rows(&mut self, _values: &[u64]) -> Result<bool> {
+        Ok(false)
+    }
+
     /// Passes on the rows so far, because someone may be waiting for them.
     fn flush(&mut self) -> Result<()> {
         Ok(())

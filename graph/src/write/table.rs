@@ -3,14 +3,23 @@
 use std::path::Path;
 
 use super::parquet;
-use super::text::{Style, TextWriter};
+use super::style::Style;
+use super::text::TextWriter;
 use super::{
-    Cell, Column, Finished, Output, OutputFile, Sink, WriteOptions, ending, format_ending,
+    Cell, Column, Finished, Output, OutputFile, Sink, WriteOptions, ending, format_ending, integers,
 };
 use crate::{Error, Result};
 
+/// The rows that are handed to a sink at once.
+const RUN_ROWS: usize = 1 << 10;
+
 /// Writes a table, whole or not at all.
-pub struct TableWriter(Box<dyn Sink>);
+pub struct TableWriter(Table);
+
+enum Table {
+    Text(Box<TextWriter>),
+    Other(Box<dyn Sink>),
+}
 
 impl TableWriter {
     /// Starts a table in a file or in the user's own sink.
@@ -21,7 +30,7 @@ impl TableWriter {
     ) -> Result<Self> {
         match output {
             Output::Named(path) => Self::create(path, columns, options),
-            Output::Given(open) => open(columns).map(Self),
+            Output::Given(open) => Ok(Self(Table::Other(open(columns)?))),
         }
     }
 
@@ -41,12 +50,12 @@ impl TableWriter {
 
     /// Plain lines with no header, whatever the file's name.
     pub fn plain(file: OutputFile) -> Self {
-        Self(Box::new(TextWriter::new(file, Style::Plain, &[])))
+        Self(Table::Text(Box::new(TextWriter::new(file, Style::Plain, &[], 1))))
     }
 
     /// CSV, whatever the file's name.
     pub fn csv(file: OutputFile, columns: &[Column]) -> Self {
-        Self(Box::new(TextWriter::new(file, Style::Csv, columns)))
+        Self(Table::Text(Box::new(TextWriter::new(file, Style::Csv, columns, 1))))
     }
 
     fn with_default(
@@ -58,30 +67,66 @@ impl TableWriter {
         let style = style(path, default)?;
         let file = OutputFile::create(path, options)?;
         Ok(Self(match style {
-            Some(style) => Box::new(TextWriter::new(file, style, columns)),
-            None => parquet::open(file, columns, &options.scratch)?,
+            Some(style) => {
+                Table::Text(Box::new(TextWriter::new(file, style, columns, options.threads)))
+            }
+            None => Table::Other(parquet::open(file, columns, options)?),
         }))
     }
 
     /// Makes the ids strings, where a format has types, even if these are all integers.
     pub fn use_strings(&mut self) {
-        self.0.use_strings();
+        self.sink().use_strings();
     }
 
     /// Adds a row.
     #[inline]
     pub fn row(&mut self, cells: &[Cell]) -> Result<()> {
-        self.0.row(cells)
+        self.sink().row(cells)
+    }
+
+    /// Adds `count` rows, each of which `row_at` makes from its index. Text is spelled on several threads.
+    #[inline]
+    pub fn rows<'a, const N: usize>(
+        &mut self,
+        count: usize,
+        row_at: impl Fn(usize) -> [Cell<'a>; N] + Sync,
+    ) -> Result<()> {
+        match &mut self.0 {
+            Table::Text(writer) => writer.push_rows(count, row_at, TextWriter::flush),
+            Table::Other(sink) => {
+                let mut values = Vec::new();
+                for first in (0..count).step_by(RUN_ROWS) {
+                    let mut rows = first..count.min(first + RUN_ROWS);
+                    if !(integers::gather(rows.clone(), &row_at, 1 << 63, &mut values)
+                        && sink.try_integer_rows(&values)?)
+                    {
+                        rows.try_for_each(|index| sink.row(&row_at(index)))?;
+                    }
+                }
+                Ok(())
+            }
+        }
     }
 
     /// Passes on the rows so far, for a reader at the other end of a pipe.
     pub fn flush(&mut self) -> Result<()> {
-        self.0.flush()
+        self.sink().flush()
     }
 
     /// Completes the table.
     pub fn finish(self) -> Result<Finished> {
-        self.0.finish()
+        match self.0 {
+            Table::Text(writer) => writer.finish(),
+            Table::Other(sink) => sink.finish(),
+        }
+    }
+
+    fn sink(&mut self) -> &mut dyn Sink {
+        match &mut self.0 {
+            Table::Text(writer) => &mut **writer,
+            Table::Other(sink) => &mut **sink,
+        }
     }
 }
 

@@ -4,9 +4,8 @@ use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::Path;
 
-use atomic_write_file::AtomicWriteFile;
-
 use super::destination::Destination;
+use super::pending::PendingFile;
 use crate::spill::{Scratch, ScratchFile};
 
 /// How a run treats the outputs that are streams, such as standard output.
@@ -25,10 +24,12 @@ pub struct WriteOptions {
     pub scratch: Scratch,
     /// What to do about streams.
     pub streams: StreamPolicy,
+    /// The threads that may encode one output, which never change its bytes. Zero counts as one.
+    pub threads: usize,
 }
 
 pub(super) enum Target {
-    Atomic(AtomicWriteFile),
+    Atomic(PendingFile),
     Stream(Stream),
     /// A stream whose bytes wait in a spill file.
     Withheld(ScratchFile, Stream),
@@ -37,7 +38,7 @@ pub(super) enum Target {
 impl Target {
     /// Opens `path`. If that is a file, it appears only when it is published.
     pub fn open(path: &Path, options: &WriteOptions) -> io::Result<Self> {
-        Self::open_with(path, options, |file| AtomicWriteFile::open(file).map(Self::Atomic))
+        Self::open_with(path, options, |file| PendingFile::open(file).map(Self::Atomic))
     }
 
     /// Opens `path`. If that is a file, it is written in place, after what it has if it `appends`.
@@ -82,7 +83,7 @@ impl Target {
     /// Does all that can fail for lack of space, so that publishing is unlikely to fail.
     pub fn complete(&mut self) -> io::Result<()> {
         match self {
-            Self::Atomic(file) => file.sync_all(),
+            Self::Atomic(pending) => pending.complete(),
             Self::Stream(stream) => stream.flush(),
             Self::Withheld(waiting, _) => waiting.flush(),
         }
@@ -91,7 +92,7 @@ impl Target {
     /// Gives a file its name, or sends what was withheld.
     pub fn publish(self) -> io::Result<()> {
         match self {
-            Self::Atomic(file) => file.commit(),
+            Self::Atomic(pending) => pending.publish(),
             Self::Stream(_) => Ok(()),
             Self::Withheld(waiting, mut stream) => {
                 io::copy(&mut waiting.rewound()?, &mut stream)?;

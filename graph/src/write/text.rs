@@ -1,60 +1,37 @@
-//! Rows of ids and numbers, as TSV, CSV or a plain edge list.
+//! Writes a table as text.
 
-use super::{Cell, Column, Finished, OutputFile, Sink};
+use rayon::prelude::*;
+use rayon::{ThreadPool, ThreadPoolBuilder};
+
+use super::{Cell, Column, Finished, OutputFile, Sink, Style, integers};
 use crate::Result;
-use crate::ids::Id;
 
 const BUFFER_BYTES: usize = 1 << 18;
-
-/// A way of writing a table as text.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Style {
-    /// Tabs, and a header.
-    Tsv,
-    /// Commas, and a header.
-    Csv,
-    /// Spaces and no header, which is what most graph tools read.
-    Plain,
-}
+/// The rows that one thread spells at a time, and the most such pieces in memory.
+const PIECE_ROWS: usize = 1 << 11;
+const PIECES: usize = 16;
 
 /// Writes a table as text, through a buffer.
 pub struct TextWriter {
     file: OutputFile,
     style: Style,
     buffer: Vec<u8>,
+    threads: usize,
+    /// The threads, once there have been enough rows to share, and the text of each piece of those.
+    pool: Option<ThreadPool>,
+    pieces: Vec<Vec<u8>>,
 }
 
 impl TextWriter {
-    /// A table in `file` that has these `columns`. Its header waits in the buffer.
-    pub fn new(file: OutputFile, style: Style, columns: &[Column]) -> Self {
+    /// A table in `file` that has these `columns`, spelled by so many `threads`. Its header waits in the buffer.
+    pub fn new(file: OutputFile, style: Style, columns: &[Column], threads: usize) -> Self {
         let names: Vec<_> = columns.iter().map(|column| column.name()).collect();
         let header = match style {
             Style::Tsv => names.join("\t") + "\n",
             Style::Csv => names.join(",") + "\n",
             Style::Plain => String::new(),
         };
-        Self { file, style, buffer: header.into_bytes() }
-    }
-
-    fn text(&mut self, text: &[u8]) {
-        let guarded = self.style == Style::Csv && looks_like_formula(text);
-        let splits = |byte: &u8| match self.style {
-            Style::Tsv => b"\t\r\n".contains(byte),
-            Style::Csv => b",\"\r\n".contains(byte),
-            Style::Plain => b" \t,;\r\n".contains(byte),
-        };
-        let is_comment = self.style == Style::Plain && matches!(text, [b'#' | b'%' | b'/', ..]);
-        if is_comment || matches!(text, [b'"' | b' ', ..] | [.., b' ']) || text.iter().any(splits) {
-            self.buffer.push(b'"');
-            self.buffer.extend(guarded.then_some(b'\''));
-            for &byte in text {
-                self.buffer.extend(std::iter::repeat_n(byte, 1 + usize::from(byte == b'"')));
-            }
-            self.buffer.push(b'"');
-        } else {
-            self.buffer.extend(guarded.then_some(b'\''));
-            self.buffer.extend_from_slice(text);
-        }
+        Self { file, style, buffer: header.into_bytes(), threads, pool: None, pieces: Vec::new() }
     }
 
     /// The text that has not yet gone to the file.
@@ -64,7 +41,7 @@ impl TextWriter {
 
     /// Whether it is time to [`flush`](Sink::flush).
     #[inline]
-    pub fn is_full(&self) -> bool {
+    fn is_full(&self) -> bool {
         self.buffer.len() >= BUFFER_BYTES
     }
 
@@ -74,33 +51,62 @@ impl TextWriter {
         self.file.put(text)
     }
 
-    /// Adds a row to the buffer.
-    #[inline(always)]
-    pub fn push_row(&mut self, cells: &[Cell]) {
-        let separator = match self.style {
-            Style::Tsv => b'\t',
-            Style::Csv => b',',
-            Style::Plain => b' ',
-        };
-        for (column, cell) in cells.iter().enumerate() {
-            match *cell {
-                Cell::Id(Id::Number(value)) | Cell::Count(value) => {
-                    push_integer(value, &mut self.buffer)
-                }
-                // The spelling that Java and JavaScript read too.
-                Cell::Number(f64::INFINITY) => self.buffer.extend(b"Infinity"),
-                Cell::Number(number) => self.buffer.extend(number.to_string().as_bytes()),
-                Cell::Id(id) if id.sided().0.is_some() => self.text(id.to_string().as_bytes()),
-                Cell::Id(Id::Text(text)) => self.text(text),
+    /// Adds `count` rows, each of which `row_at` makes from its index. Whenever the buffer is full, it
+    /// calls `flush`.
+    #[inline]
+    pub fn push_rows<'a, const N: usize>(
+        &mut self,
+        count: usize,
+        row_at: impl Fn(usize) -> [Cell<'a>; N] + Sync,
+        mut flush: impl FnMut(&mut Self) -> Result<()>,
+    ) -> Result<()> {
+        let style = self.style;
+        let spell = |first: usize, text: &mut Vec<u8>| {
+            let (rows, mut values) = (first..count.min(first + PIECE_ROWS), Vec::new());
+            if integers::gather(rows.clone(), &row_at, integers::SHORT, &mut values) {
+                return integers::push_short_rows::<N>(&mut values, style.separator(), text);
             }
-            self.buffer.push(if column + 1 == cells.len() { b'\n' } else { separator });
+            // A buffer of its own lets the compiler keep the length in a register.
+            let mut own = std::mem::take(text);
+            for index in rows {
+                style.push_row(&row_at(index), &mut own);
+            }
+            *text = own;
+        };
+        if self.pool.is_none() && self.threads > 1 && count >= 4 * PIECE_ROWS {
+            // If the system has no threads to give, this one does the work.
+            self.pool = ThreadPoolBuilder::new().num_threads(self.threads.min(PIECES)).build().ok();
+            self.pieces.resize(PIECES, Vec::new());
         }
+        let mut first = 0;
+        while first < count {
+            match &self.pool {
+                Some(pool) if count - first > PIECE_ROWS => {
+                    pool.install(|| {
+                        let pieces = self.pieces.par_iter_mut().enumerate();
+                        pieces.for_each(|(piece, text)| spell(first + piece * PIECE_ROWS, text));
+                    });
+                    for text in &mut self.pieces {
+                        self.buffer.append(text);
+                    }
+                    first += PIECES * PIECE_ROWS;
+                }
+                _ => {
+                    spell(first, &mut self.buffer);
+                    first += PIECE_ROWS;
+                }
+            }
+            if self.is_full() {
+                flush(self)?;
+            }
+        }
+        Ok(())
     }
 }
 
 impl Sink for TextWriter {
     fn row(&mut self, cells: &[Cell]) -> Result<()> {
-        self.push_row(cells);
+        self.style.push_row(cells, &mut self.buffer);
         if self.is_full() { self.flush() } else { Ok(()) }
     }
 
@@ -113,60 +119,5 @@ impl Sink for TextWriter {
     fn finish(mut self: Box<Self>) -> Result<Finished> {
         self.flush()?;
         self.file.finish()
-    }
-}
-
-/// Adds the digits of `value` to `text`.
-///
-/// Most ids have at most eight digits. Those are worked out side by side in one word and stored in one
-/// step, where copying a number of bytes that varies would be a call for every cell.
-#[inline(always)]
-fn push_integer(value: u64, text: &mut Vec<u8>) {
-    if value >= 100_000_000 {
-        text.extend_from_slice(itoa::Buffer::new().format(value).as_bytes());
-        return;
-    }
-    // Each step splits every lane in two, with the leading digits in the lower half. The
-    // multiplications and shifts divide a lane by 100 and by 10.
-    let fours = (value / 10_000) | (value % 10_000) << 32;
-    let hundreds = (fours * 10_486) >> 20 & 0x0000_007f_0000_007f;
-    let twos = hundreds | (fours - 100 * hundreds) << 16;
-    let tens = (twos * 103) >> 10 & 0x000f_000f_000f_000f;
-    let digits = tens | (twos - 10 * tens) << 8;
-
-    let leading_zeros = (digits.trailing_zeros() as usize / 8).min(7);
-    let spelled = (digits | u64::from_le_bytes([b'0'; 8])) >> (8 * leading_zeros);
-    text.extend_from_slice(&spelled.to_le_bytes());
-    text.truncate(text.len() - leading_zeros);
-}
-
-/// Whether a CSV cell needs an apostrophe in front to stay text in a spreadsheet.
-///
-/// Text that already has apostrophes before such a start gets one more, so that removing one
-/// always gives the id back. A negative integer is harmless and is left alone.
-fn looks_like_formula(text: &[u8]) -> bool {
-    let rest = &text[text.iter().take_while(|&&byte| byte == b'\'').count()..];
-    match rest {
-        [b'-', ..] => !crate::ids::is_integer(rest),
-        [b'=' | b'+' | b'@' | b'\t' | b'\r', ..] => true,
-        _ => false,
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn integers_are_spelled_as_the_standard_library_spells_them() {
-        // Every value of each half of eight digits, and both sides of each power of ten.
-        let halves =
-            (0..10_000).flat_map(|half| [half, half * 10_000, half * 10_000 + 9_999 - half]);
-        let powers = (0..20).flat_map(|power| [10u64.pow(power) - 1, 10u64.pow(power)]);
-        for value in halves.chain(powers).chain([u64::MAX]) {
-            let mut text = b"before ".to_vec();
-            push_integer(value, &mut text);
-            assert_eq!(String::from_utf8(text).unwrap(), format!("before {value}"));
-        }
     }
 }

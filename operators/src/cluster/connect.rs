@@ -37,12 +37,12 @@ struct Meeting {
     is_over: AtomicBool,
 }
 
-/// A link to every other process, by index.
+/// A link to every other process, by index, and the number of workers that they all run.
 pub(super) fn connect(
     topology: &Topology,
     settings: &[(&str, String)],
     failure: &Failure,
-) -> Result<Vec<Option<Link>>> {
+) -> Result<(Vec<Option<Link>>, usize)> {
     let (own, addresses) = (topology.process, topology.hosts.addresses());
     let listener = TcpListener::bind(&addresses[own])
         .and_then(|listener| listener.set_nonblocking(true).map(|()| listener))
@@ -61,6 +61,7 @@ pub(super) fn connect(
     }
 
     let mut links: Vec<Option<Link>> = addresses.iter().map(|_| None).collect();
+    let mut workers = topology.workers;
     let mut causes = vec![None; addresses.len()];
     let mut deadline = Instant::now() + topology.connect_timeout;
     let missing = |links: &[Option<Link>]| -> Vec<usize> {
@@ -75,6 +76,7 @@ pub(super) fn connect(
                     failure
                         .raise(Error::failed(format!("{name} has other settings: {difference}")));
                 }
+                workers = workers.min(hello.workers);
                 links[hello.process] = Some(Link::new(connection, name, topology, failure));
             }
             Ok(Event::Unreachable(process, cause))
@@ -105,7 +107,7 @@ pub(super) fn connect(
         failure.raise(Error::failed(format!("no answer within {waited:?} from {absent}")));
     }
     failure.check()?;
-    Ok(links)
+    Ok((links, workers))
 }
 
 impl Meeting {

@@ -69,7 +69,7 @@ fn allocate(
         let config = if workers == 1 { Config::Thread } else { Config::Process(workers) };
         return config.try_build().map_err(Error::failed);
     }
-    let links = connect(topology, settings, failure)?;
+    let (links, workers) = connect(topology, settings, failure)?;
     let hooks = Hooks::default();
     let local = ProcessBuilder::new_typed_vector(workers, hooks.refill.clone(), None);
     let (builders, guard) =

@@ -24,21 +24,28 @@ pub(super) struct Connection {
 #[derive(Clone, Serialize, Deserialize)]
 pub(super) struct Hello {
     pub process: usize,
+    /// The most workers that it would run.
+    pub workers: usize,
     /// All that must be the same on every process, by the name that the user knows it by.
     settings: BTreeMap<String, String>,
 }
 
 impl Hello {
     pub fn new(topology: &Topology, job: &[(&str, String)]) -> Self {
+        // A process that was given one worker may join those that were given no number.
+        let stated_workers = match topology.workers {
+            count @ 2.. if topology.has_stated_workers => count.to_string(),
+            _ => "1 or unset".into(),
+        };
         let own = [
             ("the version", env!("CARGO_PKG_VERSION").to_string()),
             ("the byte order", if cfg!(target_endian = "big") { "big" } else { "little" }.into()),
             ("the number of hosts", topology.processes().to_string()),
             ("the codec", crate::wire::CODEC.into()),
-            ("--workers", topology.workers.to_string()),
+            ("--workers", stated_workers),
         ];
         let settings = own.iter().chain(job).map(|(name, value)| (name.to_string(), value.clone()));
-        Self { process: topology.process, settings: settings.collect() }
+        Self { process: topology.process, workers: topology.workers, settings: settings.collect() }
     }
 
     /// The first setting in which `other` differs.

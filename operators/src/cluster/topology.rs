@@ -61,8 +61,11 @@ pub fn is_loopback(address: &str) -> bool {
 /// Where a job runs.
 #[derive(Clone, Debug)]
 pub struct Topology {
-    /// Worker threads in each process.
+    /// The worker threads of this process. Timely needs as many in every process, so a cluster whose
+    /// processes were left to choose runs with the fewest that any has.
     pub workers: usize,
+    /// Whether the user has set that number. Then all processes must have the same.
+    pub has_stated_workers: bool,
     /// Every process, or none for a job in this process alone.
     pub hosts: Hosts,
     /// The index of this process.
@@ -80,6 +83,7 @@ impl Default for Topology {
         let connect_timeout = Duration::from_secs(120);
         Self {
             workers: 1,
+            has_stated_workers: false,
             hosts: Hosts::default(),
             process: 0,
             connect_timeout,

@@ -69,7 +69,11 @@ impl Args {
         claims.read(Origin::files_behind(&config.inputs));
         claims.write("--output", Some(&self.output));
         let publisher = Publisher::new(self.report.as_deref(), claims, warnings)?;
-        let options = WriteOptions { scratch: config.scratch(), streams: publisher.streams };
+        let options = WriteOptions {
+            scratch: config.scratch(),
+            streams: publisher.streams,
+            threads: config.encoding_threads(),
+        };
         let mut table = TableWriter::create_edge_list(&self.output, columns, &options)?;
         let census = progress::show(publisher.output_is_on_stdout, |shown| {
             self.copy(&config, columns.len(), &mut table, shown)

@@ -70,16 +70,14 @@ impl Args {
     pub fn run(self) -> Result<()> {
         let Family { spec, output } = self.family;
         let generator: Generator = spec.parse()?;
-        let mut table =
-            TableWriter::create_edge_list(&output, super::convert::ENDS, &WriteOptions::default())?;
+        let threads = std::thread::available_parallelism().map_or(1, usize::from);
+        let options = WriteOptions { threads, ..WriteOptions::default() };
+        let mut table = TableWriter::create_edge_list(&output, super::convert::ENDS, &options)?;
         progress::show(is_standard_output(&output), |progress| {
             progress.begin("generating", Some(generator.edges()?));
             generator.generate(&Scratch::default(), &mut |pairs| {
                 progress.advance(pairs.len());
-                for &[src, dst] in pairs {
-                    table.row(&[Cell::Count(src), Cell::Count(dst)])?;
-                }
-                Ok(())
+                table.rows(pairs.len(), |index| pairs[index].map(Cell::Count))
             })?;
             table.finish()?.publish()
         })

@@ -1,7 +1,9 @@
 //! The figures of a run, as the table, the CSV and the plots all take them.
 
-use streamcut_engine::compare::runs::per_round;
-pub use streamcut_engine::compare::runs::{Figure, MESSAGES, REDUCTION, SECONDS, TOTAL_COST};
+pub use streamcut_engine::compare::runs::{
+    Figure, LARGEST_STATE, MESSAGES, REDUCTION, SECONDS, TOTAL_COST,
+};
+use streamcut_engine::compare::runs::{MEAN_STATE, ROUNDS_TO_PAY, per_round};
 use streamcut_engine::report::{Case, Report};
 
 use crate::cli::units::{bytes, grouped};
@@ -28,16 +30,22 @@ pub struct Column {
     pub is_brief: fn(&Report) -> bool,
     /// Whether a person needs it only if it differs among the runs.
     is_setting: bool,
+    /// Whether CSV has it at its end, so that the columns before it keep the places that scripts know.
+    pub is_appended: bool,
     source: Source,
 }
 
 impl Column {
     const fn new(key: &'static str, title: &'static str, source: Source) -> Self {
-        Self { key, title, is_brief: |_| true, is_setting: false, source }
+        Self { key, title, is_brief: |_| true, is_setting: false, is_appended: false, source }
     }
 
     const fn setting(self) -> Self {
         Self { is_setting: true, ..self }
+    }
+
+    const fn appended(self) -> Self {
+        Self { is_appended: true, ..self }
     }
 
     const fn detail(self) -> Self {
@@ -126,11 +134,8 @@ pub const COLUMNS: &[Column] = {
         )
         .for_vertex_partitioners(),
         Column::new("edge_cut_percent", "edge cut", Number(EDGE_CUT, percent)),
-        Column::new(
-            "mean_entries",
-            "mean state",
-            Number(|run| Some(run.state.as_ref()?.mean_entries), whole),
-        ),
+        Column::new("mean_entries", "mean state", Number(MEAN_STATE, whole)),
+        Column::new("max_entries", "largest", Number(LARGEST_STATE, whole)).appended(),
         Column::new("state_reduction_percent", "state reduction", Number(REDUCTION, percent)),
         Column::new(
             "bytes_sent",
@@ -157,6 +162,14 @@ pub const COLUMNS: &[Column] = {
             "ms a round",
             Number(|run| per_round(run, |rounds| 1e3 * rounds.seconds), time),
         ),
+        Column::new("rounds_to_pay", "pays after", Number(ROUNDS_TO_PAY, whole)).appended(),
+        Column::new(
+            "largest_part_vertices",
+            "most vertices",
+            Number(|run| Some(run.partition.largest_part_vertices as f64), whole),
+        )
+        .appended()
+        .detail(),
     ]
 };
 

@@ -5,8 +5,8 @@ use streamcut_engine::report::Report;
 use super::axis::Scale;
 use super::chart::{self, Dimension, Look, Series};
 use super::columns::{
-    EDGE_CUT, EDGES, Figure, MEMORY, MESSAGES, REDUCTION, REPLICATION, SECONDS, TOTAL_COST, case,
-    percent, whole,
+    EDGE_CUT, EDGES, Figure, LARGEST_STATE, MEMORY, MESSAGES, REDUCTION, REPLICATION, SECONDS,
+    TOTAL_COST, case, percent, whole,
 };
 use super::markup::{escaped, sentence};
 use streamcut_engine::compare::runs::{gathered, is_baseline, mean, spec};
@@ -60,6 +60,7 @@ impl<'a> Figures<'a> {
         let figures = [
             self.bars("state-reduction", &format!("State reduction at k = {k}. Longer is better."), SAVED.0.0, REDUCTION, percent),
             several(self.curves("state-by-k", "State reduction against k. Higher is better.", all, spec, PARTS, SAVED)),
+            self.bars("largest-state", &format!("State of the largest part at k = {k}. A job waits for that one, so shorter is better."), "Entries", LARGEST_STATE, whole),
             self.bars("total-cost", "Time of the slowest machine. Shorter is better.", "Total cost", TOTAL_COST, whole),
             self.bars("messages", &format!("Messages between replicas at k = {k}. Shorter is better."), "Messages a round", MESSAGES, whole),
             self.curves("replication-by-k", "Replication against k. Lower is better.", all, spec, PARTS, COPIES),

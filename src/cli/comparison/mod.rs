@@ -42,10 +42,12 @@ pub fn text(comparison: &Comparison) -> String {
 
 /// A row for each run, with the same columns whatever was run, and every digit.
 pub fn csv(comparison: &Comparison, file: OutputFile) -> Result<Finished> {
-    let header: Vec<_> = COLUMNS.iter().map(|column| Column::Id(column.key)).collect();
+    let mut columns: Vec<_> = COLUMNS.iter().collect();
+    columns.sort_by_key(|column| column.is_appended);
+    let header: Vec<_> = columns.iter().map(|column| Column::Id(column.key)).collect();
     let mut table = TableWriter::csv(file, &header);
     for run in &comparison.runs {
-        let cells = COLUMNS.iter().map(|column| match column.datum(run) {
+        let cells = columns.iter().map(|column| match column.datum(run) {
             Some(Datum::Text(text)) => Cell::Id(Id::Text(text.as_bytes())),
             Some(Datum::Count(count)) => Cell::Count(count),
             Some(Datum::Number(number)) => Cell::Number(number),

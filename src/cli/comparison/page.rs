@@ -83,7 +83,7 @@ each part. The <i>replication factor</i> is the mean number of parts that hold a
 {sections}<section>
 <h2>Every run</h2>
 {skipped}{}
-<p>Balance is the largest part over the mean. Each time is one run of the whole job. Made by streamcut {}.</p>
+<p>Balance is the largest part over the mean. Each time is one run of the whole job, partitioning included. Made by streamcut {}.</p>
 </section>
 </body>
 </html>
