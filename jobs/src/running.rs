@@ -72,14 +72,14 @@ impl ResultRows<'_> {
     /// Writes `vertex value` for each vertex, with `otherwise` for one that has no edge.
     pub(crate) fn write_values(
         mut self,
-        value: impl Fn(Vertex) -> Option<Cell<'static>>,
-        otherwise: impl Fn(Vertex) -> Cell<'static>,
+        value: impl Fn(Vertex) -> Option<Cell<'static>> + Sync,
+        otherwise: impl Fn(Vertex) -> Cell<'static> + Sync,
     ) -> Result<()> {
         let Some(table) = self.table.take() else { return Ok(()) };
-        for vertex in self.listed(|vertex| value(vertex).is_some()) {
-            let cell = value(vertex).unwrap_or_else(|| otherwise(vertex));
-            table.row(&[Cell::Id(self.names.get(vertex)), cell])?;
-        }
-        Ok(())
+        let (vertices, names) = (self.listed(|vertex| value(vertex).is_some()), self.names);
+        table.rows(vertices.len(), |index| {
+            let vertex = vertices[index];
+            [Cell::Id(names.get(vertex)), value(vertex).unwrap_or_else(|| otherwise(vertex))]
+        })
     }
 }

@@ -65,6 +65,11 @@ impl Summary for Bipartite {
         self.link(record.edge);
     }
 
+    #[inline]
+    fn prefetch(&self, edge: Edge) {
+        self.forest.prefetch(edge);
+    }
+
     fn entries(&self) -> usize {
         self.forest.vertices()
     }

@@ -2,12 +2,12 @@
 //!
 //! A summary is a union-find forest, sent as each vertex and its root: 8 bytes an entry.
 
-use streamcut_graph::Result;
 use streamcut_graph::write::{Cell, Column};
+use streamcut_graph::{Edge, Result};
 use streamcut_operators::Summary;
 use streamcut_partitioners::Record;
 
-use super::connectivity::{Cover, Forest, connectivity};
+use super::connectivity::{CoredForest, Cover, connectivity};
 use crate::findings::{Findings, findings};
 use crate::job::{Dataflow, Job, Model};
 use crate::models::fold::{Answer, answer_of, fold_and_reduce};
@@ -31,12 +31,17 @@ pub(super) const JOB: Job = Job {
 };
 
 #[derive(Clone, Default)]
-struct Components(Forest);
+struct Components(CoredForest);
 
 impl Summary for Components {
     #[inline]
     fn add(&mut self, record: Record) {
         self.0.link(record.edge);
+    }
+
+    #[inline]
+    fn prefetch(&self, edge: Edge) {
+        self.0.prefetch(edge);
     }
 
     fn entries(&self) -> usize {
@@ -48,11 +53,11 @@ impl Summary for Components {
     }
 
     fn encode(&mut self) -> Vec<u32> {
-        self.0.roots().flat_map(|(vertex, root)| [vertex.0, root.0]).collect()
+        bytemuck::cast_vec(self.0.roots())
     }
 
     fn merge(&mut self, encoded: &[u32]) {
-        self.0.merge(bytemuck::cast_slice(encoded));
+        self.0.whole().merge(bytemuck::cast_slice(encoded));
     }
 }
 
@@ -64,7 +69,7 @@ impl Answer for Components {
     fn answer(&mut self, mut rows: ResultRows) -> Result<Findings> {
         let (count, names) = (self.0.trees() as u64 + rows.isolated, rows.names);
         if let Some(table) = rows.table.take() {
-            for (vertex, smallest, _) in self.0.label(&rows) {
+            for (vertex, smallest, _) in self.0.whole().label(&rows) {
                 table.row(&[Cell::Id(names.get(vertex)), Cell::Id(names.get(smallest))])?;
             }
         }

@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 
 use bytemuck::{Pod, Zeroable};
 use streamcut_graph::spill::Sorter;
-use streamcut_graph::{Edge, Part, Result};
+use streamcut_graph::{Edge, PREFETCH_DISTANCE, Part, Result};
 use streamcut_partitioners::{Placed, Record, Role};
 
 use super::parcel::{Encoded, Parcel, Shelf};
@@ -88,7 +88,12 @@ impl<S: Summary> OpenWindow<S> {
             }
             return Ok(());
         }
-        for record in batch.records() {
+        for (index, record) in batch.records().enumerate() {
+            let later = (index + PREFETCH_DISTANCE).min(batch.len() - 1);
+            let slot = self.slots[batch.parts[later].index()] as usize;
+            if let Some((_, summary)) = self.summaries.get(slot.wrapping_sub(1)) {
+                summary.prefetch(batch.edges[later]);
+            }
             self.summary(record.part, &folding.empty).add(record);
         }
         self.keep_within_budget(batch.len(), folding)

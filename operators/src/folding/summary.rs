@@ -1,7 +1,7 @@
 //! What a fold keeps of its edges.
 
 use serde::{Deserialize, Serialize};
-use streamcut_graph::Result;
+use streamcut_graph::{Edge, Result};
 use streamcut_partitioners::{Record, Resources};
 
 use crate::failure::Failure;
@@ -10,6 +10,11 @@ use crate::failure::Failure;
 pub trait Summary: Clone + 'static {
     /// Folds in one edge. A summary that counts must pass over [copies](streamcut_partitioners::Role::Copy).
     fn add(&mut self, record: Record);
+
+    /// Starts to load what [`add`](Self::add) will soon need for an edge. With many parts, their summaries
+    /// do not stay in the cache.
+    #[inline]
+    fn prefetch(&self, _edge: Edge) {}
 
     /// The number of vertices that it has an entry for.
     fn entries(&self) -> usize;

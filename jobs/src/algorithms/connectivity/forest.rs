@@ -40,6 +40,23 @@ impl Forest {
         self.trees
     }
 
+    /// Its vertices, in the order that they came.
+    pub fn members(&self) -> &[Vertex] {
+        self.parents.vertices()
+    }
+
+    /// The root of the tree of `vertex`, which is added if it is new.
+    pub fn root(&mut self, vertex: Vertex) -> Vertex {
+        target(self.find(vertex))
+    }
+
+    /// Starts to load what an `edge` that is coming will need.
+    #[inline(always)]
+    pub fn prefetch(&self, edge: Edge) {
+        self.parents.prefetch(edge.src);
+        self.parents.prefetch(edge.dst);
+    }
+
     /// Adds an edge.
     #[inline(always)]
     pub fn link(&mut self, edge: Edge) -> Link {

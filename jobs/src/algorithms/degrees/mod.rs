@@ -6,7 +6,7 @@ mod changing;
 
 use foldhash::HashMap;
 use streamcut_graph::write::{Cell, Column};
-use streamcut_graph::{Result, Vertex};
+use streamcut_graph::{Edge, Result, Vertex};
 use streamcut_operators::Summary;
 use streamcut_partitioners::{Record, Role};
 
@@ -87,6 +87,12 @@ impl Summary for Degrees {
                 self.raise(end, counts.into());
             }
         }
+    }
+
+    #[inline]
+    fn prefetch(&self, edge: Edge) {
+        self.vertices.prefetch(edge.src);
+        self.vertices.prefetch(edge.dst);
     }
 
     fn entries(&self) -> usize {

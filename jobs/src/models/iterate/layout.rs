@@ -4,11 +4,11 @@
 //! that the work is even, and tells each mirror and the owner of each other.
 
 use streamcut_graph::random::{mix, scale};
-use streamcut_graph::{Adjacency, Edge, Part, Vertex};
+use streamcut_graph::{Adjacency, CountingSort, Edge, Part, Vertex};
 use streamcut_operators::StateSize;
 
+use super::numbering::Numbering;
 use super::packet::Packet;
-use crate::vertex_map::VertexMap;
 
 /// A replica: its worker, and its number there.
 pub(super) type Address = (u32, u32);
@@ -25,7 +25,8 @@ pub(super) type PartEdges = (Vec<Edge>, Vec<f64>);
 #[derive(Default)]
 pub(super) struct Layout {
     pub vertices: Vec<Vertex>,
-    pub targets: Adjacency<Vertex>,
+    /// For each replica, where its edges lead or, in a layout that gathers, where they come from.
+    pub neighbours: Adjacency<Vertex>,
     pub weights: Option<Adjacency<f64>>,
     /// For a mirror, its owner.
     pub owners: Vec<Option<Address>>,
@@ -36,68 +37,78 @@ pub(super) struct Layout {
 
 impl Layout {
     /// Numbers the replicas and announces them. Gives their size too.
+    ///
+    /// If it `gathers`, the edges of a directed graph are listed at the end that they lead to.
     pub fn new(
         parts: Vec<PartEdges>,
         is_directed: bool,
+        gathers: bool,
         outbox: &mut [Packet],
     ) -> (Self, StateSize) {
         let (mut vertices, mut homes, mut size) =
             (Vec::<Vertex>::new(), Vec::new(), StateSize::default());
-        let (mut edges, mut weights) = (Vec::new(), Vec::new());
-        for (part, held) in Part::all(parts.len()).zip(parts) {
-            let (mut found, mut numbers, first) =
-                (VertexMap::default(), VertexMap::default(), vertices.len() as u32);
-            for &edge in &held.0 {
-                found.renumber(edge);
-            }
+        let (mut numbering, mut degrees) = (Numbering::default(), Vec::new());
+        let (mut neighbours, mut all_weights) = (Adjacency::default(), None);
+        for (part, (mut edges, weights)) in Part::all(parts.len()).zip(parts) {
             // With every part in the same order, messages pass through memory in runs.
-            let mut sorted = found.vertices().to_vec();
-            sorted.sort_unstable();
-            for vertex in sorted {
-                numbers.number(vertex);
+            let own = numbering.renumber(&mut edges);
+            let (first, count) = (vertices.len(), own.len());
+            vertices.extend(own);
+            homes.resize(first + count, part);
+            size.add(StateSize::of(count, count * size_of::<Announcement>()));
+
+            degrees.resize(first + count, 0);
+            if is_directed {
+                for edge in &mut edges {
+                    degrees[first + edge.src.index()] += 1;
+                    *edge = if gathers { edge.reversed() } else { *edge };
+                }
             }
-            let local = held.0.into_iter().map(|edge| numbers.renumber(edge));
-            edges.extend(local.map(|edge| Edge::new(first + edge.src.0, first + edge.dst.0)));
-            weights.extend(held.1);
-            vertices.extend(numbers.vertices());
-            homes.resize(vertices.len(), part);
-            size.add(StateSize::of(numbers.len(), numbers.len() * size_of::<Announcement>()));
+            neighbours.append(&edges, count, is_directed, |_, end| Vertex(first as u32 + end.0));
+            if !weights.is_empty() {
+                let all = all_weights.get_or_insert_with(Adjacency::default);
+                all.append(&edges, count, is_directed, |at, _| weights[at]);
+            }
         }
-        let count = vertices.len();
-        let targets = Adjacency::with_direction(&edges, count, is_directed, |_, end| end);
-        let weights = (!weights.is_empty())
-            .then(|| Adjacency::with_direction(&edges, count, is_directed, |at, _| weights[at]));
-        let degrees: Vec<_> =
-            (0..count as u32).map(|replica| targets.of(Vertex(replica)).len() as u64).collect();
+        if !is_directed {
+            for (replica, degree) in (0..).map(Vertex).zip(&mut degrees) {
+                *degree = neighbours.of(replica).len() as u64;
+            }
+        }
         for (replica, vertex) in vertices.iter().enumerate() {
             let announcement: Announcement =
                 [vertex.0, homes[replica].0.into(), replica as u32, degrees[replica] as u32];
             outbox[vertex.index() % outbox.len()].words.extend(announcement);
         }
+        let owners = vec![None; vertices.len()];
         (
-            Self {
-                vertices,
-                targets,
-                weights,
-                owners: vec![None; count],
-                degrees,
-                ..Self::default()
-            },
+            Self { vertices, neighbours, weights: all_weights, owners, degrees, ..Self::default() },
             size,
         )
     }
 
     /// Draws the owner of each vertex that was announced here.
     pub fn pair(inbox: &[Packet], outbox: &mut [Packet]) {
-        let mut replicas: Vec<(Announcement, u32)> = Vec::new();
-        for (packet, worker) in inbox.iter().zip(0..) {
-            replicas.extend(
-                packet.words.as_chunks().0.iter().map(|&announcement| (announcement, worker)),
-            );
+        let announced = || {
+            let by_worker = inbox.iter().zip(0u32..);
+            by_worker.flat_map(|(packet, worker)| {
+                packet
+                    .words
+                    .as_chunks()
+                    .0
+                    .iter()
+                    .map(move |&replica: &Announcement| (replica, worker))
+            })
+        };
+        // They come in the order of their parts, on any number of workers, and the sort keeps that.
+        let key = |[vertex, ..]: Announcement| (vertex / outbox.len() as u32) as usize;
+        let keys = announced().map(|(replica, _)| key(replica));
+        let mut sort =
+            CountingSort::<usize>::new(keys.clone().max().map_or(0, |last| last + 1), keys);
+        let mut replicas = vec![(Announcement::default(), 0); sort.items()];
+        for replica in announced() {
+            replicas[sort.place(key(replica.0))] = replica;
         }
-        replicas.sort_unstable_by_key(|&([vertex, part, ..], _)| {
-            u64::from(vertex) << 32 | u64::from(part)
-        });
         for group in replicas.chunk_by(|left, right| left.0[0] == right.0[0]) {
             let chosen = group[scale(mix(group[0].0[0].into()), group.len())];
             let ([.., owner, _], home) = chosen;

@@ -5,6 +5,7 @@
 //! its edges, and mirrors send what they gathered back. Those values are all that leaves a part.
 
 mod layout;
+mod numbering;
 mod packet;
 mod program;
 mod worker;

@@ -23,7 +23,7 @@ pub(super) struct Tally {
     pub graph: Option<Graph>,
     pub size: StateSize,
     pub messages: u64,
-    /// The vertices that have an offer to make.
+    /// In a sparse job, the vertices that have an offer to make.
     pub active: u64,
     pub stranded: u64,
     pub change: u64,

@@ -37,7 +37,7 @@ pub(super) struct RoundsWorker<P> {
     /// The value of each owner, and what each replica has gathered.
     values: Vec<u64>,
     gathered: Vec<u64>,
-    /// The owners with an offer for this round, and in a dense job the offer of every replica.
+    /// In a sparse job, the owners with an offer for this round. In a dense one, the offer of every replica.
     active: Vec<(u32, u64)>,
     offers: Vec<u64>,
     /// In a sparse job, the replicas that have gathered something new.
@@ -111,7 +111,11 @@ impl<P: Program> RoundsWorker<P> {
                 continue;
             }
             let offer = P::offer(value, degree);
-            self.active.push((owner, offer));
+            if P::IS_DENSE {
+                self.offers[owner as usize] = offer;
+            } else {
+                self.active.push((owner, offer));
+            }
             for &(worker, mirror) in self.layout.mirrors.of(Vertex(owner)) {
                 outbox[worker as usize].push(mirror, offer);
             }
@@ -138,16 +142,39 @@ impl<P: Program> RoundsWorker<P> {
         }
     }
 
-    /// Carries the offers along the edges, and sends what the mirrors gathered to their owners.
-    fn scatter(&mut self, inbox: &[Packet], outbox: &mut [Packet]) {
-        let Self { layout, gathered, touched, is_touched, active, offers, .. } = self;
-        // A mirror need not tell its owner what that one knows better.
-        let known = if P::IS_DENSE { &mut *offers } else { &mut *gathered };
-        for (replica, offer) in active.iter().copied().chain(messages(inbox)) {
-            known[replica as usize] = offer;
+    /// In a dense job: each replica gathers its neighbours' offers, and mirrors send that to their owners.
+    fn gather_offers(&mut self, inbox: &[Packet], outbox: &mut [Packet]) {
+        let Self { layout, gathered, offers, .. } = self;
+        for (replica, offer) in messages(inbox) {
+            offers[replica as usize] = offer;
         }
-        let mut spread = |replica: u32, offer: u64| {
-            let targets = layout.targets.of(Vertex(replica));
+        // In order, so that one part at a time is in the cache.
+        for (replica, (gathered, owner)) in
+            (0..).map(Vertex).zip(gathered.iter_mut().zip(&layout.owners))
+        {
+            let offered = layout.neighbours.of(replica).iter().map(|source| offers[source.index()]);
+            *gathered = match &layout.weights {
+                Some(weights) => offered
+                    .zip(weights.of(replica))
+                    .map(|(offer, &weight)| P::along(offer, weight))
+                    .fold(P::NOTHING, P::combine),
+                None => offered.map(|offer| P::along(offer, 1.0)).fold(P::NOTHING, P::combine),
+            };
+            if let Some((worker, owner)) = owner.filter(|_| *gathered != P::NOTHING) {
+                outbox[worker as usize].push(owner, *gathered);
+            }
+        }
+    }
+
+    /// In a sparse job: carries the new offers along the edges, and mirrors that gain send that on.
+    fn spread_offers(&mut self, inbox: &[Packet], outbox: &mut [Packet]) {
+        let Self { layout, gathered, touched, is_touched, active, .. } = self;
+        // A mirror need not tell its owner what that one knows better.
+        for (replica, offer) in active.iter().copied().chain(messages(inbox)) {
+            gathered[replica as usize] = offer;
+        }
+        for (replica, offer) in active.drain(..).chain(messages(inbox)) {
+            let targets = layout.neighbours.of(Vertex(replica));
             let mut carry = |target: &Vertex, weight| {
                 Self::gather(gathered, touched, is_touched, target.0, P::along(offer, weight))
             };
@@ -163,29 +190,13 @@ impl<P: Program> RoundsWorker<P> {
                     }
                 }
             }
-        };
-        if P::IS_DENSE {
-            // In order, so that one part at a time is in the cache.
-            for (replica, &offer) in (0..).zip(offers.iter()) {
-                spread(replica, offer);
-            }
-            active.clear();
-            for (owner, gathered) in layout.owners.iter().zip(gathered) {
-                if let Some((worker, owner)) = owner.filter(|_| *gathered != P::NOTHING) {
-                    outbox[worker as usize].push(owner, std::mem::replace(gathered, P::NOTHING));
-                }
-            }
-        } else {
-            for (replica, offer) in active.drain(..).chain(messages(inbox)) {
-                spread(replica, offer);
-            }
-            touched.retain(|&replica| {
-                let Some((worker, owner)) = layout.owners[replica as usize] else { return true };
-                outbox[worker as usize].push(owner, gathered[replica as usize]);
-                is_touched[replica as usize] = false;
-                false
-            });
         }
+        touched.retain(|&replica| {
+            let Some((worker, owner)) = layout.owners[replica as usize] else { return true };
+            outbox[worker as usize].push(owner, gathered[replica as usize]);
+            is_touched[replica as usize] = false;
+            false
+        });
     }
 
     /// Gives each owner its next value, and says which take part in the next round.
@@ -203,7 +214,6 @@ impl<P: Program> RoundsWorker<P> {
             let next = program.apply(graph, gathered[owner], stranded);
             let before = std::mem::replace(&mut self.values[owner], next);
             if P::IS_DENSE {
-                gathered[owner] = P::NOTHING;
                 tally.change += before.abs_diff(next);
             } else {
                 is_touched[owner] = false;
@@ -242,7 +252,8 @@ impl<P: Program> Stepper for RoundsWorker<P> {
                     tally.graph = Some(graph);
                     self.outcome.source = source;
                 }
-                (self.layout, tally.size) = Layout::new(parts, self.is_directed, &mut outbox);
+                (self.layout, tally.size) =
+                    Layout::new(parts, self.is_directed, P::IS_DENSE, &mut outbox);
                 Phase::Pair
             }
             Phase::Pair => {
@@ -260,7 +271,11 @@ impl<P: Program> Stepper for RoundsWorker<P> {
             Phase::Scatter if !P::IS_DENSE && sums.active == 0 => self.deliver(&mut outbox),
             Phase::Scatter => {
                 self.published = sums;
-                self.scatter(&inbox, &mut outbox);
+                if P::IS_DENSE {
+                    self.gather_offers(&inbox, &mut outbox);
+                } else {
+                    self.spread_offers(&inbox, &mut outbox);
+                }
                 Phase::Apply
             }
             Phase::Apply => {
