@@ -15,6 +15,9 @@ pub const AT_MOST: f64 = 1.05;
 pub const CASES: &[(&str, &str)] = &[
     ("run matching -k 8 --fold-every 20000", "100M"),
     ("partition -k 32", "100M"),
+    ("partition -k 32 -p lookahead:balance=both", "100M"),
+    ("partition -k 32 -p lookahead:effort=high", "1G"),
+    ("partition -k 32 -p lookahead:passes=1", "100M"),
     ("partition -k 4096", "30M"),
     ("partition -k 32 -p hdrf", "30M"),
     ("partition -k 4096 -p hdrf", "30M"),

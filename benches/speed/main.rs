@@ -39,7 +39,7 @@ struct Args {
     /// A peer's binary, as NAME=PATH; contests against absent peers are left out
     #[arg(long)]
     peer: Vec<String>,
-    /// Run only the contests whose description contains this
+    /// Run only the contests whose description contains this, or one of several texts between `|`
     #[arg(long, default_value = "")]
     only: String,
     /// Runs of each side; the median counts
@@ -78,7 +78,13 @@ fn main() -> Result<ExitCode> {
             all_met &= jobs::run(&graph, args.runs)?;
             continue;
         }
-        for contest in CONTESTS.iter().filter(|contest| contest.to_string().contains(&args.only)) {
+        let edges = count_lines(&graph)?;
+        let is_wanted = |contest: &&Contest| {
+            let name = contest.to_string();
+            (contest.edges.0..contest.edges.1).contains(&edges)
+                && args.only.split('|').any(|text| name.contains(text))
+        };
+        for contest in CONTESTS.iter().filter(is_wanted) {
             if !matches!(contest.rival, Rival::Peer(name, _) if !peers.contains_key(name)) {
                 let times = median_of(args.runs, || race(contest, &graph, &peers))?;
                 all_met &= print_row(&name, &contest.to_string(), times, contest.at_most);
@@ -98,6 +104,10 @@ fn graphs(path: &Path) -> Result<Vec<PathBuf>> {
     graphs.retain(|graph| graph.extension().is_some_and(|ending| ending == "txt"));
     graphs.sort();
     Ok(graphs)
+}
+
+fn count_lines(path: &Path) -> Result<u64> {
+    Ok(std::fs::read(path)?.iter().filter(|&&byte| byte == b'\n').count() as u64)
 }
 
 /// Prints one result, and says whether it met its target.
@@ -143,7 +153,7 @@ fn race(contest: &Contest, graph: &Path, peers: &BTreeMap<&str, &str>) -> Result
             ]);
         }
         Rival::WholeRun => {
-            let edges = std::fs::read(graph)?.iter().filter(|&&byte| byte == b'\n').count();
+            let edges = count_lines(graph)?;
             let saving = format!(
                 "{} --checkpoint saved --checkpoint-every {}",
                 contest.ours,

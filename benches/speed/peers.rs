@@ -16,6 +16,9 @@ pub enum Start {
 }
 
 pub fn time_peer(name: &str, binary: &Path, graph: &Path, start: Start) -> Result<f64> {
+    if name == "mt-kahypar" {
+        return time_mt_kahypar(binary, graph);
+    }
     // Peers write their files beside the input.
     let folder = tempfile::tempdir()?;
     let input = folder.path().join("graph.txt");
@@ -39,6 +42,16 @@ pub fn time_peer(name: &str, binary: &Path, graph: &Path, start: Start) -> Resul
     command.current_dir(&folder).args(flags.split(' ')).arg(&input);
     let from_text = converting + time(&mut command)?;
     if start == Start::Text { Ok(from_text) } else { time(&mut command) }
+}
+
+/// It comes as a package, so its path is that of a `python` that has it.
+fn time_mt_kahypar(python: &Path, graph: &Path) -> Result<f64> {
+    let output =
+        Command::new(python).args(["-c", include_str!("mt_kahypar.py")]).arg(graph).output()?;
+    if !output.status.success() {
+        return Err(format!("mt-kahypar: {}", String::from_utf8_lossy(&output.stderr)).into());
+    }
+    Ok(String::from_utf8(output.stdout)?.trim().parse()?)
 }
 
 /// A simple graph's `u v` lines as METIS, with the vertices by rising id.
