@@ -30,7 +30,9 @@ pub(super) fn best_of(task: &Task, mut starts: Vec<Attempt>, spare_bytes: u64) -
     let mut cycles = vec![Cycles::default(); count];
     let (mut work, mut latest_work) = (0, 0);
     for generation in 0..MOST_GENERATIONS {
-        let is_perfect = rivals[0].replicas <= Some(task.window.vertices() as u64);
+        // A connected graph cannot be cut into its parts with fewer copies.
+        let is_perfect =
+            rivals[0].replicas < Some((task.window.vertices() + task.room.len()) as u64);
         if work + latest_work / 2 > WORK || is_perfect {
             break;
         }

@@ -15,13 +15,13 @@ use crate::Machines;
 use crate::methods::windgp;
 use crate::state::Degrees;
 
-/// A multilevel split needs a few nodes a group to work with.
-const MIN_EDGES_TO_SPLIT: usize = 64;
-/// Up to this size, expansion has little work for a second thread, so a split is made beside it. A larger
-/// graph is split only if expansion finds signs of a clean cut.
+/// A multilevel split needs so many edges for each group to work with.
+const FEWEST_EDGES_A_GROUP: usize = 64;
+/// Up to this size, expansion has little work for a second thread, so a split is made beside it, unless its
+/// groups would have so few edges that making them all is slow. Any other graph is split only if expansion
+/// finds signs of a clean cut.
 const MOST_EDGES_TO_TRY_BOTH: usize = 1 << 22;
-/// That is fewer copies a vertex than this, for each time that the graph is halved to make the parts.
-const CLEAN_CUT: f64 = 0.08;
+const EDGES_A_GROUP_TO_TRY_BOTH: usize = 256;
 /// The share of its extra replicas that a split is expected to lose beyond what expansion will.
 const SPLIT_HEAD_START: f64 = 0.06;
 
@@ -54,7 +54,7 @@ pub(super) fn solve(
 
     let best = search(&task, spare_bytes, context)?;
     let placement = match &setup.machines {
-        Some(machines) => lower_cost(&window, &best.placement, machines, setup.seed),
+        Some(machines) => lower_cost(&window, best.placement, machines, setup.seed),
         None => best.placement,
     };
     Ok(window.into_stream(placement))
@@ -80,12 +80,15 @@ fn search(task: &Task, spare_bytes: u64, context: &Context) -> Result<Attempt> {
         };
         Ok(refined(task.follow(groups), rounds))
     };
-    let may_split = setup.parts > 1
-        && window.edges() >= MIN_EDGES_TO_SPLIT * setup.parts * pieces_a_part
-        && effort != Effort::Low;
+    let edges_a_group = window.edges() / (setup.parts * pieces_a_part);
+    let may_split =
+        setup.parts > 1 && edges_a_group >= FEWEST_EDGES_A_GROUP && effort != Effort::Low;
     let evolves = effort == Effort::High && !context.evens_vertices;
 
-    if may_split && window.edges() <= MOST_EDGES_TO_TRY_BOTH {
+    if may_split
+        && window.edges() <= MOST_EDGES_TO_TRY_BOTH
+        && edges_a_group >= EDGES_A_GROUP_TO_TRY_BOTH
+    {
         let (split, expanded) =
             rayon::join(|| split(effort.trial_rounds()), || expand(effort.trial_rounds()));
         let best = match evolves {
@@ -95,16 +98,20 @@ fn search(task: &Task, spare_bytes: u64, context: &Context) -> Result<Attempt> {
         return Ok(refined(best, effort.rounds()));
     }
     let mut starts = vec![expand(effort.rounds())];
-    if may_split
-        && extra_replicas(task, &starts[0])
-            < CLEAN_CUT * (setup.parts as f64).log2() * window.vertices() as f64
-    {
+    if may_split && has_clean_cut(task, &starts[0]) {
         starts.push(split(effort.rounds())?);
     }
     Ok(match evolves {
         true => evolve::best_of(task, starts, spare_bytes),
         false => starts.into_iter().min_by_key(|start| task.cost(start)).expect("there is a start"),
     })
+}
+
+/// Whether `expanded` has so few copies a vertex that a split may do better still. Copies rise with each
+/// halving of the graph, but from 0.4 on, expansion does better at any k.
+fn has_clean_cut(task: &Task, expanded: &Attempt) -> bool {
+    let halvings = (task.room.len() as f64).log2();
+    extra_replicas(task, expanded) < (0.08 * halvings).min(0.4) * task.window.vertices() as f64
 }
 
 fn extra_replicas(task: &Task, attempt: &Attempt) -> f64 {
@@ -118,8 +125,18 @@ fn more_promising(task: &Task, expanded: Attempt, split: Attempt) -> Attempt {
 }
 
 /// WindGP's search, which knows what each machine pays for an edge and a replica.
-fn lower_cost(window: &Subgraph, placement: &[Part], machines: &Machines, seed: u64) -> Vec<Part> {
+fn lower_cost(
+    window: &Subgraph,
+    mut placement: Vec<Part>,
+    machines: &Machines,
+    seed: u64,
+) -> Vec<Part> {
     let mut edges = Vec::with_capacity(window.edges());
     window.visit_edges(|_, src, dst| edges.push(Edge { src, dst }));
-    windgp::lower_cost(&edges, window.vertices(), placement, machines, seed)
+    // It moves the last edges of a costly part first. Those of the least busy vertices take replicas along.
+    edges.reverse();
+    placement.reverse();
+    let mut improved = windgp::lower_cost(&edges, window.vertices(), &placement, machines, seed);
+    improved.reverse();
+    improved
 }
