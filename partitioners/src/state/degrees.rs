@@ -1,6 +1,6 @@
 //! The number of edges seen at each vertex.
 
-use streamcut_graph::{Edge, Result, State, Stored, Vertex, prefetch};
+use streamcut_graph::{Edge, PREFETCH_DISTANCE, Result, State, Stored, Vertex, prefetch};
 
 /// Degrees at 4 bytes a vertex. They only steer choices, so one past 2^32 just stops rising.
 #[derive(Clone, Debug, Default)]
@@ -26,6 +26,15 @@ impl Degrees {
             self.0[end.index()] = self.0[end.index()].saturating_add(1);
         }
         self.of(edge)
+    }
+
+    /// Counts all the `edges`.
+    pub fn add_all(&mut self, edges: &[Edge]) {
+        let ends: &[Vertex] = bytemuck::cast_slice(edges);
+        for (index, end) in ends.iter().enumerate() {
+            prefetch(&self.0, ends[(index + 4 * PREFETCH_DISTANCE).min(ends.len() - 1)].index());
+            self.0[end.index()] = self.0[end.index()].saturating_add(1);
+        }
     }
 
     /// Takes back the count of `edge`.

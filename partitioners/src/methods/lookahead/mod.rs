@@ -10,7 +10,6 @@ mod cycle;
 mod effort;
 mod evolve;
 mod expand;
-
 mod mask;
 mod one_pass;
 mod packing;
@@ -18,6 +17,7 @@ mod part_runs;
 mod pieces;
 mod refine;
 mod solve;
+mod solved;
 mod subgraph;
 mod targets;
 #[cfg(test)]
@@ -32,17 +32,17 @@ use budget::WindowBudget;
 use context::Context;
 use effort::Effort;
 use one_pass::OnePass;
+use solved::Solved;
 use streamcut_graph::read::InputNeeds;
 use streamcut_graph::spec::{Parameter, Settings};
 use streamcut_graph::spill::Spill;
-use streamcut_graph::{BATCH_EDGES, Edge, Error, Extent, Part, Result, State, Stored, Vertex};
+use streamcut_graph::{BATCH_EDGES, Edge, Error, Extent, Result, State, Stored, Vertex};
 
 use super::common::with_ahead;
 use crate::in_memory::MAX_EDGES;
 use crate::method::Recipe;
 use crate::window::WindowSize;
 use crate::{GraphSize, Kind, Ledger, Method, Partitioner};
-use subgraph::StreamOrder;
 
 pub(super) const METHOD: Method = Method {
     name: "lookahead",
@@ -114,6 +114,14 @@ fn recipe(settings: &Settings) -> Result<Recipe> {
     Ok(if needs == InputNeeds::Edges { recipe } else { recipe.serving_deletions() })
 }
 
+/// The edges that are looked at together, to see whether they can simply be held.
+const RUN_EDGES: usize = 1 << 10;
+
+/// The edges of a file that stay in memory: a `window`, or a buffer once there is a `spill`.
+fn most_in_memory(window: usize, spill: &Option<Spill<Edge>>) -> usize {
+    if spill.is_some() { window.min(BATCH_EDGES) } else { window }
+}
+
 /// The window, as it stands for the vertices so far.
 #[derive(Default)]
 struct Limit {
@@ -132,31 +140,6 @@ enum Phase {
     Refining(Box<Bounded>),
 }
 
-/// A window that has been solved, and is leaving a batch at a time.
-#[derive(Default)]
-struct Solved {
-    /// The batch to leave next, which was fetched while the one before it left.
-    next: Option<(Vec<Edge>, Vec<Part>)>,
-    rest: StreamOrder,
-}
-
-impl Solved {
-    fn new(mut rest: StreamOrder) -> Self {
-        Self { next: rest.next_batch(BATCH_EDGES), rest }
-    }
-
-    /// Places a batch, and says whether there was one.
-    fn hand_on(&mut self, ledger: &mut Ledger) -> bool {
-        let Some((edges, parts)) = self.next.take() else {
-            *self = Self::default();
-            return false;
-        };
-        ((), self.next) =
-            rayon::join(|| ledger.place_all(&edges, &parts), || self.rest.next_batch(BATCH_EDGES));
-        true
-    }
-}
-
 struct Lookahead {
     context: Context,
     asked: Option<usize>,
@@ -172,18 +155,9 @@ struct Lookahead {
 impl Partitioner for Lookahead {
     fn push(&mut self, edges: &[Edge], ledger: &mut Ledger) -> Result<()> {
         self.stream.degrees.grow(ledger.vertices());
-        for (edge, ahead) in with_ahead(edges) {
-            if edge.src.max(edge.dst).index() >= self.limit.vertices {
-                self.make_way_for(edge.src.max(edge.dst));
-            }
-            self.stream.degrees.prefetch(ahead);
-            match self.limit.edges {
-                Some(window) if self.may_spill => self.keep(edge, window)?,
-                Some(window) => {
-                    ledger.prefetch(ahead);
-                    self.stream.take(edge, window, ledger, &self.context);
-                }
-                None => self.measure()?,
+        for run in edges.chunks(RUN_EDGES) {
+            if !self.hold_at_once(run) {
+                self.take_singly(run, ledger)?;
             }
         }
         Ok(())
@@ -242,6 +216,44 @@ impl Lookahead {
         )
     }
 
+    /// Holds all the `edges` of a file, if none of them would fill the window or change its size.
+    fn hold_at_once(&mut self, edges: &[Edge]) -> bool {
+        let (Phase::Reading(spill), Some(window), true) =
+            (&self.phase, self.limit.edges, self.may_spill)
+        else {
+            return false;
+        };
+        let largest = edges.iter().map(|edge| edge.src.max(edge.dst).index()).max().unwrap_or(0);
+        let stream = &mut self.stream;
+        if largest >= self.limit.vertices
+            || stream.held.len() + edges.len() > most_in_memory(window, spill)
+        {
+            return false;
+        }
+        stream.held.extend_from_slice(edges);
+        stream.read += edges.len() as u64;
+        stream.degrees.add_all(edges);
+        true
+    }
+
+    fn take_singly(&mut self, edges: &[Edge], ledger: &mut Ledger) -> Result<()> {
+        for (edge, ahead) in with_ahead(edges) {
+            if edge.src.max(edge.dst).index() >= self.limit.vertices {
+                self.make_way_for(edge.src.max(edge.dst));
+            }
+            self.stream.degrees.prefetch(ahead);
+            match self.limit.edges {
+                Some(window) if self.may_spill => self.keep(edge, window)?,
+                Some(window) => {
+                    ledger.prefetch(ahead);
+                    self.stream.take(edge, window, ledger, &self.context);
+                }
+                None => self.measure()?,
+            }
+        }
+        Ok(())
+    }
+
     /// Once the vertices are too many, goes on through a file to say what budget would do.
     #[cold]
     fn measure(&mut self) -> Result<()> {
@@ -279,7 +291,7 @@ impl Lookahead {
     fn keep(&mut self, edge: Edge, window: usize) -> Result<()> {
         let Phase::Reading(spill) = &mut self.phase else { unreachable!("a file ends only once") };
         let held = &mut self.stream.held;
-        if held.len() >= if spill.is_some() { window.min(BATCH_EDGES) } else { window } {
+        if held.len() >= most_in_memory(window, spill) {
             self.max_held = self.max_held.max(held.len());
             let file = match spill {
                 Some(file) => file,

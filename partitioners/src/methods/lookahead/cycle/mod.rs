@@ -13,7 +13,6 @@ use streamcut_graph::random::Random;
 use super::mask::{Mask, Wide};
 use super::part_runs::for_each_run;
 use super::subgraph::Subgraph;
-
 use crate::multilevel::Hierarchy;
 
 /// The size of the coarsest level, and how much heavier than its mean node any may be.

@@ -12,7 +12,6 @@ use streamcut_graph::random::{mix, scale};
 use streamcut_graph::{BATCH_EDGES, Edge, Part, Result, State, Stored};
 
 use super::context::Context;
-
 use super::effort::Effort;
 use super::refine::Evenness;
 use super::solve::Task;
@@ -158,7 +157,8 @@ impl OnePass {
     #[inline(always)]
     fn place_or_hold(&mut self, edge: Edge, ledger: &mut Ledger) {
         let may_share = ledger.masks().is_none() || ledger.seems_shared(edge);
-        match may_share.then(|| ledger.lightest_common(edge)).flatten() {
+        let common = if may_share { ledger.lightest_common(edge) } else { None };
+        match common {
             Some(part) => ledger.place_in_common(edge, part),
             None => {
                 self.held.push(edge);

@@ -1,6 +1,6 @@
 //! Which edges of a solved window should be placed now, and which wait for more of the stream.
 
-use streamcut_graph::{Edge, Part, Vertex};
+use streamcut_graph::{Edge, PREFETCH_DISTANCE, Part, Vertex, prefetch};
 
 use super::super::subgraph::Subgraph;
 use crate::state::Degrees;
@@ -49,11 +49,24 @@ struct Spread {
     /// A majority vote in one pass.
     leader: Part,
     lead: u32,
-    /// Its degree in the stream so far.
+    /// Whether it is pinned nowhere.
+    is_new: bool,
+    /// Its number in the stream, and its degree there so far.
+    original: Vertex,
     degree: u32,
 }
 
 impl Spread {
+    #[inline(always)]
+    fn is_at_home(&self, part: Part) -> bool {
+        self.is_new & (self.leader == part)
+    }
+
+    #[inline(always)]
+    fn is_alone(&self, part: Part) -> bool {
+        self.twice >> (part.0 % 64) & 1 == 0
+    }
+
     #[inline(always)]
     fn count(&mut self, part: Part) {
         self.twice |= self.once & 1 << (part.0 % 64);
@@ -66,26 +79,37 @@ impl Spread {
 
 /// The edges of `window` in the order of the stream, whose vertices have these `degrees` there.
 pub(super) fn plan(window: &Subgraph, placement: &[Part], degrees: &Degrees) -> Vec<Planned> {
-    let spread_of =
-        |vertex| Spread { degree: degrees.get(window.original(vertex)), ..Spread::default() };
+    let spread_of = |vertex| {
+        let (original, is_new) = (window.original(vertex), window.pins.is_new(vertex));
+        Spread { original, is_new, degree: degrees.get(original), ..Spread::default() }
+    };
     let mut spreads: Vec<_> = window.all_vertices().map(spread_of).collect();
-    window.visit_edges(|slot, owner, target| {
-        spreads[owner.index()].count(placement[slot]);
-        spreads[target.index()].count(placement[slot]);
-    });
+    window.visit_edges(
+        #[inline(always)]
+        |slot, owner, target| {
+            if let Some(later) = window.targets().get(slot + 2 * PREFETCH_DISTANCE) {
+                prefetch(&spreads, later.index());
+            }
+            spreads[owner.index()].count(placement[slot]);
+            spreads[target.index()].count(placement[slot]);
+        },
+    );
     let mut planned = Vec::with_capacity(window.edges());
-    window.visit_in_stream_order(|slot, edge| {
-        let part = placement[slot];
-        let (mut is_free, mut is_alone, mut lesser_degree) = (true, true, u32::MAX);
-        let mut look_at = |end: Vertex| {
-            let (spread, is_pinned) = (&spreads[end.index()], window.pins.has(end, part));
-            is_free &= is_pinned | (window.pins.is_new(end) & (spread.leader == part));
-            is_alone &= is_pinned | (spread.twice >> (part.0 % 64) & 1 == 0);
-            lesser_degree = lesser_degree.min(spread.degree);
-            window.original(end)
-        };
-        let edge = Edge { src: look_at(edge.src), dst: look_at(edge.dst) };
-        planned.push(Planned { edge, part, is_free, is_alone, lesser_degree });
-    });
+    window.visit_in_stream_order_with(
+        |slot| prefetch(placement, slot),
+        #[inline(always)]
+        |slot, edge| {
+            let (part, [src, dst]) =
+                (placement[slot], [&spreads[edge.src.index()], &spreads[edge.dst.index()]]);
+            let pinned = [window.pins.has(edge.src, part), window.pins.has(edge.dst, part)];
+            planned.push(Planned {
+                edge: Edge { src: src.original, dst: dst.original },
+                part,
+                is_free: (pinned[0] | src.is_at_home(part)) & (pinned[1] | dst.is_at_home(part)),
+                is_alone: (pinned[0] | src.is_alone(part)) & (pinned[1] | dst.is_alone(part)),
+                lesser_degree: src.degree.min(dst.degree),
+            });
+        },
+    );
     planned
 }

@@ -43,7 +43,7 @@ impl Pins {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn has(&self, vertex: Vertex, part: Part) -> bool {
         let may_have =
             self.bits.get(vertex.index()).is_some_and(|bits| bits >> (part.0 % 64) & 1 == 1);

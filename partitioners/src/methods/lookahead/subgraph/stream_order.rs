@@ -46,12 +46,25 @@ impl Owner {
 impl Subgraph {
     /// Visits the edges in the order of the stream, each with its slot.
     #[inline(always)]
-    pub fn visit_in_stream_order(&self, mut visit: impl FnMut(Slot, Edge)) {
+    pub fn visit_in_stream_order(&self, visit: impl FnMut(Slot, Edge)) {
+        self.visit_in_stream_order_with(|_| {}, visit);
+    }
+
+    /// The same, but some time before a visit it lets `prepare` start to load what it needs for that slot.
+    #[inline(always)]
+    pub fn visit_in_stream_order_with(
+        &self,
+        prepare: impl Fn(Slot),
+        mut visit: impl FnMut(Slot, Edge),
+    ) {
         let mut cursors: Vec<_> = self.starts.iter().map(|start| start.owned).collect();
         for (index, owner) in self.owners.iter().enumerate() {
-            if let Some(later) = self.owners.get(index + 2 * PREFETCH_DISTANCE) {
-                prefetch(&cursors, later.vertex().index());
-            }
+            let owner_at =
+                |index: usize| self.owners[index.min(self.owners.len() - 1)].vertex().index();
+            prefetch(&cursors, owner_at(index + 4 * PREFETCH_DISTANCE));
+            let later = cursors[owner_at(index + 2 * PREFETCH_DISTANCE)] as usize;
+            prefetch(&self.targets, later);
+            prepare(later);
             let cursor = &mut cursors[owner.vertex().index()];
             let slot = *cursor as usize;
             *cursor += 1;
