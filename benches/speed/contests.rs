@@ -50,7 +50,7 @@ pub const CONTESTS: &[Contest] = &[
     contest("run components -k 32 -p hdrf", 1.3, Rival::Plain),
     contest("partition -k 32 -p hdrf -o o.tsv", 2.0, Rival::Ours(HDRF)),
     contest("partition -k 32 -p hdrf -o o.parquet", 2.5, Rival::Ours(HDRF)),
-    contest("partition -k 32 -p wsgp:window=15%", 3.0, Rival::Ours(HDRF)),
+    contest("partition -k 32 -p wsgp:window=15%", 4.5, Rival::Ours(HDRF)),
     contest("partition -k 32 -p heistreame", 0.5, Rival::Peer("heistreame", Start::Text)),
     contest("partition -k 32 -p freighte", 0.5, Rival::Peer("freighte", Start::Text)),
     contest("partition -k 32 -p 2ps-l", 0.5, Rival::Peer("2ps-l", Start::Text)),

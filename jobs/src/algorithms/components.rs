@@ -57,7 +57,7 @@ impl Summary for Components {
     }
 
     fn merge(&mut self, encoded: &[u32]) {
-        self.0.whole().merge(bytemuck::cast_slice(encoded));
+        self.0.merge(bytemuck::cast_slice(encoded));
     }
 }
 

@@ -3,7 +3,7 @@
 //! Nearly every edge of a real graph has an end in one giant tree. Two bits a vertex are enough to deal
 //! with such an edge, and those stay in the cache, where the forests of many parts do not.
 
-use streamcut_graph::{Edge, Vertex, prefetch};
+use streamcut_graph::{Edge, PREFETCH_DISTANCE, Vertex, prefetch};
 
 use super::forest::Forest;
 
@@ -109,7 +109,7 @@ impl CoredForest {
             self.anchor = root;
         }
         if giant.is_some() || !self.marks.is_empty() {
-            self.extend_marks();
+            self.extend_marks(&[]);
         }
         if let Some(root) = giant {
             let members: Vec<_> = self.forest.roots().filter(|link| link.1 == root).collect();
@@ -130,10 +130,12 @@ impl CoredForest {
         (8 * most.len() > roots.len()).then_some(most[0])
     }
 
-    fn extend_marks(&mut self) {
-        let largest = self.forest.members().iter().max().map_or(0, |vertex| vertex.index());
+    /// Lets the marks reach as far as the vertices that are there, and those that are `coming`, allow.
+    fn extend_marks(&mut self, coming: &[Edge]) {
+        let all = self.forest.members().iter().chain(coming.iter().map(|link| &link.src));
+        let largest = all.max().map_or(0, |vertex| vertex.index());
         // Later vertices have higher numbers, so the marks are made to reach beyond the present ones.
-        let reach = (2 * largest + 4).min(MARKS_AN_ENTRY * self.vertices());
+        let reach = (2 * largest + 4).min(MARKS_AN_ENTRY * self.vertices().max(coming.len()));
         let reached = 4 * self.marks.len();
         self.marks.resize(self.marks.len().max(reach / 4), ABSENT);
         for index in 0..self.forest.vertices() {
@@ -156,10 +158,32 @@ impl CoredForest {
         }
     }
 
+    /// Adds `links`, each from another vertex, as [`roots`](Self::roots) gives them.
+    pub fn merge(&mut self, links: &[Edge]) {
+        let (first, rest) = links.split_at(links.len().min(2 * FIRST_REVIEW));
+        for &link in first {
+            self.link(link);
+        }
+        // Otherwise the marks would take several reviews to reach all these vertices.
+        if !self.marks.is_empty() && rest.len() > self.vertices() {
+            self.extend_marks(rest);
+        }
+        for (index, &link) in rest.iter().enumerate() {
+            self.prefetch(rest[(index + 2 * PREFETCH_DISTANCE).min(rest.len() - 1)]);
+            self.link(link);
+        }
+    }
+
     /// Each vertex with the root of its tree.
     pub fn roots(&mut self) -> Vec<Edge> {
-        let mut links = Vec::with_capacity(self.vertices());
+        // The core goes first, so that a forest that merges these finds its own core at once.
+        let mut links = self.attached_links();
         links.extend(self.forest.roots().map(|(src, dst)| Edge { src, dst }));
+        links
+    }
+
+    fn attached_links(&mut self) -> Vec<Edge> {
+        let mut links = Vec::with_capacity(self.vertices());
         if !self.attached.is_empty() {
             let dst = self.forest.root(self.anchor);
             links.extend(self.attached.iter().map(|&src| Edge { src, dst }));
@@ -170,8 +194,10 @@ impl CoredForest {
     /// The forest with all the vertices in it. The core is given up.
     pub fn whole(&mut self) -> &mut Forest {
         self.marks = Vec::new();
-        for dst in std::mem::take(&mut self.attached) {
-            self.forest.link(Edge { src: self.anchor, dst });
+        if !self.attached.is_empty() {
+            let links = self.attached_links();
+            self.attached = Vec::new();
+            self.forest.merge(&links);
         }
         &mut self.forest
     }
@@ -216,6 +242,10 @@ mod tests {
                 assert_eq!((cored.vertices(), cored.trees()), (plain.vertices(), plain.trees()));
                 let links = cored.roots().into_iter().map(|link| (link.src, link.dst));
                 assert_eq!(trees(links), trees(plain.roots()));
+                let mut merged = CoredForest::default();
+                merged.merge(&cored.roots());
+                assert_eq!((merged.vertices(), merged.trees()), (plain.vertices(), plain.trees()));
+                assert_eq!(trees(merged.whole().roots()), trees(plain.roots()));
                 if stage == 4 {
                     assert_eq!(trees(cored.whole().roots()), trees(plain.roots()));
                 }

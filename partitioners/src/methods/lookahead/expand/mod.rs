@@ -25,7 +25,7 @@ use queue::{Queue, Standing};
 use rayon::prelude::*;
 use scan::{Findings, FoundEdge, Scan};
 use seeds::Seeds;
-use streamcut_graph::{Part, Vertex, prefetch};
+use streamcut_graph::{Part, Vertex, prefetch, with_best_instructions};
 use waiting::Waiting;
 
 use super::subgraph::{Slot, Subgraph};
@@ -203,7 +203,12 @@ impl<'a> Expansion<'a> {
             }
             let boundary = std::mem::take(&mut self.boundary);
             let joined = &boundary[first..];
-            self.scan(joined, |scan, piece, findings| scan.find_inner(piece, findings));
+            self.scan(joined, |scan, piece, findings| {
+                with_best_instructions(
+                    #[inline(always)]
+                    || scan.find_inner(piece, findings),
+                )
+            });
             let all_findings = std::mem::take(&mut self.findings);
             if self.favour != Favour::NONE {
                 for vertex in joined {
@@ -212,7 +217,10 @@ impl<'a> Expansion<'a> {
                 }
             }
             for (piece, findings) in joined.chunks(PIECE).zip(&all_findings) {
-                self.settle(piece, findings);
+                with_best_instructions(
+                    #[inline(always)]
+                    || self.settle(piece, findings),
+                );
             }
             self.findings = all_findings;
             self.boundary = boundary;
@@ -220,7 +228,7 @@ impl<'a> Expansion<'a> {
     }
 
     /// Places the edges that have been found for the vertices that have `joined`, and queues those.
-    #[inline(never)]
+    #[inline(always)]
     fn settle(&mut self, joined: &[Vertex], findings: &Findings) {
         let (found, mut first) = (findings.inner.kept(), 0);
         for &edge in found.iter().take(AHEAD) {

@@ -65,7 +65,7 @@ impl Queue {
     /// Takes note that the priority of `vertex` has fallen by one, to this `standing`.
     #[inline(always)]
     pub fn lower(&mut self, vertex: Vertex, standing: Standing) {
-        if bucket_of(standing.priority()) != bucket_of(standing.priority() + 1) {
+        if is_last_of_bucket(standing.priority()) {
             self.push(vertex, standing);
         }
     }
@@ -95,4 +95,28 @@ fn bucket_of(priority: i64) -> usize {
     let shift = (size | 1 << PRECISION_BITS).ilog2() - PRECISION_BITS;
     let steps = ((u64::from(shift) << PRECISION_BITS) + (size >> shift)) as usize;
     if priority < 0 { BUCKETS_A_SIGN - steps } else { BUCKETS_A_SIGN + steps }
+}
+
+/// Whether the next higher priority is in another bucket. It is asked for every edge, so it takes no logarithm.
+#[inline(always)]
+fn is_last_of_bucket(priority: i64) -> bool {
+    // A bucket starts at each size that has no more significant bits than the buckets tell apart.
+    let greater_size = (priority ^ priority >> 63) as u64 + 1;
+    greater_size >> greater_size.trailing_zeros() < 2 << PRECISION_BITS
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn buckets_rise_with_the_priority_and_end_where_they_are_said_to() {
+        for priority in -5_000..5_000 {
+            assert_eq!(
+                bucket_of(priority + 1) - bucket_of(priority),
+                usize::from(is_last_of_bucket(priority)),
+                "{priority}"
+            );
+        }
+    }
 }

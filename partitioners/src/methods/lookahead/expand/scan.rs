@@ -108,6 +108,7 @@ impl Scan<'_> {
 
     /// Finds the edges from `vertices`, which have just joined, to the boundary. Those include all that
     /// are unplaced.
+    #[inline(always)]
     pub fn find_inner(self, vertices: &[Vertex], findings: &mut Findings) {
         let (graph, targets, first_busy) =
             (self.graph, self.graph.targets(), self.waiting.first_busy);

@@ -14,7 +14,7 @@
 use std::ops::Range;
 
 use streamcut_graph::random::{mix, scale};
-use streamcut_graph::{Part, Vertex, prefetch};
+use streamcut_graph::{Part, Vertex, prefetch, with_best_instructions};
 
 use super::super::mask::Mask;
 use super::state::{Holders, State};
@@ -126,6 +126,15 @@ impl<'a, M: Mask> Proposer<'a, M> {
     /// Visits the vertices from `first` on. Each has one of `naps`: the rounds to pass over it,
     /// because it was far from having a move.
     pub fn propose(mut self, first: usize, naps: &mut [u8]) -> Proposals<M> {
+        with_best_instructions(
+            #[inline(always)]
+            || self.visit_all(first, naps),
+        );
+        self.proposals
+    }
+
+    #[inline(always)]
+    fn visit_all(&mut self, first: usize, naps: &mut [u8]) {
         for (vertex, nap) in (first as u32..).map(Vertex).zip(naps.iter_mut()) {
             if *nap > 0 {
                 *nap -= 1;
@@ -134,7 +143,6 @@ impl<'a, M: Mask> Proposer<'a, M> {
             }
         }
         self.proposals.work += naps.len() as u64;
-        self.proposals
     }
 
     /// A quick test that turns down most vertices that are in one part, after a few of their edges.
@@ -161,6 +169,7 @@ impl<'a, M: Mask> Proposer<'a, M> {
     }
 
     /// Proposes the moves of `vertex`, one after another. Says whether it is worth a visit next time.
+    #[inline(always)]
     fn visit(&mut self, vertex: Vertex) -> bool {
         let state = self.state;
         self.gather_neighbours(vertex);
