@@ -29,6 +29,11 @@ impl Replicas {
         Self { words, dense: Vec::new(), sparse: Vec::new(), lists: Vec::new() }
     }
 
+    /// For a short task that can afford a bit for each of more parts than a ledger can.
+    pub fn dense(parts: usize) -> Self {
+        Self { words: parts.div_ceil(64), ..Self::new(parts) }
+    }
+
     pub fn vertices(&self) -> usize {
         self.dense.len().checked_div(self.words).unwrap_or(self.sparse.len())
     }

@@ -13,6 +13,9 @@ use super::subgraph::Subgraph;
 use super::vertex_groups::group_window;
 use crate::state::Replicas;
 
+/// A bit for each of so many pieces takes the 64 bytes a vertex that expansion has just given back.
+const MOST_DENSE_PIECES: usize = 512;
+
 /// The pieces for each of so many `parts`. More pack better, and each costs some replicas.
 pub(super) fn for_each_of(parts: usize) -> usize {
     if parts == 1 { 1 } else { (MAX_PARTS / 16 / parts).clamp(1, 4) }
@@ -57,7 +60,11 @@ pub(super) fn by_splitting(task: &Task, a_part: usize, scratch: &Scratch) -> Res
 fn pack(task: &Task, mut placement: Vec<Part>) -> Vec<Part> {
     let window = task.window;
     let mut edges = vec![0; placement.iter().max().map_or(0, |last| last.index() + 1)];
-    let mut replicas = Replicas::new(edges.len());
+    let mut replicas = if edges.len() <= MOST_DENSE_PIECES {
+        Replicas::dense(edges.len())
+    } else {
+        Replicas::new(edges.len())
+    };
     replicas.grow(window.vertices());
     window.visit_edges(|slot, owner, target| {
         if let Some(&later) = window.targets().get(slot + 2 * PREFETCH_DISTANCE) {

@@ -35,6 +35,10 @@ const BUSY_FACTOR: usize = 8;
 const BUSY_DEGREES: RangeInclusive<usize> = 128..=1024;
 /// The vertices that one thread scans at a time.
 const PIECE: usize = 128;
+/// In a graph with more edges and no communities, the order of expansion matters little and the cache misses
+/// are many. So each step takes one in so many vertices of the boundary, which is enough to share among threads.
+const LARGE_EDGES: usize = 1 << 22;
+const BOUNDARY_A_STEP: usize = 64;
 /// The most vertices that join at once.
 const MOST_JOINING: usize = 64 * PIECE;
 /// How many edges ahead their state is prefetched.
@@ -66,6 +70,8 @@ pub(super) struct Expansion<'a> {
     queue: Queue,
     waiting: Waiting,
 
+    /// At least one in so many vertices of the boundary are expanded at once.
+    boundary_a_step: usize,
     /// Room for what each thread finds.
     findings: Vec<Findings>,
 }
@@ -91,6 +97,11 @@ impl<'a> Expansion<'a> {
             in_boundary: BitSet::new(graph.vertices()),
             queue: Queue::new(),
             waiting: Waiting::new(first_busy, graph.vertices()),
+            boundary_a_step: if graph.edges() > LARGE_EDGES && favour == Favour::NONE {
+                BOUNDARY_A_STEP
+            } else {
+                usize::MAX
+            },
             findings: Vec::new(),
         }
     }
@@ -126,6 +137,9 @@ impl<'a> Expansion<'a> {
         while self.room() > 0 {
             expanding.clear();
             self.queue.pop(&mut expanding);
+            while expanding.len() < self.boundary.len() / self.boundary_a_step
+                && self.queue.pop(&mut expanding)
+            {}
             if expanding.is_empty() {
                 let Some(seed) = self.seeds.next(|vertex| self.standings[vertex].unplaced) else {
                     break;

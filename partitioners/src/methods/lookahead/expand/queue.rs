@@ -72,20 +72,22 @@ impl Queue {
 
     /// Adds to `popped` the vertices that have waited longest in the lowest bucket, which keeps a part
     /// compact. It takes one from a short bucket, and several from a long one, whose order matters little.
+    /// Says whether there was any.
     #[inline]
-    pub fn pop(&mut self, popped: &mut Vec<Vertex>) {
+    pub fn pop(&mut self, popped: &mut Vec<Vertex>) -> bool {
         while let Some(bucket) = self.buckets.get_mut(self.lowest) {
             let waiting = &bucket.vertices[bucket.taken..];
             if !waiting.is_empty() {
                 let count = waiting.len().div_ceil(SHARE_POPPED).min(MOST_POPPED);
                 popped.extend_from_slice(&waiting[..count]);
                 bucket.taken += count;
-                return;
+                return true;
             }
             bucket.vertices.clear();
             bucket.taken = 0;
             self.lowest += 1;
         }
+        false
     }
 }
 

@@ -25,7 +25,9 @@ const EDGES_AN_EXTRA_REPLICA: u64 = 2;
 /// Looking at so many edges takes too little time to be worth saving.
 const FREE_WORK: u64 = 16_000_000;
 /// If the parts should be even, it also goes on while the largest shrinks by more than one over this.
+/// That is what takes longest on a large graph, where packing has left little to gain, so its work is limited.
 const SHRINKING: u64 = 64;
+const EVENING_WORK: u64 = 48_000_000;
 /// A part needs one over this of the mean room to take moves that save nothing. The rest is kept for those that do.
 const RESERVE: u64 = 10;
 
@@ -88,6 +90,7 @@ impl<'a, M: Mask> Search<'a, M> {
                 replicas_before.saturating_sub(replicas).saturating_mul(worth) > work - work_before;
             let largest = search.largest();
             let is_evening_out = schedule.evenness.is_required()
+                && work < EVENING_WORK
                 && (round == 0 || largest + largest / SHRINKING < largest_before);
             if !has_paid && !is_evening_out && work >= FREE_WORK {
                 break;

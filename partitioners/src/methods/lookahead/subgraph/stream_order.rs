@@ -97,6 +97,9 @@ impl Subgraph {
     }
 }
 
+/// The edges that one thread looks up at a time.
+const RUN: usize = 1 << 12;
+
 /// The next edge of an owner, and the owner's number in the stream.
 #[derive(Clone, Copy)]
 struct Cursor {
@@ -120,18 +123,32 @@ impl StreamOrder {
         let Self { owners, cursors, targets, placement, given } = self;
         let owners = &owners[*given..];
         let count = most.min(owners.len());
-        let (mut edges, mut parts) = (Vec::with_capacity(count), Vec::with_capacity(count));
         let owner_at = |index: usize| owners[index.min(owners.len() - 1)].vertex().index();
-        for (index, owner) in owners[..count].iter().enumerate() {
+        let advance = |index: usize| {
             prefetch(cursors, owner_at(index + 4 * PREFETCH_DISTANCE));
-            let later = cursors[owner_at(index + 2 * PREFETCH_DISTANCE)].slot as usize;
-            prefetch(targets, later);
-            prefetch(placement, later);
-            let cursor = &mut cursors[owner.vertex().index()];
-            edges.push(owner.edge(cursor.original, targets[cursor.slot as usize]));
-            parts.push(placement[cursor.slot as usize]);
-            cursor.slot += 1;
-        }
+            let cursor = &mut cursors[owner_at(index)];
+            std::mem::replace(cursor, Cursor { slot: cursor.slot + 1, ..*cursor })
+        };
+        let found: Vec<_> = (0..count).map(advance).collect();
+
+        // Only the cursors must move in order. The look-ups that they lead to can be shared.
+        let (mut edges, mut parts) = (vec![Edge::new(0, 0); count], vec![Part(0); count]);
+        let runs = (
+            edges.par_chunks_mut(RUN),
+            parts.par_chunks_mut(RUN),
+            found.par_chunks(RUN),
+            owners[..count].par_chunks(RUN),
+        );
+        runs.into_par_iter().for_each(|(edges, parts, found, owners)| {
+            for (index, cursor) in found.iter().enumerate() {
+                let later =
+                    found[(index + 2 * PREFETCH_DISTANCE).min(found.len() - 1)].slot as usize;
+                prefetch(targets, later);
+                prefetch(placement, later);
+                edges[index] = owners[index].edge(cursor.original, targets[cursor.slot as usize]);
+                parts[index] = placement[cursor.slot as usize];
+            }
+        });
         *given += count;
         (count > 0).then_some((edges, parts))
     }
