@@ -46,6 +46,7 @@ edges = lambda run: run["input"]["edges"]
 
 BARS = {
     "state-reduction": saved,
+    "largest-state": lambda run: run["state"]["max_entries"],
     "edge-cut": lambda run: 100 * run["partition"]["edge_cut"],
     "messages": lambda run: run["rounds"]["messages"] / run["rounds"]["count"],
 }
@@ -121,7 +122,10 @@ def check_figure(figure, runs):
 
 def check_text(page, report):
     runs = report["runs"]
-    best = max(grouped(runs, spec).values(), key=lambda own: mean(map(saved, own)))
+    case = lambda run: (run["case"]["graph"], run["case"]["order"], run["partition"]["seed"], parts(run))
+    size = lambda run: math.sqrt(run["state"]["mean_entries"] * run["state"]["max_entries"])
+    hashed = {case(run): size(run) for run in runs if spec(run) == "hash"}
+    best = min(grouped(runs, spec).values(), key=lambda own: mean(size(run) / hashed[case(run)] for run in own))
     at_largest = mean(saved(run) for run in best if parts(run) == max(map(parts, runs)))
     heading = " ".join(page.inner_text("h1").split())
     assert report["advice"].startswith(heading) and heading.startswith(f"Use {spec(best[0])}:"), heading
