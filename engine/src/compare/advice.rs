@@ -26,12 +26,13 @@ pub(super) fn advise(runs: &[Report]) -> String {
             .iter()
             .reduce(|best, next| if against_hash(next) < against_hash(best) { next } else { best })
     };
-    let mut advice = match least(cost) {
+    let cheapest = least(cost);
+    let mut advice = match cheapest {
         Some(best) if !is_baseline(best[0]) => recommend(best, hashed.clone()),
         _ => "Use hash: no method that kept the parts even did better here.".into(),
     };
     let has_tried_both = runs.iter().any(|run| spec(run).contains("balance=both"));
-    if let (Some(best), Some(smallest)) = (least(cost), least(MEAN_STATE))
+    if let (Some(best), Some(smallest)) = (cheapest, least(MEAN_STATE))
         && spec(best[0]) != spec(smallest[0])
         && smallest[0].partition.partitioner == "lookahead"
         && smallest[0].partition.total_cost.is_none()

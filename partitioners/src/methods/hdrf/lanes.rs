@@ -55,7 +55,6 @@ impl<const N: usize> Lanes<N> {
         let (lightest, heaviest) = ledger.load_range();
         let mut lanes = Self {
             keys: [NO_PART; N],
-
             heaviest: (heaviest - lightest) as u32,
             full: first_key(ledger.cap() - lightest),
         };

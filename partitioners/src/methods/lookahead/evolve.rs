@@ -20,7 +20,7 @@ const ROUNDS_AFTER_CYCLE: u32 = 12;
 
 /// The best that can be made of `starts`, which have been refined, in so many `spare_bytes`.
 pub(super) fn best_of(task: &Task, mut starts: Vec<Attempt>, spare_bytes: u64) -> Attempt {
-    starts.sort_by_key(|start| start.replicas);
+    starts.sort_by_key(Attempt::replicas);
     let wanted = if task.window.edges() <= MOST_EDGES_TO_CROSS { RIVALS } else { 1 };
     let count = wanted.min(spare_bytes / cycle::bytes_for(task.window).max(1)) as usize;
     if count == 0 {
@@ -31,8 +31,7 @@ pub(super) fn best_of(task: &Task, mut starts: Vec<Attempt>, spare_bytes: u64) -
     let (mut work, mut latest_work) = (0, 0);
     for generation in 0..MOST_GENERATIONS {
         // A connected graph cannot be cut into its parts with fewer copies.
-        let is_perfect =
-            rivals[0].replicas < Some((task.window.vertices() + task.room.len()) as u64);
+        let is_perfect = rivals[0].replicas() < (task.window.vertices() + task.room.len()) as u64;
         if work + latest_work / 2 > WORK || is_perfect {
             break;
         }
@@ -50,11 +49,11 @@ pub(super) fn best_of(task: &Task, mut starts: Vec<Attempt>, spare_bytes: u64) -
         latest_work = cycles.iter().map(|cycles| cycles.work).max().unwrap_or(0) - work;
         work += latest_work;
         for (rival, child) in rivals.iter_mut().zip(children) {
-            if child.replicas <= rival.replicas {
+            if child.replicas() <= rival.replicas() {
                 *rival = child;
             }
         }
-        rivals.sort_by_key(|rival| rival.replicas);
+        rivals.sort_by_key(Attempt::replicas);
     }
     rivals.swap_remove(0)
 }

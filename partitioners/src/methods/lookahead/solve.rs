@@ -23,14 +23,19 @@ pub(super) struct Task<'a> {
 /// A placement of the window.
 #[derive(Clone)]
 pub(super) struct Attempt {
-    /// Replicas that this attempt adds to the pinned ones; `None` until it is refined.
-    pub replicas: Option<u64>,
-    /// Those of each part; empty until it is refined.
+    /// The replicas that this attempt adds to each part, beside the pinned ones; empty until it is refined.
     pub members: Vec<u64>,
     /// The part of each slot.
     pub placement: Vec<Part>,
     /// The edges that each part can still take.
     pub room: Vec<u64>,
+}
+
+impl Attempt {
+    /// The replicas that it adds in all, once it is refined.
+    pub fn replicas(&self) -> u64 {
+        self.members.iter().sum()
+    }
 }
 
 impl Task<'_> {
@@ -58,29 +63,28 @@ impl Task<'_> {
         }
         let left = self.room.iter().zip(wanted).map(|(room, wanted)| room.checked_sub(wanted));
         match left.collect() {
-            Some(room) => Attempt { replicas: None, members: Vec::new(), placement: wishes, room },
+            Some(room) => Attempt { members: Vec::new(), placement: wishes, room },
             None => self.start(Some(&wishes), Favour::NONE),
         }
     }
 
-    /// The replicas after a short refinement, by which starts are compared.
-    pub fn trial(&self, attempt: &mut Attempt) -> u64 {
-        if attempt.replicas.is_none() {
-            self.refine(attempt, self.effort.trial_rounds());
+    /// The `attempt` after a short refinement, unless it has had one, so that it can be compared.
+    pub fn tried(&self, mut attempt: Attempt) -> Attempt {
+        if attempt.members.is_empty() {
+            self.refine(&mut attempt, self.effort.trial_rounds());
         }
-        attempt.replicas.unwrap_or_default()
+        attempt
     }
 
     /// The one that costs less after a trial.
-    pub fn better(&self, mut best: Attempt, mut rival: Attempt) -> Attempt {
-        self.trial(&mut best);
-        self.trial(&mut rival);
+    pub fn better(&self, best: Attempt, rival: Attempt) -> Attempt {
+        let (best, rival) = (self.tried(best), self.tried(rival));
         if self.cost(&rival) < self.cost(&best) { rival } else { best }
     }
 
     /// The replicas of a refined `attempt`. If the parts should be even, the largest counts for more.
     pub fn cost(&self, attempt: &Attempt) -> u64 {
-        let replicas = attempt.members.iter().sum();
+        let replicas = attempt.replicas();
         let Evenness::Required(outside) = self.evenness else { return replicas };
         let sizes = outside.iter().zip(&attempt.members).map(|(outside, own)| outside + own);
         // Refinement evens out much of what the largest part has too many.
@@ -96,7 +100,6 @@ impl Task<'_> {
             seed: self.seed ^ u64::from(rounds),
         };
         attempt.members = refine(self.window, &mut attempt.placement, &mut attempt.room, schedule);
-        attempt.replicas = Some(attempt.members.iter().sum());
     }
 
     fn start(&self, wishes: Option<&[Part]>, favour: Favour) -> Attempt {
@@ -118,7 +121,7 @@ impl Task<'_> {
         if left > 0 {
             self.grow(&mut expansion, &mut room, left);
         }
-        Attempt { replicas: None, members: Vec::new(), placement: expansion.finish(), room }
+        Attempt { members: Vec::new(), placement: expansion.finish(), room }
     }
 
     /// Places the `left` unplaced edges: by the shares, and then wherever there is room.

@@ -115,7 +115,7 @@ fn has_clean_cut(task: &Task, expanded: &Attempt) -> bool {
 }
 
 fn extra_replicas(task: &Task, attempt: &Attempt) -> f64 {
-    attempt.replicas.unwrap_or_default().saturating_sub(task.window.vertices() as u64) as f64
+    attempt.replicas().saturating_sub(task.window.vertices() as u64) as f64
 }
 
 /// One of two starts that have had a short trial. A split has a rough boundary, and so has more left to gain.

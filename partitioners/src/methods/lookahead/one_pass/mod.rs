@@ -99,12 +99,10 @@ impl OnePass {
         let mut best = if is_dense && context.effort != Effort::High {
             task.expand()
         } else {
-            let tried = |mut attempt| {
-                task.trial(&mut attempt);
-                attempt
-            };
-            let (expanded, followed) =
-                rayon::join(|| tried(task.expand()), || tried(task.follow(greedy(&window, &room))));
+            let (expanded, followed) = rayon::join(
+                || task.tried(task.expand()),
+                || task.tried(task.follow(greedy(&window, &room))),
+            );
             task.better(expanded, followed)
         };
         task.refine(&mut best, context.effort.rounds() / 2);

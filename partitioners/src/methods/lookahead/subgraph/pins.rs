@@ -2,6 +2,8 @@
 
 use streamcut_graph::{Part, Vertex};
 
+use super::super::mask::Mask;
+
 /// For each vertex of a window, its pinned parts in rising order.
 #[derive(Default)]
 pub(crate) struct Pins {
@@ -62,13 +64,11 @@ impl Pins {
     /// Of the parts that both vertices are pinned in, the one with the most `room`, if it has any.
     #[inline]
     pub fn roomiest_common(&self, first: Vertex, second: Vertex, room: &[u64]) -> Option<Part> {
-        let mut shared = self.bits.get(first.index())? & self.bits[second.index()];
+        let shared = self.bits.get(first.index())? & self.bits[second.index()];
         let mut best = (0, Part(0));
         if !self.are_wide {
-            while shared != 0 {
-                let part = Part(shared.trailing_zeros() as u16);
+            for part in shared.iter() {
                 best = best.max((room[part.index()], part));
-                shared &= shared - 1;
             }
         } else if shared != 0 {
             let (first, second) = (self.of(first), self.of(second));
