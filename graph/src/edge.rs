@@ -3,6 +3,8 @@
 use bytemuck::{Pod, Zeroable};
 use serde::{Deserialize, Serialize};
 
+use crate::ids::Names;
+
 /// The largest number of parts.
 pub const MAX_PARTS: usize = 1 << 16;
 
@@ -158,7 +160,7 @@ pub struct Extra {
 
 impl Extra {
     /// A record with a weight and no time.
-    pub(crate) fn weighing(value: f64) -> Self {
+    pub fn weighing(value: f64) -> Self {
         Self { value, time: 0.0 }
     }
 }
@@ -178,13 +180,24 @@ pub struct Batch {
     pub extras: Vec<Extra>,
     /// An upper bound on the vertex numbers in this batch and all earlier ones.
     pub vertices: usize,
+    /// From a reader that keeps no ids, what the numbers in this batch alone stand for.
+    pub own_ids: Option<Box<OwnIds>>,
+}
+
+/// The ids of a batch that stands for itself.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct OwnIds {
+    /// The id of each vertex number. Several numbers may have the same.
+    pub ids: Names,
+    /// Ids that the input has declared since the last batch, and that may turn out to have no edge.
+    pub declared: Names,
 }
 
 impl Batch {
     /// A copy of the edges in `range`.
     pub fn slice(&self, range: std::ops::Range<usize>) -> Self {
         let extras = self.extras.get(range.clone()).unwrap_or_default().to_vec();
-        Self { edges: self.edges[range].to_vec(), extras, vertices: self.vertices }
+        Self { edges: self.edges[range].to_vec(), extras, vertices: self.vertices, own_ids: None }
     }
 
     /// Adds the edges that come next in the stream.
@@ -205,6 +218,6 @@ impl Batch {
 
     /// A batch with no extras.
     pub fn new(edges: Vec<Edge>, vertices: usize) -> Self {
-        Self { edges, extras: Vec::new(), vertices }
+        Self { edges, vertices, ..Self::default() }
     }
 }

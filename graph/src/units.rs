@@ -35,6 +35,16 @@ pub enum Every {
     Time(Duration),
 }
 
+impl Every {
+    /// Whether it has come round since the `last` time, which was after so many edges, now that so many are `read`.
+    pub fn has_passed(self, last: (u64, std::time::Instant), read: u64) -> bool {
+        match self {
+            Self::Edges(every) => read / every > last.0 / every,
+            Self::Time(every) => last.1.elapsed() >= every,
+        }
+    }
+}
+
 impl std::str::FromStr for Every {
     type Err = &'static str;
 

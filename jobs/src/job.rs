@@ -3,15 +3,18 @@
 use std::fmt;
 use std::sync::Arc;
 
+use streamcut_graph::Result;
 use streamcut_graph::ids::SharedNames;
 use streamcut_graph::read::{self, Isolated};
-use streamcut_graph::write::Column;
+use streamcut_graph::shard::{Peers, Residents};
+use streamcut_graph::write::{Column, TableWriter};
 use streamcut_operators::{Failure, Routed, Time};
 use streamcut_partitioners::Resources;
+use streamcut_partitioners::sharded::EdgeStash;
 use timely::dataflow::Stream;
 
 use crate::options::JobOptions;
-use crate::running::Running;
+use crate::running::{Conclusion, Running};
 
 /// Builds a job's part of the dataflow, on every worker, from the edges routed there.
 pub(crate) type Build = fn(Stream<'_, Time, Routed>, Context) -> Box<dyn Running>;
@@ -116,7 +119,14 @@ pub struct Dataflow {
     /// Whether every worker needs the ids of the vertices, and not only their numbers.
     pub reads_ids: bool,
     build: Build,
+    on_shards: Option<RunOnShard>,
+    /// Whether its report may depend on how the vertices are numbered, so that it must run on shards
+    /// in one process too if it is to be the same everywhere.
+    pub depends_on_numbering: bool,
 }
+
+/// Runs a job on one shard, once the edges have their parts.
+type RunOnShard = fn(OnShard) -> Result<Conclusion>;
 
 impl Dataflow {
     pub(crate) fn new(model: Model, build: Build) -> Self {
@@ -125,11 +135,32 @@ impl Dataflow {
             Model::Gather => KeptEdges::WithinBudget,
             Model::Iterate | Model::Change => KeptEdges::Exempt,
         };
-        Self { model, kept_edges, reads_ids: false, build }
+        Self {
+            model,
+            kept_edges,
+            reads_ids: false,
+            build,
+            on_shards: None,
+            depends_on_numbering: false,
+        }
     }
 
     pub(crate) fn keeping(self, kept_edges: KeptEdges) -> Self {
         Self { kept_edges, ..self }
+    }
+
+    pub(crate) fn or_on_shards(self, run: RunOnShard) -> Self {
+        Self { on_shards: Some(run), ..self }
+    }
+
+    /// Whether it can keep its result at the homes of the vertices, if there is one window.
+    pub fn runs_on_shards(self) -> bool {
+        self.on_shards.is_some()
+    }
+
+    /// Runs it on one `shard`, as every shard must. The conclusion of shard 0 is that of the job.
+    pub fn run_on(self, shard: OnShard) -> Result<Conclusion> {
+        self.on_shards.expect("the engine has asked whether it runs on shards")(shard)
     }
 
     /// Adds the job to this worker's dataflow, as the consumer of the `edges` routed there.
@@ -165,4 +196,20 @@ pub struct Context<'a> {
     pub names: SharedNames,
     /// On worker 0, once the input has ended, the vertices that have no edge.
     pub isolated: Box<dyn Fn() -> Isolated>,
+}
+
+/// What a job runs with on one shard.
+pub struct OnShard<'a> {
+    /// The settings of the run.
+    pub settings: &'a JobSettings,
+    /// The other shards.
+    pub peers: &'a mut Peers,
+    /// The edges that this shard's loader has placed, in any parts.
+    pub edges: EdgeStash,
+    /// The vertices that are at home here. If rows are wanted, the isolated ones are listed too.
+    pub residents: &'a Residents,
+    /// Whether the user wants the rows.
+    pub wants_rows: bool,
+    /// On shard 0, where they go.
+    pub table: Option<&'a mut TableWriter>,
 }

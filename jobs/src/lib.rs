@@ -19,7 +19,7 @@ mod vertex_map;
 
 pub use algorithms::JOBS;
 pub use findings::Findings;
-pub use job::{Context, CustomFold, Dataflow, Job, JobSettings, KeptEdges, Model};
+pub use job::{Context, CustomFold, Dataflow, Job, JobSettings, KeptEdges, Model, OnShard};
 pub use measures::{AggregateState, Round, Rounds};
 pub use models::fold::{Answer, fold_and_reduce};
 pub use options::{Direction, JobOptions};

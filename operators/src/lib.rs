@@ -3,6 +3,7 @@
 //! This crate is a part of `streamcut`, and only what that crate re-exports is a stable API.
 
 pub mod cluster;
+mod courier;
 mod exchange;
 mod failure;
 mod folding;
@@ -15,9 +16,12 @@ mod time;
 mod windows;
 pub mod wire;
 
+pub use courier::run_shards;
 pub use exchange::{exchange, step_to_end};
 pub use failure::Failure;
-pub use folding::{Fold, Folding, History, Reduce, Reduced, Snapshot, StateSize, Summary};
+pub use folding::{
+    Fold, Folding, History, Reduce, Reduced, Snapshot, StateSize, Summary, parts_a_last_merge,
+};
 pub use route::{Route, worker_of};
 pub use supersteps::{Stepper, Supersteps};
 pub use survivors::Survivors;

@@ -24,6 +24,13 @@ impl Imbalance {
         Some(cap.min(items.into()) as u64)
     }
 
+    /// The most at which so many `items` in so many `parts` stay within `cap`, which has room for them.
+    pub(crate) fn up_to(cap: u64, items: u64, parts: usize) -> Self {
+        let allowed = u128::from(cap.min(items)) * parts as u128 * u128::from(BILLION)
+            / u128::from(items.max(1));
+        Self { billionths: Some((allowed as u64).saturating_sub(BILLION)) }
+    }
+
     /// The imbalance as a fraction, if there is a cap.
     pub fn fraction(self) -> Option<f64> {
         self.billionths.map(|billionths| billionths as f64 / BILLION as f64)

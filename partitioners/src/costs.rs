@@ -22,7 +22,7 @@ pub(crate) struct Costs<'a> {
     pub machines: &'a Machines,
     pub edges: Vec<u64>,
     pub vertices: Vec<u64>,
-    communication: Vec<f64>,
+    pub communication: Vec<f64>,
 }
 
 impl<'a> Costs<'a> {

@@ -5,7 +5,9 @@ use streamcut_graph::spec::{Parameter, Settings};
 use streamcut_graph::{Edge, Part, Result, State};
 
 use crate::setup::Setup;
-use crate::state::Ledger;
+use crate::sharded::{Phased, Shard};
+use crate::spec::Spec;
+use crate::state::{Degrees, Ledger};
 
 /// Decides which part each edge goes to.
 ///
@@ -31,6 +33,13 @@ pub trait Partitioner: Send {
     ///
     /// It is called only if the method's recipe says that it serves deletions.
     fn forget(&mut self, _edge: Edge) {}
+
+    /// The degrees that it counts, if those and the ledger are all that it knows of a vertex.
+    ///
+    /// Several loaders then count them together.
+    fn degrees(&mut self) -> Option<&mut Degrees> {
+        None
+    }
 
     /// The most edges that its buffers have had in memory at once.
     fn max_held(&self) -> u64 {
@@ -109,6 +118,8 @@ pub struct Method {
 
 type Build = Box<dyn Fn(&Setup) -> Result<Box<dyn Partitioner>> + Send + Sync>;
 
+type BuildPhased = Box<dyn Fn(&Spec, &Setup, Shard) -> Result<Box<dyn Phased>> + Send + Sync>;
+
 /// A method with its settings checked: what it needs and can do, and how to build it.
 pub(crate) struct Recipe {
     pub needs: InputNeeds,
@@ -125,6 +136,8 @@ pub(crate) struct Recipe {
     /// Refuses a number of parts that it cannot serve.
     pub check_parts: fn(usize) -> Result<()>,
     pub build: Build,
+    /// Builds one shard's instance, if several loaders work on all the edges at once and not in rounds.
+    pub build_phased: Option<BuildPhased>,
 }
 
 impl Recipe {
@@ -142,6 +155,7 @@ impl Recipe {
             fits_itself_to_memory: false,
             check_parts: |_| Ok(()),
             build: Box::new(move |setup| Ok(Box::new(build(setup)?))),
+            build_phased: None,
         })
     }
 

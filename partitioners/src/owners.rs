@@ -1,8 +1,10 @@
 //! From an edge placement to each vertex's replicas and its owner among them.
 
-use streamcut_graph::{Part, Vertex};
+use streamcut_graph::shard::Peers;
+use streamcut_graph::{Part, Result, Vertex};
 
 use crate::Placed;
+use crate::sharded::Replica;
 use crate::state::{Incidence, Loads};
 
 /// Counts each vertex's edges in each part, at 24 bytes a vertex and 8 a replica past the second.
@@ -20,6 +22,22 @@ impl Owners {
         }
     }
 
+    /// Counts, on the home of each end of one turn's `placed` edges, that it has an edge in that part.
+    /// This home has [added](Self::add) its vertices.
+    pub fn add_at_homes(&mut self, peers: &mut Peers, placed: &Placed) -> Result<()> {
+        for replica in
+            Replica::tell_homes(peers, &placed.edges, &placed.parts)?.into_iter().flatten()
+        {
+            self.0.raise(Vertex(peers.homes().index(replica.vertex) as u32), replica.part());
+        }
+        Ok(())
+    }
+
+    /// The parts that hold `vertex`, in rising order, each with its edges there.
+    pub fn edges_by_part(&self, vertex: Vertex) -> &[(Part, u32)] {
+        self.0.of(vertex)
+    }
+
     /// The parts that hold `vertex`, in rising order.
     pub fn replicas(&self, vertex: Vertex) -> impl Iterator<Item = Part> {
         self.0.parts(vertex)
@@ -30,15 +48,28 @@ impl Owners {
     /// A tie, or a vertex with no edge, goes to the part that owns the fewest so far.
     pub fn choose(&mut self, vertices: usize, parts: usize) -> Vec<Part> {
         self.0.grow(vertices);
-        let mut sizes = Loads::new(parts);
-        let owners = (0..vertices as u32).map(|vertex| {
-            let ranked =
-                self.0.of(Vertex(vertex)).iter().map(|&(part, edges)| (!edges, sizes.rank(part)));
-            let owner = ranked.min().map_or(sizes.lightest(), |best| best.1).part();
-            sizes.raise(owner);
-            owner
-        });
-        owners.collect()
+        let mut choice = OwnerChoice::new(parts);
+        (0..vertices as u32).map(|vertex| choice.next(self.0.of(Vertex(vertex)))).collect()
+    }
+}
+
+/// Gives one vertex after another its owner.
+pub struct OwnerChoice {
+    sizes: Loads,
+}
+
+impl OwnerChoice {
+    /// Starts with so many `parts` that own nothing.
+    pub fn new(parts: usize) -> Self {
+        Self { sizes: Loads::new(parts) }
+    }
+
+    /// The owner of a vertex that has so many edges in some parts, by the rule of [`Owners::choose`].
+    pub fn next(&mut self, edges_by_part: &[(Part, u32)]) -> Part {
+        let ranked = edges_by_part.iter().map(|&(part, edges)| (!edges, self.sizes.rank(part)));
+        let owner = ranked.min().map_or(self.sizes.lightest(), |best| best.1).part();
+        self.sizes.raise(owner);
+        owner
     }
 }
 

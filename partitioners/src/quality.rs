@@ -38,19 +38,25 @@ impl Quality {
     pub fn of(ledger: &Ledger, machines: Option<&Machines>) -> Self {
         let loads: Vec<_> = Part::all(ledger.parts()).map(|part| ledger.load(part)).collect();
         let (members, vertices) = ledger.count_members();
+        let cost = machines.map(|machines| Costs::of(ledger, machines).total());
+        Self { cost, ..Self::of_parts(loads, &members, vertices) }
+    }
+
+    /// The figures of parts that have these `loads` and so many `members`, in a graph of so many `vertices`.
+    pub(crate) fn of_parts(loads: Vec<u64>, members: &[u64], vertices: u64) -> Self {
         let replicas = members.iter().sum();
         Self {
             vertices,
             replicas,
             replication_factor: replicas as f64 / vertices.max(1) as f64,
             edge_balance: balance(&loads),
-            vertex_balance: balance(&members),
+            vertex_balance: balance(members),
             largest_part_vertices: members.iter().copied().max().unwrap_or(0),
             empty_parts: count_empty(&loads),
             loads,
             max_held_edges: 0,
             edge_cut: None,
-            cost: machines.map(|machines| Costs::of(ledger, machines).total()),
+            cost: None,
         }
     }
 

@@ -7,6 +7,7 @@ use streamcut_graph::spec::{self, Settings};
 use streamcut_graph::{Error, Result};
 
 use crate::method::Recipe;
+use crate::sharded::{Phased, Shard};
 use crate::{Kind, METHODS, Method, Partitioner, Setup, WindowSize};
 
 /// A partitioner and its settings, such as `hdrf:lambda=1.1`.
@@ -129,6 +130,9 @@ impl Spec {
 
     /// What keeps it from staying within one loader's own parts, as what follows the method's name.
     pub fn why_no_spotlight(&self) -> Option<&'static str> {
+        if self.is_phased() {
+            return Some("has its own way to give each loader some parts");
+        }
         (self.method.kind == Kind::Hashing).then_some("finds an edge's part from its ids")
     }
 
@@ -139,7 +143,9 @@ impl Spec {
 
     /// What keeps it from working on a share of the stream, as what follows the method's name.
     pub fn why_one_loader(&self) -> Option<&'static str> {
-        if !self.is_incremental() {
+        if self.is_phased() {
+            None
+        } else if !self.is_incremental() {
             Some("must see the whole input before it places an edge")
         } else if self.recipe.needs > InputNeeds::Edges {
             Some("must know the number of vertices, which no loader can count alone")
@@ -148,6 +154,20 @@ impl Spec {
         } else {
             None
         }
+    }
+
+    /// Whether several loaders work on all its edges at once, in phases, and not in rounds as they come.
+    pub fn is_phased(&self) -> bool {
+        self.recipe.build_phased.is_some()
+    }
+
+    /// Its instance on one `shard`, if it [is phased](Self::is_phased). The sizes in `setup` are the whole graph's.
+    pub fn phased(&self, setup: &Setup, shard: Shard) -> Result<Box<dyn Phased>> {
+        self.check(setup)?;
+        let build = self.recipe.build_phased.as_ref();
+        build.ok_or_else(|| Error::usage(format!("{self} takes the edges as they come")))?(
+            self, setup, shard,
+        )
     }
 
     /// Whether the cap applies: to a part's edges or, if it places vertices, to those.

@@ -95,6 +95,13 @@ pub fn report(report: &Report) -> String {
         text += &line(&name.replace('_', " "), finding(value, false));
     }
     text.extend(report.recovery.iter().map(|note| line("recovery", note)));
+    if let processes @ [_, _, ..] = &report.processes[..] {
+        let largest =
+            bytes(processes.iter().map(|process| process.peak_memory_bytes).max().unwrap_or(0));
+        let sent = bytes(processes.iter().map(|process| process.bytes_sent).sum());
+        text +=
+            &line("processes", format!("{}, the largest {largest}; {sent} sent", processes.len()));
+    }
     let memory = bytes(report.peak_memory_bytes);
     text + &line("took", format!("{:.2} s, {memory}", report.seconds.total))
 }

@@ -28,4 +28,6 @@ mod real_graphs;
 mod recovery;
 mod rounds;
 mod seeking;
+mod shard_faults;
+mod shards;
 mod warnings;

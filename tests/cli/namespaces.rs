@@ -99,6 +99,8 @@ fn three_hosts_give_the_bytes_of_one_process_and_notice_a_cut_wire() {
     for (keys, command) in [
         ("job = 'components'", "run components in.txt -k 12"),
         ("partitioner = 'hdrf'\nloaders = 3", "partition in.txt -k 12 -p hdrf --loaders 3"),
+        ("loaders = 'auto'\ncheckpoint = 'saved'", "partition in.txt -k 12 --loaders 3"),
+        ("loaders = 'auto'\njob = 'pagerank'", "run pagerank in.txt -k 12 --loaders 3"),
     ] {
         let job = format!(
             "input = 'in.txt'\nparts = 12\noutput = {output:?}\nprogram = {PROGRAM:?}\nssh = {ssh:?}"

@@ -17,7 +17,7 @@ pub(super) enum Feature {
     WindowLines,
     Checkpoints,
     StatedEdges,
-    /// Each worker of a cluster writes the files of its own parts.
+    /// Each worker of a cluster writes the files of its own parts, and there are no shards to do that.
     PartsOnHosts,
 }
 
@@ -47,7 +47,9 @@ impl Feature {
             Self::WindowLines => "--windows",
             Self::Checkpoints => "--checkpoint",
             Self::StatedEdges => "--edges",
-            Self::PartsOnHosts => "--split with --loaders on several hosts",
+            Self::PartsOnHosts => {
+                "--split of a live or windowed run, with --loaders on several hosts"
+            }
         }
     }
 
@@ -67,7 +69,7 @@ impl Feature {
             Self::WindowLines => config.windows.is_some(),
             Self::Checkpoints => config.checkpoints.folder.is_some(),
             Self::StatedEdges => config.read.edges.is_some(),
-            Self::PartsOnHosts => config.workers_write_parts(),
+            Self::PartsOnHosts => config.workers_write_parts() && !config.can_shard(),
         }
     }
 

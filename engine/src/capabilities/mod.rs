@@ -8,7 +8,7 @@ mod table;
 use feature::{FEATURES, Feature};
 use streamcut_graph::units::show_size;
 use streamcut_graph::{Budget, Error, Result, WarningKind};
-use streamcut_partitioners::{METHODS, Resources, Spec};
+use streamcut_partitioners::{LoaderMode, METHODS, Resources, Spec};
 pub use table::tables;
 
 use crate::config::{Config, TumblingWindow};
@@ -49,7 +49,27 @@ pub(crate) fn check(config: &Config) -> Result<()> {
             return Err(Error::usage(format!("{name} {reason}, and cannot go with {flag}")));
         }
     }
-    Ok(())
+    check_phases(config)
+}
+
+/// Refuses what several loaders cannot do if they work on all the edges at once.
+fn check_phases(config: &Config) -> Result<()> {
+    let spec = &config.partitioner;
+    if config.loaders.count == 1 || !spec.is_phased() {
+        return Ok(());
+    }
+    let obstacle = if config.is_live() {
+        "a live stream"
+    } else if config.tumbling_window().is_some() {
+        "--time-column"
+    } else if config.loaders.mode != LoaderMode::Exchange {
+        "--loader-mode"
+    } else {
+        return Ok(());
+    };
+    Err(Error::usage(format!(
+        "{spec} with several loaders works on the whole input at once, so it cannot go with {obstacle}; use one loader, or -p hdrf"
+    )))
 }
 
 /// Refuses the settings that only a job has a use for. The library can be given them with no job.

@@ -107,9 +107,9 @@ impl Journal {
     }
 
     pub fn append(&mut self, batch: &Placed) -> Result<()> {
-        let mut bytes = (columns::length(batch) as u64).to_le_bytes().to_vec();
+        let mut bytes = Vec::with_capacity(columns::length(batch));
         columns::encode(batch, &mut bytes).map_err(|cause| self.error(cause))?;
-        self.append_bytes(&bytes)
+        self.append_record(&bytes)
     }
 
     pub fn append_bytes(&mut self, bytes: &[u8]) -> Result<()> {
@@ -134,24 +134,38 @@ impl Journal {
         Ok(self.end)
     }
 
+    /// Adds a `record` of any kind, after its length.
+    pub fn append_record(&mut self, record: &[u8]) -> Result<()> {
+        self.append_bytes(&(record.len() as u64).to_le_bytes())?;
+        self.append_bytes(record)
+    }
+
     /// Shows each batch, from the first.
     pub fn replay(&self, mut visit: impl FnMut(&Placed) -> Result<()>) -> Result<()> {
+        self.replay_records(columns::decode, |batch| visit(&batch))
+    }
+
+    /// Shows what `decode` makes of each record, from the first.
+    pub fn replay_records<T>(
+        &self,
+        decode: impl Fn(&[u8]) -> Option<T>,
+        mut visit: impl FnMut(T) -> Result<()>,
+    ) -> Result<()> {
         let (mut offset, mut bytes) = (0, Vec::new());
         while offset < self.end.bytes {
-            let batch = self.read_at(offset, &mut bytes).map_err(|cause| self.error(cause))?;
-            visit(&batch)?;
+            self.read_at(offset, &mut bytes).map_err(|cause| self.error(cause))?;
+            visit(decode(&bytes).ok_or_else(|| self.error(io::Error::other("damaged")))?)?;
             offset += 8 + bytes.len() as u64;
         }
         Ok(())
     }
 
-    /// The batch at `offset`, whose columns it leaves in `bytes`.
-    fn read_at(&self, offset: u64, bytes: &mut Vec<u8>) -> io::Result<Placed> {
+    /// Replaces `bytes` by the record at `offset`.
+    fn read_at(&self, offset: u64, bytes: &mut Vec<u8>) -> io::Result<()> {
         let (mut file, mut length) = (&self.file, [0; 8]);
         file.seek(SeekFrom::Start(offset))?;
         file.read_exact(&mut length)?;
         bytes.clear();
-        file.take(u64::from_le_bytes(length)).read_to_end(bytes)?;
-        columns::decode(bytes).ok_or(io::Error::other("damaged"))
+        file.take(u64::from_le_bytes(length)).read_to_end(bytes).map(drop)
     }
 }

@@ -1,12 +1,15 @@
 //! Checkpoints: what a job needs to go on after it was killed.
 //!
-//! `docs/live.md` describes the format. `store` keeps the files, and `version_1` reads those of the
-//! first format.
+//! `docs/live.md` describes the format. `store` keeps the files, `pieces` those of each shard, and
+//! `version_1` reads those of the first format.
 
 mod contents;
+mod file;
 pub(crate) mod journal;
+mod pieces;
 mod store;
 mod version_1;
 
 pub(crate) use contents::{Checkpoint, Identity};
-pub(crate) use store::{Store, owns_name};
+pub(crate) use pieces::Pieces;
+pub(crate) use store::{Store, is_latest_in_pieces, owns_name};

@@ -1,27 +1,51 @@
 //! The files of checkpoints in a folder, each whole or absent. The latest two are kept.
-//!
-//! A file is a line with the format's version, the body, and a CRC-32 of both.
 
 use std::fs::{self, File};
-use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use streamcut_graph::write::{OutputFile, WriteOptions};
 use streamcut_graph::{Error, Result, State};
 
 use super::contents::{Checkpoint, Identity};
+use super::file::{self, Content};
 use super::journal::Form;
-use super::version_1;
 
-const MAGIC: &[u8] = b"streamcut checkpoint ";
-const VERSION: &[u8] = b"2\n";
 const ENDING: &str = "checkpoint";
 const LOCK: &str = "lock";
 const JOURNAL: &str = "placed.journal";
+/// How the names of the shards' own files start.
+pub(super) const OF_A_SHARD: &str = "shard-";
+pub(super) const STARTED_AFRESH: &str = "no checkpoint to resume from; started from the beginning";
+const OTHER_KIND: &str = "the checkpoints are for another kind of output";
 
 /// Whether a file in the folder of checkpoints is one that a job writes or removes.
 pub(crate) fn owns_name(name: &str) -> bool {
-    [LOCK, JOURNAL].contains(&name) || is_checkpoint(name)
+    [LOCK, JOURNAL].contains(&name) || is_checkpoint(name) || is_of_a_shard(name)
+}
+
+fn is_of_a_shard(name: &str) -> bool {
+    name.starts_with(OF_A_SHARD) && (name.ends_with(".piece") || name.ends_with(".journal"))
+}
+
+/// The files in `folder` whose names are `wanted`, in the order of those.
+pub(super) fn files_in(folder: &Path, wanted: impl Fn(&str) -> bool) -> Result<Vec<PathBuf>> {
+    let entries = fs::read_dir(folder).map_err(|cause| Error::io(folder.display(), &cause))?;
+    let entries = entries.flatten().filter(|entry| {
+        entry.file_name().to_str().is_some_and(|name| owns_name(name) && wanted(name))
+    });
+    let mut files: Vec<_> = entries.map(|entry| entry.path()).collect();
+    files.sort();
+    Ok(files)
+}
+
+pub(super) fn remove(path: &Path) -> Result<()> {
+    fs::remove_file(path).map_err(|cause| Error::io(path.display(), &cause))
+}
+
+/// Whether shards wrote the latest checkpoint in `folder` that is whole, if there is one.
+pub(crate) fn is_latest_in_pieces(folder: &Path) -> Option<bool> {
+    let files = files_in(folder, is_checkpoint).ok()?;
+    let latest = files.iter().rev().find_map(|path| file::read(path).ok().flatten())?;
+    Some(matches!(latest, Content::InPieces(..)))
 }
 
 fn is_checkpoint(name: &str) -> bool {
@@ -57,38 +81,31 @@ impl Store {
         self.folder.join(JOURNAL)
     }
 
-    /// The files, oldest first.
-    fn files(&self) -> Result<Vec<PathBuf>> {
-        let entries =
-            fs::read_dir(&self.folder).map_err(|cause| Error::io(self.folder.display(), &cause))?;
-        let mut files: Vec<_> = (entries.flatten())
-            .filter(|entry| entry.file_name().to_str().is_some_and(is_checkpoint))
-            .map(|entry| entry.path())
-            .collect();
-        files.sort();
-        Ok(files)
-    }
-
-    /// Removes every checkpoint but the one to fall back on, and `also`.
+    /// Removes every checkpoint but the one to fall back on, and `also`. With neither, the shards' files go too.
     pub fn prune(&self, also: Option<&PathBuf>) -> Result<()> {
-        for path in self.files()? {
+        let keeps_none = self.latest.is_none() && also.is_none();
+        for path in files_in(&self.folder, |name| {
+            is_checkpoint(name) || (keeps_none && is_of_a_shard(name))
+        })? {
             if self.latest.as_ref() != Some(&path) && also != Some(&path) {
-                fs::remove_file(&path).map_err(|cause| Error::io(path.display(), &cause))?;
+                remove(&path)?;
             }
         }
         Ok(())
     }
 
     pub fn write(&mut self, checkpoint: Checkpoint) -> Result<()> {
-        let path = self.folder.join(format!("{:020}.{ENDING}", checkpoint.edges));
-        let file = OutputFile::create(&path, &WriteOptions::default())?;
-        let mut summed = Summed { file, hasher: crc32fast::Hasher::new() };
-        let failed = |cause| Error::io(path.display(), &cause);
-        summed.write_all(&[MAGIC, VERSION].concat()).map_err(failed)?;
-        checkpoint.into_state().encode(&mut summed).map_err(failed)?;
-        let Summed { mut file, hasher } = summed;
-        file.put(&hasher.finalize().to_le_bytes())?;
-        file.finish()?.publish()?;
+        self.write_state(checkpoint.edges, file::WHOLE, &checkpoint.into_state())
+    }
+
+    /// Writes the file that makes the shards' pieces count. Later ones must have a higher `number`.
+    pub(super) fn write_manifest(&mut self, number: u64, manifest: State) -> Result<()> {
+        self.write_state(number, file::IN_PIECES, &manifest.with("identity", &self.identity))
+    }
+
+    fn write_state(&mut self, number: u64, version: &[u8], state: &State) -> Result<()> {
+        let path = self.folder.join(format!("{number:020}.{ENDING}"));
+        file::write(&path, version, state)?;
         self.prune(Some(&path))?;
         self.latest = Some(path);
         Ok(())
@@ -98,29 +115,60 @@ impl Store {
     ///
     /// Its journal must serve outputs for which a journal of this `form` would be kept.
     pub fn recover(&mut self, form: Form, notes: &mut Vec<String>) -> Result<Option<Checkpoint>> {
-        for path in self.files()?.into_iter().rev() {
-            match read(&path)? {
-                Some(checkpoint) if checkpoint.journal.is_intact(&self.journal_path()) => {
-                    self.check_identity(&checkpoint, &path)?;
+        for path in files_in(&self.folder, is_checkpoint)?.into_iter().rev() {
+            match file::read(&path)? {
+                Some(Content::Whole(checkpoint))
+                    if checkpoint.journal.is_intact(&self.journal_path()) =>
+                {
+                    self.check_identity(&checkpoint.identity, &path)?;
                     if ![Form::Columns, form].contains(&checkpoint.journal.form) {
-                        notes.push("the checkpoints are for another kind of output".into());
+                        notes.push(OTHER_KIND.into());
                         break;
                     }
                     notes.push(format!("resumed after {} edges", checkpoint.edges));
                     self.latest = Some(path);
-                    return Ok(Some(checkpoint));
+                    return Ok(Some(*checkpoint));
                 }
-                _ => notes.push(format!("{} is damaged, and was passed over", path.display())),
+                Some(Content::InPieces(manifest, _)) => {
+                    self.check_identity(&manifest.get("identity")?, &path)?;
+                    notes.push(OTHER_KIND.into());
+                    break;
+                }
+                _ => notes.push(damaged(&path)),
             }
         }
-        notes.push("no checkpoint to resume from; started from the beginning".into());
+        notes.push(STARTED_AFRESH.into());
         Ok(None)
     }
 
+    /// The manifests that are whole, the latest first, each with its file; `notes` gets what was passed over.
+    pub(super) fn manifests(&self, notes: &mut Vec<String>) -> Result<Vec<(PathBuf, State)>> {
+        let mut manifests = Vec::new();
+        for path in files_in(&self.folder, is_checkpoint)?.into_iter().rev() {
+            match file::read(&path)? {
+                Some(Content::InPieces(manifest, _)) => {
+                    manifest.version(1)?;
+                    self.check_identity(&manifest.get("identity")?, &path)?;
+                    manifests.push((path, manifest));
+                }
+                Some(Content::Whole(checkpoint)) => {
+                    self.check_identity(&checkpoint.identity, &path)?
+                }
+                None => notes.push(damaged(&path)),
+            }
+        }
+        Ok(manifests)
+    }
+
+    /// Notes that the job goes on from the manifest at `path`.
+    pub(super) fn resume_from(&mut self, path: PathBuf) {
+        self.latest = Some(path);
+    }
+
     /// Refuses the checkpoint of another job. A setting that a later release adds is not in an earlier one.
-    fn check_identity(&self, checkpoint: &Checkpoint, path: &Path) -> Result<()> {
+    fn check_identity(&self, saved: &Identity, path: &Path) -> Result<()> {
         for (name, ours) in &self.identity {
-            let theirs = checkpoint.identity.iter().find(|(other, _)| other == name);
+            let theirs = saved.iter().find(|(other, _)| other == name);
             if let Some((_, theirs)) = theirs
                 && theirs != ours
             {
@@ -134,40 +182,6 @@ impl Store {
     }
 }
 
-/// A file, and the checksum of what has been written to it.
-struct Summed {
-    file: OutputFile,
-    hasher: crc32fast::Hasher,
-}
-
-impl Write for Summed {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        let written = self.file.write(bytes)?;
-        self.hasher.update(&bytes[..written]);
-        Ok(written)
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        self.file.flush()
-    }
-}
-
-/// The checkpoint in a file, unless it is damaged.
-fn read(path: &Path) -> Result<Option<Checkpoint>> {
-    let bytes = fs::read(path).map_err(|cause| Error::io(path.display(), &cause))?;
-    let Some((summed, checksum)) = bytes.split_last_chunk() else { return Ok(None) };
-    if crc32fast::hash(summed).to_le_bytes() != *checksum {
-        return Ok(None);
-    }
-    let Some(versioned) = summed.strip_prefix(MAGIC) else { return Ok(None) };
-    if let Some(body) = versioned.strip_prefix(version_1::VERSION) {
-        return Ok(version_1::migrate(body));
-    }
-    let Some(body) = versioned.strip_prefix(VERSION) else {
-        return Err(Error::failed(format!(
-            "{}: this checkpoint needs a later release",
-            path.display()
-        )));
-    };
-    State::decode(body).map(Checkpoint::from_state).transpose()
+fn damaged(path: &Path) -> String {
+    format!("{} is damaged, and was passed over", path.display())
 }

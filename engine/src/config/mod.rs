@@ -3,6 +3,7 @@
 mod agreement;
 mod exports;
 mod memory;
+mod shards;
 mod workers;
 
 use std::num::NonZeroU64;

@@ -9,8 +9,8 @@ use streamcut_operators::{Failure, exchange};
 use streamcut_partitioners::{Division, Loader, Seat, Setup};
 use timely::worker::Worker;
 
-use super::run_context::RunContext;
 use crate::reading::{OpenInput, Opener, RoundSize};
+use crate::run_context::RunContext;
 
 /// What worker 0 tells a worker before that opens anything. Only it knows what kind the input is.
 #[derive(Clone, Default, Serialize, Deserialize)]
@@ -112,7 +112,7 @@ pub(super) fn open(
             mode: config.loaders.mode,
             division: division.clone(),
         };
-        let round_size = round_size(&seat, &setup);
+        let round_size = RoundSize::of(&seat, setup.stream.sizes.edges);
         let mut loader = Loader::new(&config.partitioner, &setup, seat)?;
         if let Some(saved) = saved {
             loader.restore(saved.piece("loader")?)?;
@@ -125,7 +125,9 @@ pub(super) fn open(
         let keeps_bookmarks = can_resume && config.checkpoints.folder.is_some();
         loaders.push((
             loader,
-            input.map(|input| input.into_reader(config, round_size, keeps_bookmarks)),
+            input.map(|input| {
+                input.into_reader(config, round_size, keeps_bookmarks, run.meters_of_input())
+            }),
         ));
     }
 
@@ -200,14 +202,4 @@ fn learn(setup: &mut Setup, readers: &[InputFacts], run: &RunContext) {
     // Such windows close as the stream passes, so the partitioner must keep up with it if it can.
     let must_keep_up = config.tumbling_window().is_some() || config.options.deletions;
     stream.is_live = first.is_live || (must_keep_up && config.partitioner.is_incremental());
-}
-
-fn round_size(seat: &Seat, setup: &Setup) -> RoundSize {
-    match &seat.division {
-        _ if seat.count == 1 => RoundSize::Batches,
-        Division::Shares(edges) => RoundSize::Share { edges: edges[seat.index] },
-        Division::Dealt => {
-            RoundSize::Dealt { loaders: seat.count as u64, edges: setup.stream.sizes.edges }
-        }
-    }
 }

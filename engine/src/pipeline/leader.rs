@@ -6,9 +6,9 @@ use std::time::Instant;
 use crossbeam_channel::Sender;
 use streamcut_graph::ids::SharedNames;
 use streamcut_graph::read::SizedBy;
-use streamcut_graph::write::{Finished, TableWriter};
-use streamcut_graph::{Metered, Result, State};
-use streamcut_jobs::{Conclusion, ResultRows};
+use streamcut_graph::write::TableWriter;
+use streamcut_graph::{Result, State};
+use streamcut_jobs::ResultRows;
 use streamcut_operators::Failure;
 use streamcut_operators::loading::{Loaded, Loaders};
 use streamcut_partitioners::with_isolated;
@@ -16,38 +16,12 @@ use streamcut_partitioners::with_isolated;
 use super::crew::FirstLoader;
 use super::flow::Flow;
 use super::recovery::Recovery;
-use super::run_context::RunContext;
 use super::window_log::WindowLog;
-use crate::placement::{Order, Outputs, warn_of_gaps};
+use crate::placement::{IdSpan, Order, Outputs, warn_of_gaps};
 use crate::report::{self, Report};
-use crate::{capabilities, memory};
+use crate::run_context::RunContext;
 
-/// A finished run.
-#[must_use = "the output files appear only when they are published"]
-pub struct Outcome {
-    /// What happened.
-    pub report: Report,
-    /// The output, complete but not yet under its name.
-    pub files: Vec<Finished>,
-    started: Instant,
-    /// The edges of the input or, with deletions, its records.
-    records: u64,
-}
-
-impl Outcome {
-    /// Adds what is known only once all processes have finished, and have sent what they `metered`.
-    pub(super) fn complete(&mut self, run: &RunContext, metered: Metered) {
-        let report = &mut self.report;
-        report.partition.passes = metered.passes(self.records);
-        report.partition.spill_bytes = metered.bytes_spilled;
-        if metered.bytes_spilled > 0 {
-            report.partition.spill_dir = Some(run.resources.scratch.folder().display().to_string());
-        }
-        report.warnings = run.config.read.warnings.list();
-        report.seconds.total = self.started.elapsed().as_secs_f64();
-        report.peak_memory_bytes = memory::peak_bytes();
-    }
-}
+use crate::outcome::Outcome;
 
 pub(super) struct Leader<'a> {
     run: &'a RunContext,
@@ -67,7 +41,7 @@ impl<'a> Leader<'a> {
     /// Opens the outputs, so that one that cannot be written fails before the work.
     pub fn open(run: &'a RunContext) -> Result<Self> {
         let (config, started) = (&run.config, Instant::now());
-        capabilities::warn_of_settings(config, &run.resources.budget)?;
+
         let options = config.writing(&run.resources);
         let (mut table, mut outputs) = (None, None);
         match (config.job, &config.output) {
@@ -171,16 +145,12 @@ impl<'a> Leader<'a> {
             loaded.census.isolated.name(&self.names)?;
         }
         let (names, isolated) = (&self.names.read(), self.report.input.isolated_vertices);
-        warn_of_gaps(config, names)?;
+        warn_of_gaps(config, || vec![IdSpan::of(names)])?;
 
         let (mut report, mut files) = (self.report, Vec::new());
         if let Flow::Job(mut running) = flow {
             let rows = ResultRows { names, isolated, table: self.table.as_mut() };
-            let Conclusion { state, rounds, result } = running.conclude(rows)?;
-            report.job = config.job.map(|job| job.name.into());
-            report.state = Some(state);
-            report.rounds = rounds;
-            report.result = result;
+            report.describe_job(config.job, running.conclude(rows)?);
             files.extend(self.table.map(TableWriter::finish).transpose()?);
         } else if let Some(outputs) = outputs {
             let owners = loaded.owners.filter(|_| outputs.lists_vertices());
@@ -190,17 +160,7 @@ impl<'a> Leader<'a> {
         }
         files.extend(self.window_log.map(WindowLog::finish).transpose()?);
 
-        let spec = &config.partitioner;
-        let is_capped = spec.is_capped(&config.setup(&self.run.resources));
-        report.partition = report::Partition {
-            partitioner: spec.method().name.into(),
-            spec: spec.to_string(),
-            imbalance: config.imbalance.fraction().filter(|_| is_capped),
-            seed: config.seed,
-            loaders: config.loaders.count,
-            sized_by: self.sized_by.map(|by| by.name().into()),
-            ..report::Partition::new(loaded.quality)
-        };
+        report.describe_partition(self.run, loaded.quality, self.sized_by);
         Ok(Outcome { report, files, started: self.started, records: loaded.census.edges })
     }
 

@@ -1,24 +1,26 @@
 //! The one pipeline: read, partition, route, and the job's own dataflow.
 //!
-//! Every worker runs [`work`]. Worker 0 also leads: it keeps the checkpoints, and writes the results.
+//! Every worker runs [`work`]. Worker 0 also leads: it keeps the checkpoints, and writes the results. If
+//! several loaders can leave the vertices at their homes, the workers run [`sharded`] in place of the stream.
 
 mod crew;
 mod flow;
 mod leader;
 mod part_writer;
 mod recovery;
-mod run_context;
+mod replay;
+
 mod window_log;
 
 use crew::{Briefing, Opened};
 use flow::Flow;
 use leader::Leader;
-pub use leader::Outcome;
+
 use part_writer::PartWriter;
-use run_context::RunContext;
+use replay::Replay;
+use streamcut_graph::Result;
 use streamcut_graph::ids::SharedNames;
 use streamcut_graph::read::{Isolated, Progress};
-use streamcut_graph::{Metered, Result};
 use streamcut_jobs::{Context, Model};
 use streamcut_operators::cluster::execute;
 use streamcut_operators::loading::{Load, Loaders};
@@ -30,8 +32,11 @@ use timely::worker::Worker;
 
 use crate::capabilities;
 use crate::config::Config;
-use crate::memory::PeakWatch;
+use crate::memory::{self, PeakWatch};
+use crate::outcome::Outcome;
 use crate::reading::SpilledInput;
+use crate::run_context::RunContext;
+use crate::sharded::{self, Plan};
 
 /// Runs a job. In a cluster only process 0 writes, and has an outcome.
 pub fn run(config: &Config, progress: &Progress) -> Result<Option<Outcome>> {
@@ -50,11 +55,15 @@ pub(crate) fn run_with_spilled(
         resources: config.resources(),
         progress: progress.clone(),
         spilled,
+        is_replay: false,
     };
-    let outcomes =
-        execute(&config.useful_topology(), &config.shared_settings(), move |worker, failure| {
-            work(&run, worker, failure)
-        })?;
+    let meters = run.resources.scratch.meters().clone();
+    let outcomes = execute(
+        &config.useful_topology(),
+        &config.shared_settings(),
+        &meters,
+        move |worker, failure| work(&run, worker, failure),
+    )?;
     Ok(outcomes.into_iter().flatten().next())
 }
 
@@ -63,7 +72,57 @@ fn work(run: &RunContext, worker: &mut Worker, failure: &Failure) -> Result<Opti
     let workers_here = worker.peers() / config.topology.processes();
     let is_first_of_process = worker.index().is_multiple_of(workers_here);
     let mut peak = is_first_of_process.then(|| PeakWatch::new(config, &run.resources.budget));
-    let mut leader = if worker.index() == 0 { Some(Leader::open(run)?) } else { None };
+    if worker.index() == 0 {
+        capabilities::warn_of_settings(config, &run.resources.budget)?;
+    }
+    let mut own_files = Vec::new();
+    let mut outcome = match Plan::agree(run, worker, failure)? {
+        None => {
+            let leader = (worker.index() == 0).then(|| Leader::open(run)).transpose()?;
+            stream(run, leader, worker, failure, &mut peak)?
+        }
+        Some(plan) if plan.gathers => {
+            let replay = Replay::new(run)?;
+            let leader = (worker.index() == 0).then(|| Leader::open(&replay.run)).transpose()?;
+            let placed = sharded::work(run, plan, worker, failure)?
+                .first
+                .map(|first| replay.load(first))
+                .transpose()?;
+            let streamed = stream(&replay.run, leader, worker, failure, &mut peak)?;
+            placed.zip(streamed).map(|(placed, streamed)| replay::merge(placed, streamed))
+        }
+        Some(plan) => {
+            let done = sharded::work(run, plan, worker, failure)?;
+            own_files = done.part_files;
+            done.first.map(|first| first.outcome)
+        }
+    };
+    if let Some(peak) = &mut peak {
+        peak.look()?;
+    }
+    // Once this returns every process has done its work, so a host's own files may appear.
+    let own = is_first_of_process
+        .then(|| (0, (run.resources.scratch.meters().read(), memory::peak_bytes())));
+    let processes = exchange(worker, failure, own)?;
+    for files in own_files {
+        files.publish()?;
+    }
+    if let Some(outcome) = &mut outcome {
+        outcome.complete(run, processes);
+        outcome.report.workers = worker.peers();
+    }
+    Ok(outcome)
+}
+
+/// Passes the stream through the loaders and on to the job or the writer. Worker 0 has a `leader`.
+fn stream(
+    run: &RunContext,
+    mut leader: Option<Leader>,
+    worker: &mut Worker,
+    failure: &Failure,
+    peak: &mut Option<PeakWatch>,
+) -> Result<Option<Outcome>> {
+    let config = &run.config;
     let part_writer = PartWriter::open(config, &run.resources)?;
 
     let briefings = match &mut leader {
@@ -109,30 +168,16 @@ fn work(run: &RunContext, worker: &mut Worker, failure: &Failure) -> Result<Opti
         if let Some((leader, loaders)) = &mut leading {
             leader.attend(&mut flow, loaders)?;
         }
-        match &mut peak {
+        match peak {
             Some(peak) => peak.look_now_and_then(),
             None => Ok(()),
         }
     })?;
 
-    let mut outcome = match leading {
-        Some((leader, loaders)) => Some(leader.finish(flow, &loaders, failure)?),
-        None => None,
-    };
-    if let Some(peak) = &mut peak {
-        peak.look()?;
-    }
+    let outcome =
+        leading.map(|(leader, loaders)| leader.finish(flow, &loaders, failure)).transpose()?;
     if let Some(writer) = part_writer {
         writer.finish(worker, &names, failure)?;
-    }
-    let own_meters = is_first_of_process.then(|| (0, run.resources.scratch.meters().read()));
-    let mut metered = Metered::default();
-    for of_process in exchange(worker, failure, own_meters)? {
-        metered.add(of_process);
-    }
-    if let Some(outcome) = &mut outcome {
-        outcome.complete(run, metered);
-        outcome.report.workers = worker.peers();
     }
     Ok(outcome)
 }

@@ -60,8 +60,11 @@ impl PartWriter {
         let (own, workers) = (worker.index(), worker.peers());
         let names = share_names(worker, names, failure)?;
         let holds = |part| worker_of(part, self.parts, workers) == own;
-        let files =
-            self.files.take().map(|files| files.finish_share(&names.read(), holds)).transpose()?;
+        let files = self
+            .files
+            .take()
+            .map(|files| files.finish_share(&mut &*names.read(), holds))
+            .transpose()?;
         // With nothing to send, this only waits for the others.
         exchange::<()>(worker, failure, [])?;
         if let Some(files) = files {

@@ -1,14 +1,13 @@
 //! Worker 0's side of checkpoints: finding the one to resume from, and writing the next.
 
-use streamcut_graph::read::Input;
 use streamcut_graph::{Part, Result, State};
 use streamcut_operators::Routed;
 use streamcut_operators::loading::Loaders;
 
 use super::flow::Flow;
-use super::run_context::RunContext;
 use crate::checkpoint::journal::{Form, Journal, Mark};
-use crate::checkpoint::{Checkpoint, Identity, Store};
+use crate::checkpoint::{Checkpoint, Store};
+use crate::run_context::RunContext;
 
 pub(super) struct Recovery {
     store: Store,
@@ -22,7 +21,7 @@ impl Recovery {
     /// Takes the job's folder of checkpoints, if it has one; `notes` gets what was found there.
     pub fn open(run: &RunContext, notes: &mut Vec<String>) -> Result<Option<Self>> {
         let Some(folder) = &run.config.checkpoints.folder else { return Ok(None) };
-        let mut store = Store::open(folder, identity(run)?)?;
+        let mut store = Store::open(folder, run.identity()?)?;
         let form = Form::best_for(&run.config);
         let resumed =
             if run.config.checkpoints.resume { store.recover(form, notes)? } else { None };
@@ -87,17 +86,4 @@ impl Recovery {
         loaders.go_on();
         Ok(())
     }
-}
-
-fn identity(run: &RunContext) -> Result<Identity> {
-    let config = &run.config;
-    let input = Input::new(&config.inputs, config.reading(), &run.resources.scratch)?;
-    let own = [
-        ("the input's size in bytes", format!("{:?}", input.sizes())),
-        ("--time-column", format!("{:?}", config.read.time_column)),
-        ("writing a placement", (config.job.is_none() && config.has_outputs()).to_string()),
-        ("dealing the edges out to the loaders", run.deals().to_string()),
-    ];
-    let settings = config.shared_settings().into_iter().chain(own);
-    Ok(settings.map(|(name, value)| (name.into(), value)).collect())
 }

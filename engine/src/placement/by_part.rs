@@ -19,6 +19,25 @@ pub(crate) struct PartFiles {
     options: WriteOptions,
 }
 
+/// Knows the ids of the edges that go into the files.
+pub(crate) trait PartIds {
+    /// Whether some id is no 64-bit integer. All files then have strings, so that their types agree.
+    fn has_text(&self) -> bool;
+
+    /// Adds the rows of some `edges` of `part` to its `table`.
+    fn write_rows(&mut self, edges: &[Edge], part: Part, table: &mut TableWriter) -> Result<()>;
+}
+
+impl PartIds for &Names {
+    fn has_text(&self) -> bool {
+        self.iter().any(|id| id.sided().1.as_signed().is_none())
+    }
+
+    fn write_rows(&mut self, edges: &[Edge], part: Part, table: &mut TableWriter) -> Result<()> {
+        table.rows(edges.len(), rows_of(edges, |_| part, self))
+    }
+}
+
 /// Whether `name` is that of a part's file.
 pub(super) fn owns_name(name: &str) -> bool {
     let number = name.strip_prefix("part-").and_then(|rest| rest.split_once('.'));
@@ -42,24 +61,34 @@ impl PartFiles {
         Ok(())
     }
 
-    pub fn finish(self, names: &Names) -> Result<Finished> {
-        self.folder.clone().finish(|folder| self.write(folder, names, |_| true))
+    /// Completes all the parts.
+    pub fn finish(self, ids: &mut dyn PartIds) -> Result<Finished> {
+        self.folder.clone().finish(|folder| self.write(folder, ids, |_| true))
     }
 
     /// Completes only the parts that this worker `holds`.
-    pub fn finish_share(self, names: &Names, holds: impl Fn(Part) -> bool) -> Result<Finished> {
+    pub fn finish_share(
+        self,
+        ids: &mut dyn PartIds,
+        holds: impl Fn(Part) -> bool,
+    ) -> Result<Finished> {
         let all: HashSet<_> = Part::all(self.edges.count()).map(|part| self.name(part)).collect();
         let is_expected = move |name: &str| all.contains(name);
-        self.folder.clone().finish_share(is_expected, |folder| self.write(folder, names, holds))
+        self.folder.clone().finish_share(is_expected, |folder| self.write(folder, ids, holds))
     }
 
     fn name(&self, part: Part) -> String {
         format!("part-{:05}.{}", part.0, self.ending)
     }
 
-    fn write(mut self, folder: &Path, names: &Names, holds: impl Fn(Part) -> bool) -> Result<()> {
+    fn write(
+        mut self,
+        folder: &Path,
+        ids: &mut dyn PartIds,
+        holds: impl Fn(Part) -> bool,
+    ) -> Result<()> {
         self.edges.seal()?;
-        let has_text = names.iter().any(|id| id.sided().1.as_signed().is_none());
+        let has_text = ids.has_text();
         for part in Part::all(self.edges.count()).filter(|&part| holds(part)) {
             let path = folder.join(self.name(part));
             let (mut table, mut edges) =
@@ -68,7 +97,7 @@ impl PartFiles {
                 table.use_strings();
             }
             while !self.edges.take(part.index(), BATCH_EDGES, &mut edges)? || !edges.is_empty() {
-                table.rows(edges.len(), rows_of(&edges, |_| part, names))?;
+                ids.write_rows(&edges, part, &mut table)?;
                 edges.clear();
             }
             table.finish()?.publish()?;

@@ -2,11 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
-use streamcut_graph::ids::Names;
+use streamcut_graph::ids::{Id, Names};
 use streamcut_graph::write::{
     Cell, Column, Finished, Output, OutputFile, OutputFolder, OwnsName, TableWriter, WriteOptions,
 };
-use streamcut_graph::{Part, Result, Vertex};
+use streamcut_graph::{Part, Result};
 use streamcut_partitioners::{Owners, Placed};
 
 use crate::config::Config;
@@ -33,7 +33,7 @@ pub(super) fn dgl_names(path: &Path) -> OwnsName {
     }
 }
 
-pub(super) struct VertexFiles {
+pub(crate) struct VertexFiles {
     parts: usize,
     counts: Option<Owners>,
     owners: Option<TableWriter>,
@@ -80,85 +80,125 @@ impl VertexFiles {
         }
     }
 
-    pub fn finish(self, names: &Names, owners: Option<Vec<Part>>) -> Result<Vec<Finished>> {
+    /// Writes the files from the counts that it has kept. A vertex partitioner gives the `owners`.
+    pub fn finish(mut self, names: &Names, owners: Option<Vec<Part>>) -> Result<Vec<Finished>> {
         if !self.is_wanted() {
             return Ok(Vec::new());
         }
-        let mut counts = self.counts.unwrap_or_default();
+        let mut counts = self.counts.take().unwrap_or_default();
         counts.add(&Placed::default(), names.len());
         let owners = owners.unwrap_or_else(|| counts.choose(names.len(), self.parts));
-        let (listing, mut files) = (Listing { names, order: names.sorted(), owners }, Vec::new());
-        let count = |part: Part| Cell::Count(part.0.into());
-        if let Some(mut table) = self.owners {
-            for (_, id, owner) in listing.rows() {
-                table.row(&[id, count(owner)])?;
-            }
-            files.push(table.finish()?);
-        }
-        if let Some(mut table) = self.replicas {
-            for (vertex, id, owner) in listing.rows() {
-                let others = counts.replicas(vertex).filter(|&part| part != owner);
-                for part in std::iter::once(owner).chain(others) {
-                    table.row(&[id, count(part), count(owner)])?;
+        self.write(|write| {
+            names.sorted().into_iter().try_for_each(|vertex| {
+                write(VertexRow {
+                    id: names.get(vertex),
+                    owner: owners[vertex.index()],
+                    replicas: counts.edges_by_part(vertex),
+                })
+            })
+        })
+    }
+
+    /// Writes the files from the rows that `list` gives, by rising id.
+    pub fn write(
+        self,
+        list: impl FnOnce(&mut dyn FnMut(VertexRow) -> Result<()>) -> Result<()>,
+    ) -> Result<Vec<Finished>> {
+        let metis = self.metis.map(|(file, map)| Assignment {
+            lines: TableWriter::plain(file),
+            map,
+            next: 1,
+        });
+        let mut tables = Tables { owners: self.owners, replicas: self.replicas, metis, dgl: None };
+        let mut files = Vec::new();
+        match self.dgl {
+            None => list(&mut |row| tables.add(row))?,
+            Some((folder, node_type)) => files.push(folder.finish(|folder| {
+                tables.dgl = Some(Assignment::for_dgl(folder, &node_type)?);
+                list(&mut |row| tables.add(row))?;
+                for file in
+                    tables.dgl.take().map(Assignment::finish).transpose()?.into_iter().flatten()
+                {
+                    file.publish()?;
                 }
-            }
+                write_dgl_meta(folder, self.parts)
+            })?),
+        }
+        for table in [tables.owners, tables.replicas].into_iter().flatten() {
             files.push(table.finish()?);
         }
-        if let Some((assignment, map)) = self.metis {
-            files.extend(listing.assign(assignment, map, 1)?);
-        }
-        if let Some((folder, node_type)) = self.dgl {
-            files.push(folder.finish(|folder| listing.write_dgl(folder, &node_type, self.parts))?);
-        }
+        files.extend(tables.metis.map(Assignment::finish).transpose()?.into_iter().flatten());
         Ok(files)
     }
 }
 
-struct Listing<'a> {
-    names: &'a Names,
-    order: Vec<Vertex>,
-    owners: Vec<Part>,
+/// What the files say of one vertex.
+pub(crate) struct VertexRow<'a> {
+    pub id: Id<'a>,
+    pub owner: Part,
+    /// The parts that hold it, each with its edges there.
+    pub replicas: &'a [(Part, u32)],
 }
 
-impl Listing<'_> {
-    fn rows(&self) -> impl Iterator<Item = (Vertex, Cell<'_>, Part)> {
-        self.order
-            .iter()
-            .map(|&vertex| (vertex, Cell::Id(self.names.get(vertex)), self.owners[vertex.index()]))
-    }
+/// The files, while their rows are being written.
+struct Tables {
+    owners: Option<TableWriter>,
+    replicas: Option<TableWriter>,
+    metis: Option<Assignment>,
+    dgl: Option<Assignment>,
+}
 
-    /// Writes one owner a line, and the map from the lines, counted from `first`, to the ids.
-    fn assign(
-        &self,
-        assignment: OutputFile,
-        mut map: TableWriter,
-        first: u64,
-    ) -> Result<[Finished; 2]> {
-        let mut assignment = TableWriter::plain(assignment);
-        for (index, (_, id, owner)) in (first..).zip(self.rows()) {
-            assignment.row(&[Cell::Count(owner.0.into())])?;
-            map.row(&[Cell::Count(index), id])?;
+impl Tables {
+    fn add(&mut self, VertexRow { id, owner, replicas }: VertexRow) -> Result<()> {
+        let (id, count) = (Cell::Id(id), |part: Part| Cell::Count(part.0.into()));
+        if let Some(table) = &mut self.owners {
+            table.row(&[id, count(owner)])?;
         }
-        Ok([assignment.finish()?, map.finish()?])
+        if let Some(table) = &mut self.replicas {
+            let others = replicas.iter().map(|&(part, _)| part).filter(|&part| part != owner);
+            for part in std::iter::once(owner).chain(others) {
+                table.row(&[id, count(part), count(owner)])?;
+            }
+        }
+        for assignment in [&mut self.metis, &mut self.dgl].into_iter().flatten() {
+            assignment.lines.row(&[count(owner)])?;
+            assignment.map.row(&[Cell::Count(assignment.next), id])?;
+            assignment.next += 1;
+        }
+        Ok(())
     }
+}
 
-    fn write_dgl(&self, folder: &Path, node_type: &str, parts: usize) -> Result<()> {
+/// One owner a line, and the map from the lines to the ids.
+struct Assignment {
+    lines: TableWriter,
+    map: TableWriter,
+    /// The number that the map gives the next line.
+    next: u64,
+}
+
+impl Assignment {
+    fn for_dgl(folder: &Path, node_type: &str) -> Result<Self> {
         let options = &WriteOptions::default();
-        let map = TableWriter::create(&folder.join(DGL_MAP), MAP_COLUMNS, options)?;
-        let files = self.assign(
-            OutputFile::create(&folder.join(format!("{node_type}.txt")), options)?,
-            map,
-            0,
-        )?;
-        // Some releases of DGL refuse any name but `random` and `metis`.
-        let meta =
-            serde_json::json!({"algo_name": "metis", "num_parts": parts, "version": "1.0.0"});
-        let mut file = OutputFile::create(&folder.join(DGL_META), options)?;
-        file.put(format!("{meta:#}\n").as_bytes())?;
-        let meta = file.finish()?;
-        for file in files {
-            file.publish()?;
-        }
-        meta.publish()
+        Ok(Self {
+            lines: TableWriter::plain(OutputFile::create(
+                &folder.join(format!("{node_type}.txt")),
+                options,
+            )?),
+            map: TableWriter::create(&folder.join(DGL_MAP), MAP_COLUMNS, options)?,
+            next: 0,
+        })
     }
+
+    fn finish(self) -> Result<[Finished; 2]> {
+        Ok([self.lines.finish()?, self.map.finish()?])
+    }
+}
+
+fn write_dgl_meta(folder: &Path, parts: usize) -> Result<()> {
+    // Some releases of DGL refuse any name but `random` and `metis`.
+    let meta = serde_json::json!({"algo_name": "metis", "num_parts": parts, "version": "1.0.0"});
+    let mut file = OutputFile::create(&folder.join(DGL_META), &WriteOptions::default())?;
+    file.put(format!("{meta:#}\n").as_bytes())?;
+    file.finish()?.publish()
 }

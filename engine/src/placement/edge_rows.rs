@@ -30,7 +30,7 @@ pub(super) fn rows_of<'a>(
     }
 }
 
-pub(super) enum EdgeTable {
+pub(crate) enum EdgeTable {
     Text {
         writer: Box<TextWriter>,
         /// The job's journal, if that is made of this text.

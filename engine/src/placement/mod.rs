@@ -7,11 +7,11 @@ mod line_numbers;
 
 use std::thread::{self, JoinHandle};
 
-pub(crate) use by_part::PartFiles;
-use by_vertex::VertexFiles;
+pub(crate) use by_part::{PartFiles, PartIds};
+pub(crate) use by_vertex::{VertexFiles, VertexRow};
 use crossbeam_channel::{Sender, bounded};
-use edge_rows::EdgeTable;
-pub(crate) use line_numbers::warn_of_gaps;
+pub(crate) use edge_rows::EdgeTable;
+pub(crate) use line_numbers::{IdSpan, warn_of_gaps};
 use streamcut_graph::ids::{Names, SharedNames};
 use streamcut_graph::write::{Claims, Finished, WriteOptions};
 use streamcut_graph::{Part, Result};
@@ -158,7 +158,7 @@ impl Outputs {
     /// Completes the outputs; a vertex partitioner gives the `owners`.
     pub fn finish(self, names: &Names, owners: Option<Vec<Part>>) -> Result<Vec<Finished>> {
         let mut files = self.by_vertex.finish(names, owners)?;
-        files.extend(self.by_part.map(|files| files.finish(names)).transpose()?);
+        files.extend(self.by_part.map(|files| files.finish(&mut &*names)).transpose()?);
         files.extend(self.edges.map(EdgeTable::finish).transpose()?);
         Ok(files)
     }

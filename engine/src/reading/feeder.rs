@@ -10,6 +10,8 @@ use streamcut_graph::units::Every;
 use streamcut_graph::{BATCH_EDGES, Batch, Error, Result};
 use streamcut_operators::loading::{Bookmark, Feed};
 
+use streamcut_partitioners::{Division, Seat};
+
 use super::bookmark::{Anchor, LiveBookmark, Position, Shared, Tally};
 use crate::config::{Config, TumblingWindow};
 
@@ -35,8 +37,17 @@ pub(crate) enum RoundSize {
 }
 
 impl RoundSize {
+    /// For the loader in this `seat`, if the whole input is known to have so many `edges`.
+    pub fn of(seat: &Seat, edges: Option<u64>) -> Self {
+        match &seat.division {
+            _ if seat.count == 1 => Self::Batches,
+            Division::Shares(edges) => Self::Share { edges: edges[seat.index] },
+            Division::Dealt => Self::Dealt { loaders: seat.count as u64, edges },
+        }
+    }
+
     /// The edges of the round that follows so many edges `taken`.
-    fn after(self, taken: u64) -> u64 {
+    pub fn after(self, taken: u64) -> u64 {
         // Loaders decide on state that is a round old, which costs most early in the stream.
         let turn = |taken: u64, edges: u64| {
             (taken / 8).min(edges / 128).clamp(SMALLEST_TURN, LARGEST_TURN)
@@ -143,10 +154,7 @@ impl Feeder {
     /// the checkpoint.
     pub fn finish(mut self, send: Send) -> Result<u64> {
         if let Some(position) = self.resume {
-            return Err(Error::failed(format!(
-                "cannot resume: the checkpoint is after {} edges, and the input has {}; a stream must be sent again from its start",
-                position.edges, self.tally.edges
-            )));
+            return Err(ended_before_checkpoint(position.edges, self.tally.edges));
         }
         self.end_round(send)?;
         Ok(self.tally.late_edges)
@@ -245,10 +253,7 @@ impl Feeder {
         };
         match self.bookmark() {
             Some(bookmark) if expected == self.tally.position() => send(Feed::Resumed(bookmark)),
-            _ => Err(Error::failed(format!(
-                "cannot resume: the input's first {} edges are not the checkpoint's",
-                expected.edges
-            ))),
+            _ => Err(other_edges_than_checkpoint(expected.edges)),
         }
     }
 
@@ -267,6 +272,20 @@ impl Feeder {
             shared,
         }))
     }
+}
+
+/// The error for an input that has only so many `edges`, where the checkpoint is after more.
+pub(crate) fn ended_before_checkpoint(checkpoint: u64, edges: u64) -> Error {
+    Error::failed(format!(
+        "cannot resume: the checkpoint is after {checkpoint} edges, and the input has {edges}; a stream must be sent again from its start"
+    ))
+}
+
+/// The error for an input whose first so many `edges` have another checksum.
+pub(crate) fn other_edges_than_checkpoint(edges: u64) -> Error {
+    Error::failed(format!(
+        "cannot resume: the input's first {edges} edges are not the checkpoint's"
+    ))
 }
 
 /// The second at which the window of this `number` starts.

@@ -8,11 +8,11 @@ use std::sync::Arc;
 
 use bookmark::{ReaderFacts, SavedBookmark};
 use feeder::Feeder;
-pub(crate) use feeder::RoundSize;
+pub(crate) use feeder::{RoundSize, ended_before_checkpoint, other_edges_than_checkpoint};
 pub(crate) use spilled_input::SpilledInput;
 use streamcut_graph::read::{Cursors, EdgeStream, Input, InputNeeds, Progress, SizedBy};
 use streamcut_graph::spill::Scratch;
-use streamcut_graph::{Error, Result, State};
+use streamcut_graph::{Error, Meters, Result, State};
 use streamcut_operators::loading::{Feed, Reader, ReaderReport};
 
 use crate::config::Config;
@@ -90,7 +90,7 @@ impl Opener<'_> {
 }
 
 /// The cap rests on the number of edges, so it must be what it was.
-fn check_edges(before: Option<u64>, now: Option<u64>) -> Result<()> {
+pub(crate) fn check_edges(before: Option<u64>, now: Option<u64>) -> Result<()> {
     if before == now {
         return Ok(());
     }
@@ -108,6 +108,7 @@ impl OpenInput {
         config: &Config,
         round_size: RoundSize,
         keeps_bookmarks: bool,
+        meters: Meters,
     ) -> Reader {
         let Self { stream, fingerprint, resume } = self;
         let (names, warnings) = (stream.names().clone(), config.read.warnings.clone());
@@ -137,6 +138,7 @@ impl OpenInput {
                 feeder.feed(batch, cursor, send)
             })?;
             let late_edges = feeder.finish(send)?;
+            meters.count_edges_of_input(census.edges);
             Ok(ReaderReport { census, late_edges, warnings: warnings.list() })
         };
         Reader { producer: Box::new(producer), names, feeds_ahead }

@@ -35,6 +35,11 @@ impl SpilledInput {
         Self { order, seed, original: self.original, ordered: Slot::default() }
     }
 
+    /// Makes `stream` the edges that all clones have.
+    pub fn give(&self, stream: EdgeStream) {
+        self.ordered.get_or_init(|| stream);
+    }
+
     pub fn is_in_use(&self) -> bool {
         self.ordered.get().is_some()
     }
@@ -46,7 +51,10 @@ impl SpilledInput {
 
     /// The stream of the input, unless each run can read that for itself.
     pub fn stream(&self, config: &Config, progress: &Progress) -> Result<Option<EdgeStream>> {
-        if !self.is_reordered() && Origin::abilities_of(&config.inputs, false).can_repeat {
+        if !self.is_in_use()
+            && !self.is_reordered()
+            && Origin::abilities_of(&config.inputs, false).can_repeat
+        {
             return Ok(None);
         }
         // This has meters of its own, since the work is for all the runs and belongs to none.

@@ -4,7 +4,7 @@ mod comparison;
 mod run;
 
 pub use comparison::{Comparison, Skipped};
-pub use run::{Case, Deletions, Input, Partition, Report, Seconds};
+pub use run::{Case, Deletions, Input, Partition, Process, Report, Seconds};
 pub use streamcut_graph::Warning;
 pub use streamcut_jobs::{AggregateState as State, Round, Rounds};
 

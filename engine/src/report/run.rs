@@ -41,6 +41,8 @@ pub struct Report {
     pub workers: usize,
     /// The most resident memory of process 0; 0 where the system does not tell.
     pub peak_memory_bytes: u64,
+    /// What each process held and sent, in the order of the hosts.
+    pub processes: Vec<Process>,
     /// In a comparison, how much smaller the mean state is than under `hash`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub state_reduction_percent: Option<f64>,
@@ -51,6 +53,21 @@ pub struct Report {
     /// In a comparison, the settings of this run that the other fields do not give.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub case: Option<Case>,
+}
+
+/// One process's part in a run.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct Process {
+    /// Its most resident memory; 0 where the system does not tell.
+    pub peak_memory_bytes: u64,
+    /// The bytes that it sent to the other processes, before any encryption.
+    pub bytes_sent: u64,
+    /// The edges of the input that it read. Each counts once, however many passes there were.
+    pub edges_read: u64,
+    /// The bytes that it wrote to spill files.
+    pub spill_bytes: u64,
 }
 
 /// The graph that was read.

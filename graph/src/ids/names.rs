@@ -19,6 +19,26 @@ pub struct Names {
 }
 
 impl Names {
+    /// Vertices whose ids are these integers.
+    pub fn of_numbers(values: Vec<u64>) -> Self {
+        Self { values, ..Self::default() }
+    }
+
+    /// The ids, if they are all [numbers](Id::Number).
+    pub(crate) fn as_numbers(&self) -> Option<&[u64]> {
+        self.is_text.is_empty().then_some(&self.values)
+    }
+
+    /// The same, to keep.
+    pub(crate) fn into_numbers(self) -> std::result::Result<Vec<u64>, Self> {
+        if self.is_text.is_empty() { Ok(self.values) } else { Err(self) }
+    }
+
+    /// Whether some id spells no integer, so that all are ordered by their bytes.
+    pub fn has_non_integer(&self) -> bool {
+        self.has_non_integer
+    }
+
     /// The number of vertices.
     pub fn len(&self) -> usize {
         self.values.len()
@@ -40,6 +60,11 @@ impl Names {
         each.sum()
     }
 
+    /// The memory that they take here.
+    pub fn bytes(&self) -> u64 {
+        (8 * self.values.len() + self.is_text.len() + self.texts.len()) as u64
+    }
+
     /// A copy of the names of `vertices`.
     pub fn slice(&self, vertices: std::ops::Range<usize>) -> Self {
         let mut copy = Self::default();
@@ -50,16 +75,28 @@ impl Names {
     }
 
     /// Names the next vertex. A text is at most [`MAX_ID_BYTES`](super::MAX_ID_BYTES) long.
+    #[inline]
     pub fn push(&mut self, id: Id) {
         match id {
             Id::Number(value) => self.values.push(value),
-            Id::Text(text) => {
-                self.is_text.resize(self.values.len(), false);
-                self.is_text.push(true);
-                self.values.push((self.texts.len() as u64) << 16 | text.len() as u64);
-                self.texts.extend_from_slice(text);
-                self.has_non_integer |= !id.is_integer();
-            }
+            Id::Text(text) => self.push_text(text),
+        }
+    }
+
+    fn push_text(&mut self, text: &[u8]) {
+        self.is_text.resize(self.values.len(), false);
+        self.is_text.push(true);
+        self.values.push((self.texts.len() as u64) << 16 | text.len() as u64);
+        self.texts.extend_from_slice(text);
+        self.has_non_integer |= !Id::Text(text).is_integer();
+    }
+
+    /// Names the next vertices as `other` names these `vertices`.
+    pub fn extend_from(&mut self, other: &Self, vertices: &[Vertex]) {
+        if other.is_text.is_empty() {
+            self.values.extend(vertices.iter().map(|vertex| other.values[vertex.index()]));
+        } else {
+            vertices.iter().for_each(|&vertex| self.push(other.get(vertex)));
         }
     }
 
@@ -81,7 +118,7 @@ impl Names {
     }
 
     /// Every id, in vertex order.
-    pub fn iter(&self) -> impl Iterator<Item = Id<'_>> {
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = Id<'_>> {
         (0..self.len() as u32).map(|vertex| self.get(Vertex(vertex)))
     }
 
@@ -105,9 +142,15 @@ impl Names {
 
     /// All vertices, from the smallest id to the largest: by value if all are integers, else by bytes.
     pub fn sorted(&self) -> Vec<Vertex> {
+        self.sorted_by(self.has_non_integer)
+    }
+
+    /// The same for some ids of a graph, all of whose ids are or are not ordered `by_bytes`.
+    pub(crate) fn sorted_by(&self, by_bytes: bool) -> Vec<Vertex> {
+        let are_numbers = self.is_text.is_empty() && !by_bytes;
         let vertices = (0..self.len() as u32).map(Vertex);
         let largest = self.values.iter().copied().max().unwrap_or(0);
-        if self.is_text.is_empty() && largest < 4 * self.len() as u64 {
+        if are_numbers && largest < 4 * self.len() as u64 {
             let mut by_id = vec![Vertex::NONE; largest as usize + 1];
             for vertex in vertices {
                 by_id[self.values[vertex.index()] as usize] = vertex;
@@ -116,10 +159,12 @@ impl Names {
             return by_id;
         }
         let mut order: Vec<_> = vertices.collect();
-        if self.is_text.is_empty() {
+        if are_numbers {
             order.sort_unstable_by_key(|vertex| self.values[vertex.index()]);
         } else {
-            order.sort_unstable_by(|&left, &right| self.order(left, right));
+            order.sort_unstable_by(|&left, &right| {
+                self.get(left).compare(self.get(right), by_bytes)
+            });
         }
         order
     }
@@ -174,6 +219,20 @@ impl SharedNames {
     /// The names so far, which cover every batch sent so far.
     pub fn read(&self) -> RwLockReadGuard<'_, Names> {
         self.0.read().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Names the next vertices, without a copy if they are the first.
+    pub(super) fn append(&self, fresh: Names) {
+        if self.read().is_empty() {
+            *self.0.write().unwrap_or_else(PoisonError::into_inner) = fresh;
+        } else {
+            self.extend(fresh.iter());
+        }
+    }
+
+    /// Takes the names, and leaves none.
+    pub fn take(&self) -> Names {
+        std::mem::take(&mut self.0.write().unwrap_or_else(PoisonError::into_inner))
     }
 
     /// Names the next vertices.

@@ -2,6 +2,7 @@
 
 use foldhash::HashMap;
 
+use super::{Id, Names};
 use crate::Vertex;
 
 /// The array may always cover this many ids.
@@ -46,6 +47,21 @@ impl Numbers {
             self.dense[id as usize] = vertex.0 + 1;
         } else {
             self.sparse.insert(id, vertex);
+        }
+    }
+
+    /// Forgets its ids, which are all among `names`, and keeps its memory.
+    pub fn clear(&mut self, names: &Names) {
+        if std::mem::take(&mut self.len) == 0 {
+            return;
+        }
+        self.sparse.clear();
+        for id in names.iter() {
+            if let Id::Number(id) = id
+                && id < self.dense.len() as u64
+            {
+                self.dense[id as usize] = 0;
+            }
         }
     }
 

@@ -4,8 +4,8 @@ use foldhash::HashMap;
 
 use super::numbers::Numbers;
 use super::{Id, Names, SharedNames};
-use crate::error::excerpt;
-use crate::{Edge, Vertex};
+
+use crate::{Edge, PREFETCH_DISTANCE, Vertex};
 
 /// Numbers ids in order of first appearance.
 #[derive(Default)]
@@ -68,6 +68,20 @@ impl IdTable {
         self.get(id).unwrap_or_else(|| self.insert(id))
     }
 
+    /// The vertex of each of `ids`, new if need be. The look-ups of integers overlap.
+    pub(crate) fn intern_all(&mut self, ids: &Names) -> Vec<Vertex> {
+        let Some(numbers) = ids.as_numbers() else {
+            return ids.iter().map(|id| self.intern(id)).collect();
+        };
+        let mut vertices = vec![Vertex::NONE; numbers.len()];
+        for (position, (vertex, &id)) in vertices.iter_mut().zip(numbers).enumerate() {
+            self.numbers
+                .prefetch(numbers[(position + 4 * PREFETCH_DISTANCE).min(numbers.len() - 1)]);
+            *vertex = self.numbers.get(id).unwrap_or_else(|| self.insert(Id::Number(id)));
+        }
+        vertices
+    }
+
     /// Adds to `edges` the leading `pairs` that join two different known ids; gives their number.
     #[inline]
     pub(crate) fn known_edges(&self, pairs: &[[u64; 2]], edges: &mut Vec<Edge>) -> usize {
@@ -80,6 +94,25 @@ impl IdTable {
             edges.push(edge);
         }
         edges.len() - before
+    }
+
+    /// A new vertex for an integer id, without a look at whether it has one. No look-up will find it.
+    #[inline(always)]
+    pub(crate) fn add_unlisted(&mut self, id: u64) -> Vertex {
+        self.fresh.push(Id::Number(id));
+        self.len += 1;
+        Vertex(self.len - 1)
+    }
+
+    /// Forgets all ids, and gives them.
+    pub(crate) fn take(&mut self) -> Names {
+        self.publish();
+        let names = self.names.take();
+        self.numbers.clear(&names);
+        self.short.clear();
+        self.long.clear();
+        self.len = 0;
+        names
     }
 
     /// Starts the look-up of an integer id.
@@ -107,21 +140,10 @@ impl IdTable {
         vertex
     }
 
-    /// A note for the user if numbers and other ids are mixed, which may mean a stray row.
-    pub(crate) fn describe_mixture(&self) -> Option<String> {
-        let (names, texts) = (self.names.read(), self.short.len() + self.long.len());
-        let example = (texts > 0 && texts < self.len()).then(|| {
-            names
-                .iter()
-                .find_map(|id| if let Id::Text(text) = id { Some(excerpt(text)) } else { None })
-        })??;
-        Some(format!("ids are plain integers except {texts}, kept as text, such as {example}"))
-    }
-
     /// Makes the new ids visible in the shared names.
     pub fn publish(&mut self) {
         if !self.fresh.is_empty() {
-            self.names.extend(std::mem::take(&mut self.fresh).iter());
+            self.names.append(std::mem::take(&mut self.fresh));
         }
     }
 }

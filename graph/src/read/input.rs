@@ -151,6 +151,7 @@ impl Input {
         deliver: Deliver,
     ) -> Result<Census> {
         let mut intake = Intake::new(names, &self.options, &self.scratch, deliver);
+        intake.is_whole = self.share == Share::WHOLE;
         let (first, mut start) = match cursors.start {
             Some(cursor) => intake.go_on_from(cursor),
             None => (0, None),
@@ -165,7 +166,7 @@ impl Input {
                 intake.flush()?;
             }
         }
-        intake.finish(self.share == Share::WHOLE)
+        intake.finish()
     }
 
     /// Reads this share of the source at `position`.
@@ -193,5 +194,5 @@ pub fn read_bytes(name: &str, content: &[u8], options: &ReadOptions) -> Result<C
     if let Some(count) = open()?.into_reader().map(|reader| reader.count()).transpose()?.flatten() {
         assert_eq!(count.edges, intake.records(), "the count differs from the reading");
     }
-    intake.finish(true)
+    intake.finish()
 }

@@ -70,6 +70,7 @@ impl Input {
                 return Inspection { error: Some(error), ..inspection };
             }
         }
-        Inspection { error: intake.finish(is_whole).err(), ..inspection }
+        intake.is_whole = is_whole;
+        Inspection { error: intake.finish().err(), ..inspection }
     }
 }

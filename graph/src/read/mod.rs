@@ -23,6 +23,7 @@ mod text;
 pub use format::Format;
 pub use input::{Cursors, Input, read_bytes};
 pub use inspect::{FirstEdge, Inspection};
+pub(crate) use intake::IdAudit;
 pub use intake::{Census, Cursor, Intake, Isolated, Place};
 pub use layout::Layout;
 pub use options::{Header, IdSpelling, Inclusion, ReadOptions, RepeatedWeights, Sides, Value};

@@ -184,6 +184,8 @@ pub struct ReadOptions {
     pub is_directed: bool,
     /// Whether a text may have a single column, whose every row is then read as a loop.
     pub takes_single_column: bool,
+    /// Whether each batch should come with its own ids, so that the reader need not keep them all.
+    pub forgets_ids: bool,
     /// Pass over bad lines, and count them.
     pub skip_bad_lines: bool,
     /// The budget of the whole process, in bytes, if the user gives one.

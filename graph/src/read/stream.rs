@@ -102,8 +102,10 @@ impl EdgeStream {
             Self { is_adjacency, ..Self::reopen(input, sizing, SharedNames::default(), progress) };
         let must_spill = match needs {
             InputNeeds::Nothing => false,
-            InputNeeds::EdgesIfKnowable => stream.is_repeatable() && !stream.count()?,
-            InputNeeds::Edges => !stream.count()?,
+            InputNeeds::EdgesIfKnowable if !stream.is_repeatable() => false,
+            InputNeeds::EdgesIfKnowable | InputNeeds::Edges => {
+                !(stream.count()? || stream.count_by_parsing()?)
+            }
             InputNeeds::Sizes => !(stream.has_vertices()? && stream.count()?),
             InputNeeds::Adjacency => !(is_adjacency && stream.has_vertices()? && stream.count()?),
             InputNeeds::Replay => true,
@@ -139,7 +141,21 @@ impl EdgeStream {
         Ok(self.sizing.sizes.edges.is_some())
     }
 
+    /// Finds the number of edges by a reading of its own, if a spill would have to keep ids that the reader
+    /// is meant to forget.
+    fn count_by_parsing(&mut self) -> Result<bool> {
+        let options = &self.input.options;
+        if !options.forgets_ids || options.drops_repeats() || !self.is_repeatable() {
+            return Ok(false);
+        }
+        let edges = self.play("counting", &mut |_| Ok(()))?.edges;
+        self.sizing.sizes.edges = Some(edges);
+        self.sizing.by = Some(SizedBy::CountingPass);
+        Ok(true)
+    }
+
     fn spill(&mut self) -> Result<()> {
+        self.input.options.forgets_ids = false;
         let (mut edges, mut extras) = (self.input.scratch.spill()?, self.input.scratch.spill()?);
         let census = self.play("reading", &mut |batch| {
             edges.append(&batch.edges)?;
@@ -147,6 +163,19 @@ impl EdgeStream {
         })?;
         self.keep(Spilled { edges, extras, census });
         Ok(())
+    }
+
+    /// A stream of `edges` and their `extras`, which an earlier reading of `input` has put on disk.
+    pub fn of_spilled(
+        input: Input,
+        names: SharedNames,
+        (edges, extras): (Spill<Edge>, Spill<Extra>),
+        census: Census,
+        progress: Progress,
+    ) -> Self {
+        let mut stream = Self::reopen(input, Sizing::default(), names, progress);
+        stream.keep(Spilled { edges, extras, census });
+        stream
     }
 
     fn keep(&mut self, spilled: Spilled) {
@@ -161,6 +190,12 @@ impl EdgeStream {
     pub fn metered_by(mut self, scratch: &Scratch) -> Self {
         self.input.scratch = scratch.clone();
         self
+    }
+
+    /// The same stream, for a caller that shows the progress itself.
+    #[must_use]
+    pub fn without_progress(self) -> Self {
+        Self { progress: Progress::default(), ..self }
     }
 
     /// The sizes that are known, and how they were found.
@@ -222,7 +257,7 @@ impl EdgeStream {
             let mut extras = spilled.extras.chunks(BATCH_EDGES);
             for edges in spilled.edges.chunks(BATCH_EDGES) {
                 let extras = extras.next().transpose()?.unwrap_or_default();
-                deliver(Batch { edges: edges?, extras, vertices }, None)?;
+                deliver(Batch { edges: edges?, extras, vertices, own_ids: None }, None)?;
             }
             return Ok(spilled.census.clone());
         }
@@ -260,9 +295,7 @@ impl EdgeStream {
         }
         ids.publish();
         let (input, progress) = (self.input.clone(), self.progress.clone());
-        let mut arranged = Self::reopen(input, Sizing::default(), ids.names().clone(), progress);
-        arranged.keep(Spilled { edges, extras, census });
-        Ok(arranged)
+        Ok(Self::of_spilled(input, ids.names().clone(), (edges, extras), census, progress))
     }
 
     /// The cap on a part's load rests on the count, so a wrong one cannot be let through.

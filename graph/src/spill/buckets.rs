@@ -69,6 +69,12 @@ impl<T: Pod> Buckets<T> {
         Ok(())
     }
 
+    /// In place of [`seal`](Self::seal): shows the items of `bucket` in order, wherever they are.
+    pub fn replay(&self, bucket: usize, mut visit: impl FnMut(&[T]) -> Result<()>) -> Result<()> {
+        self.visit(bucket, &mut visit)?;
+        visit(&self.buffers[bucket])
+    }
+
     /// Moves everything to disk and frees the buffers.
     pub fn seal(&mut self) -> Result<()> {
         for bucket in 0..self.count() {

@@ -3,8 +3,10 @@
 mod buckets;
 mod scratch;
 mod sorter;
+mod stash;
 
 pub use buckets::Buckets;
 pub(crate) use scratch::ScratchFile;
 pub use scratch::{Scratch, Spill};
 pub use sorter::{Sorted, Sorter};
+pub use stash::Stash;

@@ -7,7 +7,7 @@ use streamcut_graph::{Edge, Result};
 use streamcut_operators::Summary;
 use streamcut_partitioners::Record;
 
-use super::connectivity::{CoredForest, Cover, connectivity};
+use super::connectivity::{CoredForest, Cover, connectivity, sharded};
 use crate::findings::{Findings, findings};
 use crate::job::{Dataflow, Job, Model};
 use crate::models::fold::{Answer, answer_of, fold_and_reduce};
@@ -23,7 +23,8 @@ pub(super) const JOB: Job = Job {
     dataflow: |options| match options.deletions {
         false => Dataflow::new(Model::Fold, |edges, context| {
             fold_and_reduce(edges, &context, Components::default())
-        }),
+        })
+        .or_on_shards(sharded::components),
         true => Dataflow::new(Model::Change, |edges, context| {
             connectivity(edges, context, Cover::Single, answer_of::<Components>)
         }),

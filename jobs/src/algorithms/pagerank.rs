@@ -9,7 +9,8 @@ use streamcut_graph::write::{Cell, Column};
 
 use crate::findings::{Findings, findings, id_values};
 use crate::job::{Dataflow, Job, Model};
-use crate::models::iterate::{Graph, Outcome, Program, iterate};
+use crate::models::iterate::{Graph, IdOrder, Outcome, Program, iterate, iterate_on_shards};
+use crate::options::JobOptions;
 
 const ONE: u64 = 1 << 62;
 const DEFAULT_DAMPING: f64 = 0.85;
@@ -26,15 +27,45 @@ pub(super) const JOB: Job = Job {
     if_directed: None,
     dataflow: |_| {
         Dataflow::new(Model::Iterate, |edges, context| {
-            let options = &context.settings.options;
-            let program = PageRank { damping: options.damping.unwrap_or(DEFAULT_DAMPING) };
-            iterate(edges, context, program, options.iterations.unwrap_or(DEFAULT_ITERATIONS))
+            let (program, rounds) = PageRank::with_rounds(&context.settings.options);
+            iterate(edges, context, program, rounds)
+        })
+        .or_on_shards(|shard| {
+            let (program, rounds) = PageRank::with_rounds(&shard.settings.options);
+            iterate_on_shards(shard, program, rounds)
         })
     },
 };
 
+#[derive(Clone)]
 struct PageRank {
     damping: f64,
+}
+
+impl PageRank {
+    /// The program that the `options` ask for, and its rounds.
+    fn with_rounds(options: &JobOptions) -> (Self, u64) {
+        (
+            Self { damping: options.damping.unwrap_or(DEFAULT_DAMPING) },
+            options.iterations.unwrap_or(DEFAULT_ITERATIONS),
+        )
+    }
+}
+
+/// The vertices that have the highest `values`, from the highest down. A tie goes to the smaller id.
+fn highest(values: &[u64], names: &Names, order: IdOrder) -> Vec<Vertex> {
+    let compare = |left: &Vertex, right: &Vertex| {
+        values[right.index()]
+            .cmp(&values[left.index()])
+            .then_with(|| order(names.get(*left), names.get(*right)))
+    };
+    let mut vertices: Vec<_> = (0..values.len() as u32).map(Vertex).collect();
+    if vertices.len() > LISTED {
+        vertices.select_nth_unstable_by(LISTED, compare);
+        vertices.truncate(LISTED);
+    }
+    vertices.sort_unstable_by(compare);
+    vertices
 }
 
 fn rank(value: u64) -> f64 {
@@ -42,6 +73,9 @@ fn rank(value: u64) -> f64 {
 }
 
 impl Program for PageRank {
+    /// The highest values, and the ids of their vertices.
+    type Digest = (Vec<u64>, Names);
+
     const IS_DENSE: bool = true;
     const NOTHING: u64 = 0;
 
@@ -70,17 +104,24 @@ impl Program for PageRank {
         Cell::Number(rank(value))
     }
 
-    fn findings(outcome: &Outcome, names: &Names) -> Findings {
-        let mut vertices: Vec<_> = (0..outcome.values.len() as u32).map(Vertex).collect();
-        let key = |vertex: &Vertex| (!outcome.values[vertex.index()], *vertex);
-        if vertices.len() > LISTED {
-            vertices.select_nth_unstable_by_key(LISTED, key);
-            vertices.truncate(LISTED);
+    fn digest(values: &[u64], names: &Names, order: IdOrder) -> Self::Digest {
+        let mut digest = Self::Digest::default();
+        for vertex in highest(values, names, order) {
+            digest.0.push(values[vertex.index()]);
+            digest.1.push(names.get(vertex));
         }
-        vertices.sort_unstable_by_key(key);
+        digest
+    }
+
+    fn findings(outcome: &Outcome, digests: Vec<Self::Digest>, order: IdOrder) -> Findings {
+        let (mut values, mut names) = Self::Digest::default();
+        for (more_values, more_names) in digests {
+            values.extend(more_values);
+            more_names.iter().for_each(|id| names.push(id));
+        }
         findings([
             ("last_change", rank(outcome.change).into()),
-            ("highest", id_values(&vertices, names)),
+            ("highest", id_values(&highest(&values, &names, order), &names)),
         ])
     }
 }

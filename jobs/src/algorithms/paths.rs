@@ -7,13 +7,11 @@ use streamcut_graph::Vertex;
 use streamcut_graph::ids::Names;
 use streamcut_graph::read::Value;
 use streamcut_graph::write::{Cell, Column};
-use streamcut_operators::{Routed, Time};
-use timely::dataflow::Stream;
 
 use crate::findings::{Findings, findings};
-use crate::job::{Context, Dataflow, Job, Model};
-use crate::models::iterate::{Graph, Outcome, Program, iterate};
-use crate::running::Running;
+use crate::job::{Dataflow, Job, Model};
+use crate::models::iterate::{Graph, IdOrder, Outcome, Program, iterate, iterate_on_shards};
+use crate::options::JobOptions;
 
 pub(super) const SSSP: Job = Job {
     name: "sssp",
@@ -22,7 +20,7 @@ pub(super) const SSSP: Job = Job {
     flags: &["--source", "--iterations"],
     weights: Some(Value::Length),
     if_directed: None,
-    dataflow: |_| Dataflow::new(Model::Iterate, build::<true>),
+    dataflow: |_| dataflow::<true>(),
 };
 
 pub(super) const BFS: Job = Job {
@@ -32,21 +30,32 @@ pub(super) const BFS: Job = Job {
     flags: &["--source", "--iterations"],
     weights: None,
     if_directed: None,
-    dataflow: |_| Dataflow::new(Model::Iterate, build::<false>),
+    dataflow: |_| dataflow::<false>(),
 };
 
-fn build<const IS_WEIGHTED: bool>(
-    edges: Stream<'_, Time, Routed>,
-    context: Context,
-) -> Box<dyn Running> {
-    let most = context.settings.options.iterations.unwrap_or(u64::MAX);
-    iterate(edges, context, Paths::<IS_WEIGHTED>, most)
+fn dataflow<const IS_WEIGHTED: bool>() -> Dataflow {
+    Dataflow::new(Model::Iterate, |edges, context| {
+        let rounds = most_rounds(&context.settings.options);
+        iterate(edges, context, Paths::<IS_WEIGHTED>, rounds)
+    })
+    .or_on_shards(|shard| {
+        let rounds = most_rounds(&shard.settings.options);
+        iterate_on_shards(shard, Paths::<IS_WEIGHTED>, rounds)
+    })
+}
+
+fn most_rounds(options: &JobOptions) -> u64 {
+    options.iterations.unwrap_or(u64::MAX)
 }
 
 /// A weighted distance is the bits of a number that is not negative, which are in its order.
+#[derive(Clone)]
 struct Paths<const IS_WEIGHTED: bool>;
 
 impl<const IS_WEIGHTED: bool> Program for Paths<IS_WEIGHTED> {
+    /// The number of vertices that have been reached, and the greatest distance.
+    type Digest = (usize, u64);
+
     const IS_DENSE: bool = false;
     const NOTHING: u64 = if IS_WEIGHTED { f64::INFINITY.to_bits() } else { i64::MAX as u64 };
 
@@ -74,13 +83,18 @@ impl<const IS_WEIGHTED: bool> Program for Paths<IS_WEIGHTED> {
         if IS_WEIGHTED { Cell::Number(f64::from_bits(value)) } else { Cell::Count(value) }
     }
 
-    fn findings(outcome: &Outcome, _: &Names) -> Findings {
-        let reached = outcome.values.iter().copied().filter(|&value| value != Self::NOTHING);
-        let farthest = reached.clone().max().unwrap_or(0);
+    fn digest(values: &[u64], _: &Names, _: IdOrder) -> Self::Digest {
+        let reached = values.iter().copied().filter(|&value| value != Self::NOTHING);
+        (reached.clone().count(), reached.max().unwrap_or(0))
+    }
+
+    fn findings(outcome: &Outcome, digests: Vec<Self::Digest>, _: IdOrder) -> Findings {
+        let reached: usize = digests.iter().map(|digest| digest.0).sum();
+        let farthest = digests.iter().map(|digest| digest.1).max().unwrap_or(0);
         findings([
             ("source", outcome.source.clone().into()),
             // A source with no edge reaches itself.
-            ("reached", reached.count().max(outcome.source.iter().len()).into()),
+            ("reached", reached.max(outcome.source.iter().len()).into()),
             (
                 "farthest",
                 if IS_WEIGHTED { f64::from_bits(farthest).into() } else { farthest.into() },

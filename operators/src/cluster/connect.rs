@@ -8,7 +8,7 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use crossbeam_channel::{Sender, unbounded};
-use streamcut_graph::{Error, Result};
+use streamcut_graph::{Error, Meters, Result};
 
 use super::Topology;
 use super::handshake::{Connection, Hello, greet};
@@ -41,6 +41,7 @@ struct Meeting {
 pub(super) fn connect(
     topology: &Topology,
     settings: &[(&str, String)],
+    meters: &Meters,
     failure: &Failure,
 ) -> Result<(Vec<Option<Link>>, usize)> {
     let (own, addresses) = (topology.process, topology.hosts.addresses());
@@ -77,7 +78,7 @@ pub(super) fn connect(
                         .raise(Error::failed(format!("{name} has other settings: {difference}")));
                 }
                 workers = workers.min(hello.workers);
-                links[hello.process] = Some(Link::new(connection, name, topology, failure));
+                links[hello.process] = Some(Link::new(connection, name, topology, meters, failure));
             }
             Ok(Event::Unreachable(process, cause))
                 if cause.kind() == io::ErrorKind::PermissionDenied =>

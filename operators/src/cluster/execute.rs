@@ -5,7 +5,7 @@ use std::thread;
 use std::time::Duration;
 
 use crossbeam_channel::unbounded;
-use streamcut_graph::{Error, Result};
+use streamcut_graph::{Error, Meters, Result};
 use timely::communication::allocator::zero_copy::initialize::initialize_networking_from_sockets;
 use timely::communication::allocator::{AllocatorBuilder, ProcessBuilder};
 use timely::communication::{Config, Hooks};
@@ -20,10 +20,11 @@ const WIND_DOWN: Duration = Duration::from_secs(2);
 
 /// Runs `work` on each worker of this process, and gives their results in order.
 ///
-/// Processes whose `settings` differ refuse each other.
+/// Processes whose `settings` differ refuse each other. The `meters` count what this one sends.
 pub fn execute<T: Send + 'static>(
     topology: &Topology,
     settings: &[(&str, String)],
+    meters: &Meters,
     work: impl Fn(&mut Worker, &Failure) -> Result<T> + Send + Sync + 'static,
 ) -> Result<Vec<T>> {
     topology.check()?;
@@ -32,7 +33,7 @@ pub fn execute<T: Send + 'static>(
     let alarm = sender.clone();
     failure.watch(move |_| _ = alarm.send(None));
 
-    let (allocators, network) = allocate(topology, settings, &failure)?;
+    let (allocators, network) = allocate(topology, settings, meters, &failure)?;
     let watched = failure.clone();
     let workers =
         timely::execute::execute_from(allocators, network, Default::default(), move |worker| {
@@ -62,6 +63,7 @@ pub fn execute<T: Send + 'static>(
 fn allocate(
     topology: &Topology,
     settings: &[(&str, String)],
+    meters: &Meters,
     failure: &Failure,
 ) -> Result<(Vec<AllocatorBuilder>, Box<dyn Any + Send>)> {
     let Topology { workers, process, .. } = *topology;
@@ -69,7 +71,7 @@ fn allocate(
         let config = if workers == 1 { Config::Thread } else { Config::Process(workers) };
         return config.try_build().map_err(Error::failed);
     }
-    let (links, workers) = connect(topology, settings, failure)?;
+    let (links, workers) = connect(topology, settings, meters, failure)?;
     let hooks = Hooks::default();
     let local = ProcessBuilder::new_typed_vector(workers, hooks.refill.clone(), None);
     let (builders, guard) =

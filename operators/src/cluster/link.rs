@@ -10,7 +10,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
 use std::thread;
 use std::time::Duration;
 
-use streamcut_graph::Error;
+use streamcut_graph::{Error, Meters};
 use timely::communication::allocator::zero_copy::stream::Stream;
 use timely::communication::networking::MessageHeader;
 
@@ -36,6 +36,7 @@ struct Shared {
     inbound: Mutex<Inbound>,
     /// The workers of this process, which are all that a message may be for.
     workers: Range<usize>,
+    meters: Meters,
     failure: Failure,
 }
 
@@ -56,6 +57,7 @@ impl Link {
         connection: Connection,
         peer: String,
         topology: &Topology,
+        meters: &Meters,
         failure: &Failure,
     ) -> Self {
         let Connection { socket, reader, writer } = connection;
@@ -71,6 +73,7 @@ impl Link {
                 has_ended: false,
             }),
             workers: first_worker..first_worker + topology.workers,
+            meters: meters.clone(),
             failure: failure.clone(),
         });
         let (beating, watching) = (Arc::downgrade(&shared), Arc::downgrade(&shared));
@@ -187,6 +190,7 @@ impl Write for Link {
         // After a failure timely's farewell would tell the peer that all went well.
         if self.0.failure.check().is_ok() {
             self.0.send(Kind::Data, piece);
+            self.0.meters.count_bytes_sent(piece.len());
         }
         Ok(piece.len())
     }

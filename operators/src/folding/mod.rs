@@ -10,5 +10,5 @@ mod summary;
 pub use fold::Fold;
 pub use history::History;
 pub use open_window::Snapshot;
-pub use reduce::{Reduce, Reduced};
+pub use reduce::{Reduce, Reduced, parts_a_last_merge};
 pub use summary::{Folding, StateSize, Summary};

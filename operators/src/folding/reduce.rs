@@ -96,6 +96,11 @@ fn spans(parts: usize) -> Vec<usize> {
     spans.take(nodes.ilog(FAN_IN) as usize).filter(|&span| span > 1).collect()
 }
 
+/// How many of so many `parts` are covered by each summary that is merged into the running one.
+pub fn parts_a_last_merge(parts: usize) -> usize {
+    spans(parts).last().copied().unwrap_or(1)
+}
+
 /// The first part of the node that `parcel` goes to.
 fn node(parcel: &Parcel, span: usize) -> Part {
     Part::new(parcel.first_part.index() / span * span)

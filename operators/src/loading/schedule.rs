@@ -65,12 +65,10 @@ impl Schedule {
     ///
     /// A bookmark is just behind some edges, so a checkpoint is due only `after_edges`.
     pub fn due(&self, read: u64, after_edges: bool) -> Option<Order> {
-        let (read_before, written) = self.last_checkpoint;
-        let wants_checkpoint = match self.timing.checkpoint_every {
-            Some(Every::Edges(every)) => read / every > read_before / every,
-            Some(Every::Time(every)) => written.elapsed() >= every,
-            None => false,
-        };
+        let wants_checkpoint = self
+            .timing
+            .checkpoint_every
+            .is_some_and(|every| every.has_passed(self.last_checkpoint, read));
         let has_come = |due: Instant| due <= Instant::now();
         if wants_checkpoint && after_edges {
             Some(Order::Checkpoint)

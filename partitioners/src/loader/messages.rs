@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 use streamcut_graph::ids::Names;
-use streamcut_graph::{Part, Vertex};
+use streamcut_graph::{Edge, Part, Vertex};
 
 /// What a loader did in a round.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -11,6 +11,8 @@ pub struct Changes {
     pub(super) replicas: Vec<(Vertex, Part)>,
     /// The edges that it added to each part that got some.
     pub(super) loads: Vec<(Part, u64)>,
+    /// Its edges, if its method goes by degrees that the loaders share.
+    pub(super) counted: Vec<Edge>,
 }
 
 /// What a reader brings to a round.

@@ -4,12 +4,14 @@
 //! the loaders. So they all number the vertices alike, and the result does not depend on where they
 //! run. A loader that is alone has nobody to learn from, and both are empty.
 
+mod allowance;
 mod messages;
 mod mode;
 mod numbering;
 mod quota;
 mod team;
 
+pub(crate) use allowance::Allowance;
 pub use messages::{Arrival, Changes};
 pub use mode::{Division, LoaderMode, Seat};
 use streamcut_graph::ids::{Names, SharedNames};
@@ -37,16 +39,9 @@ impl Loader {
             let names = setup.stream.names.clone();
             return Ok(Self { placer: Placer::new(spec, setup)?, team: None, names });
         }
-        let mut own = setup.clone();
-        own.stream.sizes.edges = match &seat.division {
-            Division::Shares(edges) => Some(edges[seat.index]),
-            Division::Dealt => setup.stream.sizes.edges.map(|all| all.div_ceil(seat.count as u64)),
-        };
-        let team = Team::new(spec, setup, seat);
+        let team = Team::new(spec, setup, seat.clone());
         let names = team.names();
-        own.stream.names = names.clone();
-        let mut placer = Placer::new(spec, &own)?;
-        placer.join_team();
+        let placer = Placer::in_team(spec, setup, &seat, names.clone())?;
         Ok(Self { placer, team: Some(team), names })
     }
 
@@ -72,7 +67,7 @@ impl Loader {
     /// Learns what each loader did in the last round, in the order of the loaders.
     pub fn learn(&mut self, changes: &[&Changes]) -> Result<()> {
         match &mut self.team {
-            Some(team) => team.learn(changes, self.placer.ledger()),
+            Some(team) => team.learn(changes, &mut self.placer),
             None => Ok(()),
         }
     }
@@ -86,8 +81,8 @@ impl Loader {
 
     /// Takes its edges of this round, as their reader numbers them.
     pub fn push(&mut self, mut batch: Batch) -> Result<()> {
-        if let Some(team) = &self.team {
-            team.renumber(&mut batch);
+        if let Some(team) = &mut self.team {
+            team.prepare(&mut batch, &mut self.placer);
         }
         self.placer.push(&batch)
     }
@@ -95,7 +90,7 @@ impl Loader {
     /// Ends a round: gives the edges that it has placed, and what the others must learn of them.
     pub fn end_round(&mut self) -> (Taken, Changes) {
         let taken = self.placer.take();
-        let changes = match &self.team {
+        let changes = match &mut self.team {
             Some(team) => team.changes(self.placer.ledger()),
             None => Changes::default(),
         };

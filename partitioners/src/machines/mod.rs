@@ -35,6 +35,11 @@ impl Machines {
         self.each.len()
     }
 
+    /// Only the machines of these `parts`.
+    pub(crate) fn only(&self, parts: &[Part]) -> Self {
+        Self { each: parts.iter().map(|&part| *self.get(part)).collect(), ..*self }
+    }
+
     pub(crate) fn get(&self, part: Part) -> &Machine {
         &self.each[part.index()]
     }

@@ -11,6 +11,7 @@ use streamcut_graph::{Edge, Result, State};
 use super::common::with_ahead;
 use super::hdrf::{self, Hdrf, Rule};
 use crate::method::Recipe;
+use crate::state::Degrees;
 use crate::{Kind, Ledger, Method, Partitioner};
 
 pub(super) const METHOD: Method = Method {
@@ -52,6 +53,10 @@ impl Partitioner for Clda {
             }
         }
         Ok(())
+    }
+
+    fn degrees(&mut self) -> Option<&mut Degrees> {
+        self.hdrf.degrees()
     }
 
     fn forget(&mut self, edge: Edge) {

@@ -19,6 +19,7 @@ pub(crate) struct Link {
 }
 
 /// Each node's links, one node after another.
+#[derive(Clone)]
 pub(crate) struct WeightedGraph {
     offsets: Vec<usize>,
     pub links: Vec<Link>,
@@ -119,7 +120,7 @@ impl WeightedGraph {
 
 /// Drops all but the `most` heaviest of `links`.
 #[inline]
-pub(super) fn keep_heaviest(links: &mut Vec<Link>, most: usize) {
+pub(crate) fn keep_heaviest(links: &mut Vec<Link>, most: usize) {
     if links.len() > most {
         links.sort_unstable_by_key(|link| (std::cmp::Reverse(link.weight), link.to));
         links.truncate(most);

@@ -14,7 +14,7 @@ mod level;
 mod split;
 
 pub(crate) use clustering::{Clustering, Clusters};
-pub(crate) use graph::{FIXED, Link, WeightedGraph};
+pub(crate) use graph::{FIXED, Link, WeightedGraph, keep_heaviest};
 pub(crate) use hierarchy::Hierarchy;
 pub(crate) use level::{Level, LevelBuilder, Space};
-pub(crate) use split::{MAX_GROUPS, Split, split};
+pub(crate) use split::{MAX_GROUPS, Split, cluster_limit, split};

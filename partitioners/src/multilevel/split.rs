@@ -56,12 +56,10 @@ pub(crate) fn split(graph: Level, caps: &[u64], space: Space, seed: u64) -> Resu
 /// Merges clusters until the graph is small enough for so many `groups`, or no longer shrinks.
 fn coarsen(graph: Level, groups: usize, space: Space, seed: u64) -> Result<Hierarchy<Level>> {
     let total: u64 = graph.weights().iter().map(|&weight| u64::from(weight)).sum();
-    let enough = NODES_PER_GROUP * groups.max(FEWEST_GROUPS);
-    let heaviest = (2 * total / enough as u64).clamp(1, (u32::MAX / 2).into());
     let mut hierarchy = Hierarchy::new(graph);
-    while hierarchy.coarsest().nodes() > enough {
+    while hierarchy.coarsest().nodes() > coarsest_nodes(groups) {
         let level = hierarchy.coarsest();
-        let limit = (GROWTH * total.div_ceil(level.nodes() as u64)).min(heaviest) as u32;
+        let limit = cluster_limit(total, level.nodes() as u64, groups);
         let clusters = cluster(level, limit, mix(seed ^ hierarchy.depth() as u64))?;
         if 10 * clusters.weights.len() > 9 * level.nodes() {
             break;
@@ -69,6 +67,16 @@ fn coarsen(graph: Level, groups: usize, space: Space, seed: u64) -> Result<Hiera
         hierarchy.coarsen(level.contract(&clusters, space)?, clusters.labels);
     }
     Ok(hierarchy)
+}
+
+fn coarsest_nodes(groups: usize) -> usize {
+    NODES_PER_GROUP * groups.max(FEWEST_GROUPS)
+}
+
+/// The most that a cluster may weigh, on a level whose so many `nodes` have this `total` weight.
+pub(crate) fn cluster_limit(total: u64, nodes: u64, groups: usize) -> u32 {
+    let heaviest = (2 * total / coarsest_nodes(groups) as u64).clamp(1, (u32::MAX / 2).into());
+    (GROWTH * total.div_ceil(nodes)).min(heaviest) as u32
 }
 
 /// Clusters none of which is heavier than `limit` by merging.

@@ -13,14 +13,16 @@ use capped::CappedMethod;
 pub use deletions::DeletionCounts;
 use deletions::PresentEdges;
 use memory::MemoryWatch;
+use streamcut_graph::ids::SharedNames;
 use streamcut_graph::{Batch, Error, Extent, Part, Result, State, Stored};
 
 use crate::balance::RunningCap;
+use crate::loader::{Division, Seat};
 use crate::owners::with_isolated;
 use crate::quality::Quality;
 use crate::setup::Setup;
 use crate::spec::Spec;
-use crate::state::Ledger;
+use crate::state::{Degrees, Ledger};
 
 /// A partitioner at work.
 pub struct Placer {
@@ -81,12 +83,31 @@ impl Placer {
         })
     }
 
-    /// Makes it one of several loaders, which is given a quota of each part in place of the cap.
-    pub(crate) fn join_team(&mut self) {
-        self.method.ledger = Ledger::for_machines(self.setup.parts, self.setup.machines.as_deref());
-        self.method.ledger.news = Some(Vec::new());
-        self.method.running_cap = None;
-        self.is_in_team = true;
+    /// The placer of one of several loaders, which is given a quota of each part in place of the cap. The
+    /// sizes in `setup` are those of the whole stream, and its vertices will have these `names`.
+    pub(crate) fn in_team(
+        spec: &Spec,
+        setup: &Setup,
+        seat: &Seat,
+        names: SharedNames,
+    ) -> Result<Self> {
+        let mut own = setup.clone();
+        own.stream.sizes.edges = match &seat.division {
+            Division::Shares(edges) => Some(edges[seat.index]),
+            Division::Dealt => setup.stream.sizes.edges.map(|all| all.div_ceil(seat.count as u64)),
+        };
+        own.stream.names = names;
+        let mut placer = Self::new(spec, &own)?;
+        placer.method.ledger = Ledger::for_machines(setup.parts, setup.machines.as_deref());
+        placer.method.ledger.news = Some(Vec::new());
+        placer.method.running_cap = None;
+        placer.is_in_team = true;
+        Ok(placer)
+    }
+
+    /// The method's degrees, if several loaders can share them.
+    pub(crate) fn degrees(&mut self) -> Option<&mut Degrees> {
+        self.method.partitioner.degrees()
     }
 
     pub(crate) fn ledger(&mut self) -> &mut Ledger {

@@ -4,7 +4,13 @@ use streamcut_graph::{Edge, PREFETCH_DISTANCE, Result, State, Stored, Vertex, pr
 
 /// Degrees at 4 bytes a vertex. They only steer choices, so one past 2^32 just stops rising.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Degrees(Vec<u32>);
+pub struct Degrees(Vec<u32>);
+
+impl From<Vec<u32>> for Degrees {
+    fn from(degrees: Vec<u32>) -> Self {
+        Self(degrees)
+    }
+}
 
 impl Degrees {
     pub fn grow(&mut self, vertices: usize) {

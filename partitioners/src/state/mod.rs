@@ -13,7 +13,7 @@ mod replicas;
 mod tally;
 mod votes;
 
-pub(crate) use degrees::Degrees;
+pub use degrees::Degrees;
 pub(crate) use incidence::Incidence;
 pub use ledger::Ledger;
 pub(crate) use ledger::{MaskTable, SHORTEST_RUN};

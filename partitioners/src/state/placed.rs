@@ -132,10 +132,20 @@ impl Placed {
 
     /// Deals the records into `count` shares by their part, keeping their order.
     pub fn split(&self, count: usize, share_of: impl Fn(Part) -> usize) -> Vec<Self> {
+        self.split_by_position(count, |at| share_of(self.parts[at]))
+    }
+
+    /// The same, by their position.
+    #[inline]
+    pub(crate) fn split_by_position(
+        &self,
+        count: usize,
+        share_of: impl Fn(usize) -> usize,
+    ) -> Vec<Self> {
         let expected = self.len() / count * 5 / 4;
         let mut positions: Vec<_> = (0..count).map(|_| Vec::with_capacity(expected)).collect();
-        for (at, &part) in (0u32..).zip(&self.parts) {
-            positions[share_of(part)].push(at);
+        for at in 0..self.len() {
+            positions[share_of(at)].push(at as u32);
         }
         positions.iter().map(|share| self.pick(share.iter().map(|&at| at as usize))).collect()
     }

@@ -103,6 +103,41 @@ impl Replicas {
         *word != before
     }
 
+    /// Forgets all vertices.
+    pub fn clear(&mut self) {
+        self.dense.clear();
+        self.sparse.clear();
+        self.lists.clear();
+    }
+
+    /// Adds the set of `vertex` to some `words`, for another table with as many parts to read.
+    #[inline]
+    pub fn export(&self, vertex: Vertex, words: &mut Vec<u64>) {
+        let set = self.get(vertex);
+        match set.words {
+            [] => words.extend(
+                std::iter::once(set.list.len() as u64)
+                    .chain(set.list.iter().map(|part| u64::from(part.0))),
+            ),
+            &[word] => words.push(word),
+            several => words.extend_from_slice(several),
+        }
+    }
+
+    /// Gives `vertex`, which has no part, the next set that has been exported to `words`.
+    #[inline]
+    pub fn import(&mut self, vertex: Vertex, words: &mut impl Iterator<Item = u64>) {
+        if self.words == 0 {
+            let length = words.next().unwrap_or(0) as usize;
+            for part in words.take(length) {
+                self.insert_sparse(vertex, Part(part as u16));
+            }
+        }
+        for word in &mut self.dense[vertex.index() * self.words..][..self.words] {
+            *word = words.next().unwrap_or(0);
+        }
+    }
+
     /// Takes `part` from the set of `vertex`, which has it.
     pub fn remove(&mut self, vertex: Vertex, part: Part) {
         if self.words > 0 {

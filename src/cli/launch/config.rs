@@ -123,6 +123,10 @@ impl LaunchPlan {
                 arguments.extend(is_set.then(|| Word::text(format!("--{flag}"))));
                 continue;
             }
+            if flag == "loaders" && value.as_str() == Some("auto") {
+                arguments.push(Word::text(format!("--loaders={}", layout.host.len().max(1))));
+                continue;
+            }
             let prefix = format!("--{flag}=");
             for word in words(value).ok_or_else(|| at("expected a plain value for"))? {
                 if argument.get_value_hint() != ValueHint::AnyPath {

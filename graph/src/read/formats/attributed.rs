@@ -59,6 +59,7 @@ fn error(intake: &Intake, line: u64) -> impl FnOnce(String) -> Error + use<> {
 
 impl Attributed {
     pub fn node(&mut self, node: Node, intake: &mut Intake) -> Result<()> {
+        intake.keep_ids();
         if self.settled.is_some() {
             return self.add_node(node, intake);
         }
@@ -75,6 +76,8 @@ impl Attributed {
     }
 
     pub fn link(&mut self, link: Link, intake: &mut Intake) -> Result<()> {
+        // Which types of node have edges is found out at the end.
+        intake.keep_ids();
         if self.settled.is_some() {
             return self.add_link(link, intake);
         }

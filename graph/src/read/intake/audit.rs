@@ -3,6 +3,7 @@
 //! The audit looks at a batch at a time, and at the edges only while a doubt is open, so that it
 //! costs a clean file next to nothing.
 
+use super::id_audit::{IdAudit, two_spellings};
 use crate::error::excerpt;
 use crate::ids::{Id, IdTable};
 use crate::read::detect::{self, Condition, Doubt};
@@ -150,27 +151,41 @@ impl<'a> Audit<'a> {
         if let Some(lone) = self.findings.lone_edge.as_ref().filter(|_| is_whole) {
             self.options.warnings.add(lone.warning.clone())?;
         }
-        let Some(file) =
-            self.findings.file_with_floats.as_ref().filter(|_| self.options.ids.is_none())
-        else {
+        let Some(file) = self.file_with_floats().filter(|_| !self.options.forgets_ids) else {
             return Ok(());
         };
-        for id in ids.names().read().iter() {
-            let (side, Id::Text(text)) = id.sided() else { continue };
-            let Some(value) = detect::integer_as_float(text) else { continue };
-            if ids
-                .get(Id::of_integer(value, &mut String::new()).on(side, &mut Vec::new()))
-                .is_some()
-            {
-                let message = format!(
-                    "{file}: {} and \"{value}\" are read as two vertices; pass --ids numbers if \
-                     they are one, or --ids text",
-                    excerpt(text)
-                );
-                return self.options.warnings.warn(WarningKind::IdSpelling, message);
-            }
+        let (names, mut found) = (ids.names().read(), None);
+        IdAudit { names: &names, options: self.options }.visit_floats(
+            0..names.len(),
+            |float, integer| {
+                if found.is_none() && ids.get(integer).is_some() {
+                    found = Some(two_spellings(file, float, integer));
+                }
+            },
+        );
+        found.map_or(Ok(()), |message| self.options.warnings.warn(WarningKind::IdSpelling, message))
+    }
+
+    /// The first file with an id like `1.0`, unless the user has said how ids are spelled.
+    pub fn file_with_floats(&self) -> Option<&String> {
+        self.findings.file_with_floats.as_ref().filter(|_| self.options.ids.is_none())
+    }
+
+    /// Whether a doubt is open that only vertices from earlier batches can settle.
+    pub fn needs_earlier_vertices(&self) -> bool {
+        self.findings.lone_edge.is_some() || self.findings.shared_id.is_some()
+    }
+
+    /// Notes that the vertices are numbered from 0 again. A first row that is still alone counts as being so.
+    pub fn forget_vertices(&mut self, is_whole: bool) -> Result<()> {
+        self.findings.seen_vertices = 0;
+        if let Some(shared) = &mut self.findings.shared_id {
+            shared.roles.clear();
         }
-        Ok(())
+        match self.findings.lone_edge.take() {
+            Some(lone) if is_whole => self.options.warnings.add(lone.warning),
+            _ => Ok(()),
+        }
     }
 }
 

@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Isolated;
 use crate::ids::SharedNames;
+use crate::{Result, State, Stored};
 
 /// What one reading of the input found.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -24,6 +25,8 @@ pub struct Census {
     pub has_single_column: bool,
     /// How each file was read, for the user.
     pub notes: Vec<String>,
+    /// If the reader has left the ids to their homes, the first file that has one like `1.0`.
+    pub file_with_floats: Option<String>,
 }
 
 impl Census {
@@ -32,8 +35,14 @@ impl Census {
         if shares.len() == 1 {
             return shares.remove(0);
         }
-        let mut whole = Self { vertices: names.read().len() as u64, ..Self::default() };
-        let mut isolated = Vec::new();
+        let (whole, isolated) = Self::sum(shares);
+        let vertices = names.read().len() as u64;
+        Self { vertices, isolated: Isolated::of_shares(isolated, names), ..whole }
+    }
+
+    /// All that can be added up of some `shares`, which leaves out the vertices, and their isolated ones.
+    pub(crate) fn sum(shares: impl IntoIterator<Item = Self>) -> (Self, Vec<Isolated>) {
+        let (mut whole, mut isolated) = (Self::default(), Vec::new());
         for share in shares {
             whole.edges += share.edges;
             whole.self_loops += share.self_loops;
@@ -45,9 +54,36 @@ impl Census {
                     whole.notes.push(note);
                 }
             }
+            whole.file_with_floats = whole.file_with_floats.or(share.file_with_floats);
             isolated.push(share.isolated);
         }
-        whole.isolated = Isolated::of_shares(isolated, names);
-        whole
+        (whole, isolated)
+    }
+}
+
+/// Only the counts and the notes are stored. The isolated vertices are with the ids.
+impl Stored for Census {
+    fn save(&self) -> State {
+        State::new(1)
+            .with("edges", self.edges)
+            .with("vertices", self.vertices)
+            .with("self-loops", self.self_loops)
+            .with("dropped", self.dropped)
+            .with("skipped lines", self.skipped_lines)
+            .with("read as", &self.notes)
+    }
+
+    fn restore(&mut self, saved: &State) -> Result<()> {
+        saved.version(1)?;
+        *self = Self {
+            edges: saved.get("edges")?,
+            vertices: saved.get("vertices")?,
+            self_loops: saved.get("self-loops")?,
+            dropped: saved.get("dropped")?,
+            skipped_lines: saved.get("skipped lines")?,
+            notes: saved.get("read as")?,
+            ..Self::default()
+        };
+        Ok(())
     }
 }

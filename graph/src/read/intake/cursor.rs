@@ -132,23 +132,19 @@ impl Intake<'_> {
             findings: self.audit.findings.clone(),
         };
         self.plan_next_cursor();
-        (self.deliver)(batch, Some(cursor))
+        // A reading that is meant to forget its ids can go on only from where it has none.
+        let is_usable = !self.options.forgets_ids || self.ids.is_empty();
+        (self.deliver)(batch, is_usable.then_some(cursor))
     }
 }
 
 impl Stored for Cursor {
     fn save(&self) -> State {
-        let census = &self.census;
-        State::new(1)
+        self.census
+            .save()
             .with("source", self.source)
             .with("offset", self.place.map(|place| place.offset))
             .with("comment lines", self.place.unwrap_or_default().comment_lines)
-            .with("edges", census.edges)
-            .with("vertices", census.vertices)
-            .with("self-loops", census.self_loops)
-            .with("dropped", census.dropped)
-            .with("skipped lines", census.skipped_lines)
-            .with("read as", &census.notes)
             .with("mirrored", self.mirrored)
             .with("records before the source", self.records_before_source)
             .with("id ranges", self.ranges.iter().map(IdRange::to_saved).collect::<Vec<_>>())
@@ -161,18 +157,12 @@ impl Stored for Cursor {
         let offset: Option<u64> = saved.get("offset")?;
         let comment_lines = saved.get("comment lines")?;
         let ranges: Vec<_> = saved.get("id ranges")?;
+        let mut census = Census::default();
+        census.restore(saved)?;
         *self = Self {
             source: saved.get("source")?,
             place: offset.map(|offset| Place { offset, comment_lines }),
-            census: Census {
-                edges: saved.get("edges")?,
-                vertices: saved.get("vertices")?,
-                self_loops: saved.get("self-loops")?,
-                dropped: saved.get("dropped")?,
-                skipped_lines: saved.get("skipped lines")?,
-                notes: saved.get("read as")?,
-                ..Census::default()
-            },
+            census,
             mirrored: saved.get("mirrored")?,
             records_before_source: saved.get("records before the source")?,
             declared: saved.restored("declared ids")?,

@@ -5,6 +5,8 @@ mod cells;
 mod census;
 mod cursor;
 mod fault;
+mod forgetting;
+mod id_audit;
 mod isolated;
 mod repeats;
 mod screen;
@@ -18,6 +20,7 @@ use cells::ValueReader;
 pub use census::Census;
 pub use cursor::{Cursor, Place};
 pub(super) use fault::Fault;
+pub(crate) use id_audit::IdAudit;
 use isolated::IdRange;
 pub use isolated::Isolated;
 use repeats::{Repeats, Verdict};
@@ -60,6 +63,10 @@ pub struct Intake<'a> {
     /// Whether the options have rules that each record must pass; see `screen`.
     has_rules: bool,
     ids: IdTable,
+    /// Whether a parser needs all the ids so far; see `forgetting`.
+    must_keep_ids: bool,
+    /// Whether the reading covers all of the input, and not only a share.
+    pub(super) is_whole: bool,
     edges: Vec<Edge>,
     extras: Option<Vec<Extra>>,
     deliver: Deliver<'a>,
@@ -100,6 +107,8 @@ impl<'a> Intake<'a> {
             has_had_enough: false,
             has_rules: screen::has_rules(options),
             ids: IdTable::new(names),
+            must_keep_ids: false,
+            is_whole: true,
             edges: Vec::with_capacity(BATCH_EDGES),
             extras: options.has_extras().then(Vec::new),
             deliver,
@@ -220,8 +229,11 @@ impl<'a> Intake<'a> {
         } else if self.repeats.is_some() && src == dst {
             self.census.self_loops += 1;
             self.census.dropped += 1;
-            self.note_vertex(src, Side::Left);
-            return Ok(());
+            return self.note_vertex(src, Side::Left);
+        } else if let (true, Id::Number(src), Id::Number(dst)) =
+            (self.options.forgets_ids && self.skips_look_ups(), src, dst)
+        {
+            return self.add_without_look_ups(&[[src, dst]]);
         } else {
             Edge { src: self.ids.intern(src), dst: self.ids.intern(dst) }
         };
@@ -252,6 +264,9 @@ impl<'a> Intake<'a> {
     ///
     /// It stops before a pair that is wrong, for which [`edge`](Self::edge) gives the cause.
     pub fn numbers(&mut self, pairs: &[[u64; 2]]) -> Result<usize> {
+        if self.skips_look_ups() {
+            return self.add_without_look_ups(pairs).map(|()| pairs.len());
+        }
         for &id in pairs.as_flattened() {
             self.ids.prefetch(id);
         }
@@ -309,11 +324,12 @@ impl<'a> Intake<'a> {
     }
 
     /// Notes a vertex that exists even if no edge touches it, on its `side` if there are two.
-    fn note_vertex(&mut self, id: Id, side: Side) {
+    fn note_vertex(&mut self, id: Id, side: Side) -> Result<()> {
         let id = id.on(self.is_two_sided.then_some(side), &mut self.sided[0]);
         if self.ids.get(id).is_none() {
             self.declared.intern(id);
         }
+        if self.has_declared_enough() { self.flush() } else { Ok(()) }
     }
 
     /// Notes that the ids of each column run from 1 to its `last`, for certain or if none is beyond.
@@ -360,7 +376,7 @@ impl<'a> Intake<'a> {
     /// Sends the edges so far, even if the batch is not full.
     #[inline(never)]
     pub fn flush(&mut self) -> Result<()> {
-        if self.edges.is_empty() {
+        if self.edges.is_empty() && (self.declared.is_empty() || !self.options.forgets_ids) {
             return self.check_vertices();
         }
         let batch = self.take_batch()?;
@@ -375,12 +391,18 @@ impl<'a> Intake<'a> {
         let next = Vec::with_capacity(self.edges.len());
         let edges = std::mem::replace(&mut self.edges, next);
         let extras = self.extras.as_mut().map(std::mem::take).unwrap_or_default();
-        Ok(Batch { edges, extras, vertices: self.ids.len() })
+        let mut batch = Batch { edges, extras, vertices: self.ids.len(), own_ids: None };
+        if self.options.forgets_ids {
+            self.give_own_ids(&mut batch)?;
+        }
+        Ok(batch)
     }
 
-    /// Ends the reading. If it `is_whole`, it has covered all of the input, and not only a share.
-    pub(super) fn finish(mut self, is_whole: bool) -> Result<Census> {
+    /// Ends the reading.
+    pub(super) fn finish(mut self) -> Result<Census> {
         if let Some(repeats) = self.repeats.take() {
+            // The edges that have waited go by the numbers that their ends got then.
+            self.keep_ids();
             let found = repeats.finish(|edge, extra| self.keep(edge, extra))?;
             self.census.dropped += found.repeats;
             if found.has_other_weights {
@@ -388,9 +410,14 @@ impl<'a> Intake<'a> {
             }
         }
         self.flush()?;
-        self.audit.finish(&self.ids, is_whole)?;
+        self.audit.finish(&self.ids, self.is_whole)?;
         self.census.vertices = self.ids.len() as u64;
-        self.census.notes.extend(self.ids.describe_mixture());
+        if self.options.forgets_ids {
+            self.census.file_with_floats = self.audit.file_with_floats().cloned();
+        } else if self.ids.has_texts() {
+            let texts = IdAudit { names: &self.ids.names().read(), options: self.options }.texts();
+            self.census.notes.extend(id_audit::describe_mixture(texts, self.census.vertices));
+        }
         self.census.isolated = match self.options.id_range {
             Some(count) => Isolated::in_id_range(count, self.census.vertices),
             None if self.options.isolated == Some(Inclusion::Drop) => Isolated::default(),

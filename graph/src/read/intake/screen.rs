@@ -43,8 +43,7 @@ impl Intake<'_> {
         let extra = if has_no_weights { Extra { value: 1.0, ..extra } } else { extra };
         let is_light = self.is_light(extra)?;
         let ((Some(src), Some(dst)), false) = (ends, is_light) else {
-            self.drop_record(ends.0, ends.1);
-            return Ok(());
+            return Ok(self.drop_record(ends.0, ends.1)?);
         };
         self.check_value(extra.value)?;
         if !self.mirrors() || src == dst {
@@ -65,7 +64,7 @@ impl Intake<'_> {
     /// The same, on a `side` if the file has two.
     pub(in crate::read) fn declare_on(&mut self, id: Id, side: Side) -> Result<(), Fault> {
         if let Some(id) = self.vetted(id, &mut String::new())? {
-            self.note_vertex(id, side);
+            self.note_vertex(id, side)?;
         }
         Ok(())
     }
@@ -78,13 +77,14 @@ impl Intake<'_> {
     }
 
     /// The ends of a dropped record stay in the graph: an item that matches no other is a cluster too.
-    fn drop_record(&mut self, src: Option<Id>, dst: Option<Id>) {
+    fn drop_record(&mut self, src: Option<Id>, dst: Option<Id>) -> Result<(), Error> {
         self.census.dropped += 1;
         for (end, side) in [(src, Side::Left), (dst, Side::Right)] {
             if let Some(id) = end {
-                self.note_vertex(id, side);
+                self.note_vertex(id, side)?;
             }
         }
+        Ok(())
     }
 
     /// `id` as the options spell it, in `text` if need be, unless it stands for no vertex.

@@ -50,6 +50,12 @@ impl Forest {
         target(self.find(vertex))
     }
 
+    /// The root of the tree of `vertex`, and whether the path there has an odd length.
+    pub fn root_and_side(&mut self, vertex: Vertex) -> (Vertex, bool) {
+        let root = self.find(vertex);
+        (target(root), root & 1 == 1)
+    }
+
     /// Starts to load what an `edge` that is coming will need.
     #[inline(always)]
     pub fn prefetch(&self, edge: Edge) {

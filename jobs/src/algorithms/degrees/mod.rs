@@ -3,6 +3,7 @@
 //! A summary is a count for each vertex, sent at 12 bytes an entry.
 
 mod changing;
+mod sharded;
 
 use foldhash::HashMap;
 use streamcut_graph::write::{Cell, Column};
@@ -28,7 +29,8 @@ pub(super) const JOB: Job = Job {
         false => Dataflow::new(Model::Fold, |edges, context| {
             let direction = context.settings.options.direction.unwrap_or_default();
             fold_and_reduce(edges, &context, Degrees { direction, ..Degrees::default() })
-        }),
+        })
+        .or_on_shards(sharded::degrees),
         true => Dataflow::new(Model::Change, changing::degrees),
     },
 };

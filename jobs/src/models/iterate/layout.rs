@@ -88,7 +88,7 @@ impl Layout {
     }
 
     /// Draws the owner of each vertex that was announced here.
-    pub fn pair(inbox: &[Packet], outbox: &mut [Packet]) {
+    pub fn pair(inbox: Vec<Packet>, outbox: &mut [Packet]) {
         let announced = || {
             let by_worker = inbox.iter().zip(0u32..);
             by_worker.flat_map(|(packet, worker)| {
@@ -109,6 +109,7 @@ impl Layout {
         for replica in announced() {
             replicas[sort.place(key(replica.0))] = replica;
         }
+        drop((inbox, sort));
         for group in replicas.chunk_by(|left, right| left.0[0] == right.0[0]) {
             let chosen = group[scale(mix(group[0].0[0].into()), group.len())];
             let ([.., owner, _], home) = chosen;

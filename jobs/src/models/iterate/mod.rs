@@ -8,17 +8,21 @@ mod layout;
 mod numbering;
 mod packet;
 mod program;
+mod sharded;
+mod source;
 mod worker;
 
 use std::cell::RefCell;
 use std::rc::Rc;
 
 pub(crate) use packet::Graph;
-pub(crate) use program::{Outcome, Program};
-use streamcut_graph::ids::{Id, Names};
-use streamcut_graph::read::Isolated;
-use streamcut_graph::{Error, Result, Vertex};
-use streamcut_operators::{Routed, Supersteps, Time};
+use packet::Packet;
+pub(crate) use program::{IdOrder, Outcome, Program};
+pub(crate) use sharded::iterate_on_shards;
+use streamcut_graph::Result;
+use streamcut_graph::ids::Id;
+use streamcut_operators::{Routed, Stepper, Supersteps, Time};
+use streamcut_partitioners::Placed;
 use timely::dataflow::Stream;
 use worker::RoundsWorker;
 
@@ -35,54 +39,49 @@ pub(crate) fn iterate<P: Program>(
 ) -> Box<dyn Running> {
     let Context { settings, failure, names, isolated } = context;
     let (scope, source) = (edges.scope(), settings.options.source.clone());
-    let survey =
-        Box::new(move || survey(&names.read(), &isolated(), source.as_deref(), P::IS_DENSE));
-    let worker = Rc::new(RefCell::new(RoundsWorker::new(
-        program,
-        rounds,
-        settings,
-        scope.index(),
-        scope.peers(),
-        survey,
-    )));
+    let survey = Box::new(move || {
+        source::survey(&names.read(), &isolated(), source.as_deref(), P::IS_DENSE)
+    });
+    let rounds = RoundsWorker::new(program, rounds, settings, scope.index(), scope.peers(), true);
+    let worker = Rc::new(RefCell::new(Surveying { rounds, survey, is_first: scope.index() == 0 }));
     edges.supersteps(Rc::clone(&worker), failure);
     Box::new(Iterating { worker, parts: settings.parts })
 }
 
-/// The size of the graph, and its source with that one's id: as `asked`, or else the smallest.
-fn survey(
-    names: &Names,
-    isolated: &Isolated,
-    asked: Option<&str>,
-    is_dense: bool,
-) -> Result<(Graph, Option<String>)> {
-    let mut graph = Graph {
-        vertices: names.len() as u64 + isolated.count(),
-        isolated: isolated.count(),
-        source: None,
-    };
-    let Some(asked) = asked else {
-        graph.source = (!is_dense).then(|| names.smallest()).flatten();
-        return Ok((graph, graph.source.map(|source| names.get(source).to_string())));
-    };
-    let (is_two_sided, mut scratch) =
-        (names.iter().next().is_some_and(|id| id.sided().0.is_some()), Vec::new());
-    let wanted = Id::typed(asked, is_two_sided, &mut scratch);
-    graph.source = names.iter().position(|id| id == wanted).map(|at| Vertex(at as u32));
-    if graph.source.is_none() && !isolated.has(wanted) {
-        return Err(Error::failed(format!("--source {asked:?} is not a vertex of the input")));
+/// Gives the graph, and the id of its source.
+type Survey = Box<dyn Fn() -> Result<(Graph, Option<String>)>>;
+
+/// A worker that, if it is the first, surveys the graph once the input has ended.
+struct Surveying<P> {
+    rounds: RoundsWorker<P>,
+    survey: Survey,
+    is_first: bool,
+}
+
+impl<P: Program> Stepper for Surveying<P> {
+    type Packet = Packet;
+
+    fn collect(&mut self, placed: &Placed) {
+        self.rounds.collect(placed);
     }
-    Ok((graph, Some(wanted.to_string())))
+
+    fn step(&mut self, inbox: Vec<Packet>) -> Result<Vec<Packet>> {
+        if self.is_first && self.rounds.is_collecting() {
+            (self.rounds.graph, self.rounds.outcome.source) = (self.survey)()?;
+        }
+        self.rounds.step(inbox)
+    }
 }
 
 struct Iterating<P> {
-    worker: Rc<RefCell<RoundsWorker<P>>>,
+    worker: Rc<RefCell<Surveying<P>>>,
     parts: usize,
 }
 
 impl<P: Program> Running for Iterating<P> {
     fn conclude(&mut self, rows: ResultRows) -> Result<Conclusion> {
-        let (outcome, names) = (std::mem::take(&mut self.worker.borrow_mut().outcome), rows.names);
+        let (outcome, names) =
+            (std::mem::take(&mut self.worker.borrow_mut().rounds.outcome), rows.names);
         let is_source = |vertex| {
             outcome.source.as_ref().is_some_and(|source| *source == names.get(vertex).to_string())
         };
@@ -90,9 +89,10 @@ impl<P: Program> Running for Iterating<P> {
             |vertex| outcome.values.get(vertex.index()).copied().map(P::cell),
             |vertex| P::cell(if is_source(vertex) { 0 } else { outcome.lone }),
         )?;
+        let order = |left: Id, right: Id| left.compare(right, names.has_non_integer());
         Ok(Conclusion {
             state: AggregateState::new(&outcome.history, outcome.values.len(), self.parts),
-            result: P::findings(&outcome, names),
+            result: P::findings(&outcome, vec![P::digest(&outcome.values, names, &order)], &order),
             rounds: Some(outcome.rounds),
         })
     }

@@ -1,6 +1,10 @@
 //! Numbers the vertices of one part after another, each part's in rising order.
 
+use streamcut_graph::shard::LocalNumbers;
 use streamcut_graph::{Edge, Vertex, with_best_instructions};
+
+/// So many blocks may be used for any part. More are not, if they would outweigh the part's own edges.
+const FREE_BLOCKS: usize = 1 << 18;
 
 /// 64 vertices of the graph.
 #[derive(Clone, Copy, Default)]
@@ -23,6 +27,9 @@ impl Numbering {
     pub fn renumber(&mut self, edges: &mut [Edge]) -> Vec<Vertex> {
         let ends: &mut [Vertex] = bytemuck::cast_slice_mut(edges);
         let needed = ends.iter().map(|end| end.0).max().map_or(0, |last| last as usize / 64 + 1);
+        if needed > ends.len().max(FREE_BLOCKS) {
+            return renumber_sparsely(ends);
+        }
         self.blocks.resize(needed.max(self.blocks.len()), Block::default());
         let mut used = Vec::new();
         for end in &*ends {
@@ -58,6 +65,15 @@ impl Numbering {
         }
         vertices
     }
+}
+
+/// The same in memory that follows the part, for one that has few of a large graph's vertices.
+fn renumber_sparsely(ends: &mut [Vertex]) -> Vec<Vertex> {
+    let (mut sorted, mut numbers) = (ends.to_vec(), LocalNumbers::default());
+    sorted.sort_unstable();
+    numbers.renumber(&mut sorted);
+    numbers.renumber(ends);
+    numbers.into_originals()
 }
 
 #[cfg(test)]

@@ -1,7 +1,9 @@
 //! What an algorithm that iterates must say, and what it is given at the end.
 
+use serde::Serialize;
+use serde::de::DeserializeOwned;
 use streamcut_graph::Vertex;
-use streamcut_graph::ids::Names;
+use streamcut_graph::ids::{Id, Names};
 use streamcut_graph::write::Cell;
 use streamcut_operators::History;
 
@@ -9,8 +11,14 @@ use super::packet::Graph;
 use crate::findings::Findings;
 use crate::measures::Rounds;
 
+/// Orders two ids as the output does.
+pub(crate) type IdOrder<'a> = &'a dyn Fn(Id, Id) -> std::cmp::Ordering;
+
 /// What the vertices compute, on values of 64 bits.
-pub(crate) trait Program: 'static {
+pub(crate) trait Program: Clone + Send + 'static {
+    /// What the report needs to know of the values of some vertices.
+    type Digest: Serialize + DeserializeOwned;
+
     /// Whether every vertex takes part in every round, each time from nothing.
     ///
     /// Otherwise only those whose value changed do, what is gathered is kept, and the job has a source.
@@ -35,14 +43,18 @@ pub(crate) trait Program: 'static {
 
     fn cell(value: u64) -> Cell<'static>;
 
-    fn findings(outcome: &Outcome, names: &Names) -> Findings;
+    /// The digest of these `values`, whose vertices have these `names`, in this `order`.
+    fn digest(values: &[u64], names: &Names, order: IdOrder) -> Self::Digest;
+
+    /// The findings, from `digests` that together cover every vertex that has an edge.
+    fn findings(outcome: &Outcome, digests: Vec<Self::Digest>, order: IdOrder) -> Findings;
 }
 
 /// What worker 0 has at the end.
 #[derive(Default)]
 pub(crate) struct Outcome {
     /// The value of each vertex that has an edge, and of those that have none.
-    pub values: Vec<u64>,
+    pub(super) values: Vec<u64>,
     pub(super) lone: u64,
     /// The sum of the changes in the last round of a dense job.
     pub change: u64,

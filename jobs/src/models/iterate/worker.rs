@@ -11,9 +11,6 @@ use super::packet::{Graph, MESSAGE_BYTES, Packet, Tally, messages};
 use super::program::{Outcome, Program};
 use crate::job::JobSettings;
 
-/// Gives worker 0 the graph, and the id of its source.
-type Survey = Box<dyn Fn() -> Result<(Graph, Option<String>)>>;
-
 /// What the next step does.
 enum Phase {
     Announce(Vec<PartEdges>),
@@ -30,9 +27,11 @@ pub(super) struct RoundsWorker<P> {
     is_directed: bool,
     own: usize,
     workers: usize,
-    survey: Survey,
+    /// Whether the values go to worker 0 in the end. Otherwise they stay with their owners.
+    delivers: bool,
     phase: Phase,
-    graph: Graph,
+    /// Worker 0 must be given it before the first step, and tells the others.
+    pub graph: Graph,
     layout: Layout,
     /// The value of each owner, and what each replica has gathered.
     values: Vec<u64>,
@@ -56,7 +55,7 @@ impl<P: Program> RoundsWorker<P> {
         settings: &JobSettings,
         own: usize,
         workers: usize,
-        survey: Survey,
+        delivers: bool,
     ) -> Self {
         Self {
             program,
@@ -64,7 +63,7 @@ impl<P: Program> RoundsWorker<P> {
             is_directed: settings.options.directed,
             own,
             workers,
-            survey,
+            delivers,
             phase: Phase::Announce(vec![PartEdges::default(); settings.parts]),
             graph: Graph::default(),
             layout: Layout::default(),
@@ -222,9 +221,23 @@ impl<P: Program> RoundsWorker<P> {
         owners
     }
 
+    /// Each vertex that this worker owns, with its value.
+    pub fn owned_values(&self) -> impl Iterator<Item = (Vertex, u64)> {
+        self.layout
+            .owned()
+            .map(|owner| (self.layout.vertices[owner as usize], self.values[owner as usize]))
+    }
+
+    /// Whether it has yet to take its first step.
+    pub fn is_collecting(&self) -> bool {
+        matches!(self.phase, Phase::Announce(_))
+    }
+
     fn deliver(&self, outbox: &mut [Packet]) -> Phase {
-        for owner in self.layout.owned().map(|owner| owner as usize) {
-            outbox[0].push(self.layout.vertices[owner].0, self.values[owner]);
+        if self.delivers {
+            for (vertex, value) in self.owned_values() {
+                outbox[0].push(vertex.0, value);
+            }
         }
         Phase::Finish
     }
@@ -247,11 +260,7 @@ impl<P: Program> Stepper for RoundsWorker<P> {
         let mut outbox = vec![Packet::default(); self.workers];
         self.phase = match std::mem::replace(&mut self.phase, Phase::Finish) {
             Phase::Announce(parts) => {
-                if self.own == 0 {
-                    let (graph, source) = (self.survey)()?;
-                    tally.graph = Some(graph);
-                    self.outcome.source = source;
-                }
+                tally.graph = (self.own == 0).then_some(self.graph);
                 (self.layout, tally.size) =
                     Layout::new(parts, self.is_directed, P::IS_DENSE, &mut outbox);
                 Phase::Pair
@@ -261,7 +270,7 @@ impl<P: Program> Stepper for RoundsWorker<P> {
                 self.outcome
                     .history
                     .record(sums.size, (self.graph.vertices - self.graph.isolated) as usize);
-                Layout::pair(&inbox, &mut outbox);
+                Layout::pair(inbox, &mut outbox);
                 Phase::Start
             }
             Phase::Start => {

@@ -64,6 +64,10 @@ impl Partitioner for Hdrf {
         Ok(())
     }
 
+    fn degrees(&mut self) -> Option<&mut Degrees> {
+        Some(&mut self.degrees)
+    }
+
     fn forget(&mut self, edge: Edge) {
         self.degrees.remove(edge);
         self.rule.loads_fell();

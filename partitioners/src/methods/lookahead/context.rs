@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use streamcut_graph::{Error, Result};
+
 use super::effort::Effort;
 use crate::Setup;
 
@@ -11,4 +13,19 @@ pub(super) struct Context {
     /// Whether the part with the most vertices should be small, too.
     pub evens_vertices: bool,
     pub threads: Arc<rayon::ThreadPool>,
+}
+
+impl Context {
+    /// Starts the threads, unless the settings cannot go together.
+    pub fn new(setup: &Setup, effort: Effort, evens_vertices: bool) -> Result<Self> {
+        if evens_vertices && setup.machines.is_some() {
+            return Err(Error::usage(
+                "lookahead: balance=both cannot go with --machines, because each machine's costs and memory already say how many vertices it should have",
+            ));
+        }
+        let threads = rayon::ThreadPoolBuilder::new().num_threads(setup.resources.threads).build();
+        let threads =
+            threads.map_err(|cause| Error::failed(format!("starting threads: {cause}")))?;
+        Ok(Self { setup: setup.clone(), effort, evens_vertices, threads: Arc::new(threads) })
+    }
 }

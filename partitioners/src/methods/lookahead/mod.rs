@@ -16,6 +16,7 @@ mod packing;
 mod part_runs;
 mod pieces;
 mod refine;
+mod sharded;
 mod solve;
 mod solved;
 mod subgraph;
@@ -32,11 +33,12 @@ use budget::WindowBudget;
 use context::Context;
 use effort::Effort;
 use one_pass::OnePass;
+use sharded::Sharded;
 use solved::Solved;
 use streamcut_graph::read::InputNeeds;
 use streamcut_graph::spec::{Parameter, Settings};
 use streamcut_graph::spill::Spill;
-use streamcut_graph::{BATCH_EDGES, Edge, Error, Extent, Result, State, Stored, Vertex};
+use streamcut_graph::{BATCH_EDGES, Edge, Extent, Result, State, Stored, Vertex};
 
 use super::common::with_ahead;
 use crate::in_memory::MAX_EDGES;
@@ -82,21 +84,8 @@ fn recipe(settings: &Settings) -> Result<Recipe> {
         _ => InputNeeds::Nothing,
     };
     let recipe = Recipe::new(needs, move |setup| {
-        if evens_vertices && setup.machines.is_some() {
-            return Err(Error::usage(
-                "lookahead: balance=both cannot go with --machines, because each machine's costs and memory already say how many vertices it should have",
-            ));
-        }
-        let threads = rayon::ThreadPoolBuilder::new().num_threads(setup.resources.threads).build();
-        let threads =
-            threads.map_err(|cause| Error::failed(format!("starting threads: {cause}")))?;
         Ok(Lookahead {
-            context: Context {
-                setup: setup.clone(),
-                effort,
-                evens_vertices,
-                threads: Arc::new(threads),
-            },
+            context: Context::new(setup, effort, evens_vertices)?,
             asked: window
                 .or(setup.stream.preferred_window.map(WindowSize::Edges))
                 .map(|window| window.edges(setup).min(MAX_EDGES as u64) as usize),
@@ -109,7 +98,12 @@ fn recipe(settings: &Settings) -> Result<Recipe> {
             max_held: 0,
         })
     })?;
-    let recipe = recipe.needing_true_loads().fitting_itself_to_memory();
+    let mut recipe = recipe.needing_true_loads().fitting_itself_to_memory();
+    if may_spill != Some(false) {
+        recipe.build_phased = Some(Box::new(move |spec, setup, shard| {
+            Ok(Box::new(Sharded::new(spec, Context::new(setup, effort, evens_vertices)?, shard)))
+        }));
+    }
     // With deletions there is no total to take a share of.
     Ok(if needs == InputNeeds::Edges { recipe } else { recipe.serving_deletions() })
 }
@@ -343,7 +337,7 @@ impl Lookahead {
                     GraphSize { edges: edges.len() as u64, vertices: self.limit.vertices as u64 };
                 let spare_bytes = self.budget().spare_beside(size);
                 self.solved =
-                    Solved::new(whole::solve(edges, degrees, spare_bytes, &self.context)?);
+                    Solved::new(whole::solve(edges, degrees, None, spare_bytes, &self.context)?);
             }
             Phase::Reading(None) => stream.place(true, ledger, &self.context),
             Phase::Refining(mut bounded) => {

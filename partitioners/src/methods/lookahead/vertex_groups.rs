@@ -14,7 +14,7 @@ use crate::state::Degrees;
 use streamcut_graph::spill::Scratch;
 
 /// The edges of a vertex that become links, on average.
-const SAMPLE: u32 = 16;
+pub(super) const SAMPLE: u32 = 16;
 /// The weight of a link between two leaves.
 const UNIT: f32 = 16_384.0;
 
@@ -49,22 +49,33 @@ fn finest(edges: Replay, degrees: &Degrees, space: Space, seed: u64) -> Result<L
             degrees.prefetch(ahead);
             let owned = &mut weights[owner(edge, degrees).index()];
             *owned = owned.saturating_add(1);
-            let [src, dst] = degrees.of(edge);
             draw = draw.wrapping_add(1);
-            let drawn = mix(draw);
-            for (from, to, degree, drawn) in
-                [(edge.src, edge.dst, src, drawn), (edge.dst, edge.src, dst, drawn << 32)]
-            {
-                if scale(drawn, degree as usize) < SAMPLE as usize && from != to {
-                    let stands_for = (degree as f32 / SAMPLE as f32).max(1.0);
-                    let weight = UNIT * stands_for / (src as f32 * dst as f32).sqrt();
-                    builder.push(from.0, to.0, (weight as u32).max(1))?;
-                }
+            for (from, link) in sampled_links(edge, degrees.of(edge), SAMPLE, mix(draw)) {
+                builder.push(from.0, link.to, link.weight)?;
             }
         }
         Ok(())
     })?;
     builder.finish(weights)
+}
+
+/// The links that `edge` makes at its ends, which have these `degrees`, if each vertex keeps a `sample` of
+/// so many. The random bits `drawn` decide.
+#[inline(always)]
+pub(super) fn sampled_links(
+    edge: Edge,
+    [src, dst]: [u32; 2],
+    sample: u32,
+    drawn: u64,
+) -> impl Iterator<Item = (Vertex, Link)> {
+    let ends = [(edge.src, edge.dst, src, drawn), (edge.dst, edge.src, dst, drawn << 32)];
+    ends.into_iter().filter_map(move |(from, to, degree, drawn)| {
+        (scale(drawn, degree as usize) < sample as usize && from != to).then(|| {
+            let stands_for = (degree as f32 / sample as f32).max(1.0);
+            let weight = UNIT * stands_for / (src as f32 * dst as f32).sqrt();
+            (from, Link { to: to.0, weight: (weight as u32).max(1) })
+        })
+    })
 }
 
 /// The same split of a `window` that is in memory. It gives the group of each slot.

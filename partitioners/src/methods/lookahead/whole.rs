@@ -25,11 +25,12 @@ const EDGES_A_GROUP_TO_TRY_BOTH: usize = 256;
 /// The share of its extra replicas that a split is expected to lose beyond what expansion will.
 const SPLIT_HEAD_START: f64 = 0.06;
 
-/// Gives a part to each of `edges`, whose vertices have these `degrees`. It may take so many `spare_bytes`
-/// beyond what is planned for a window.
+/// Gives a part to each of `edges`, whose vertices have these `degrees`. If they have `parts` already, it only
+/// improves on those. It may take so many `spare_bytes` beyond what is planned for a window.
 pub(super) fn solve(
     edges: Vec<Edge>,
     degrees: Degrees,
+    parts: Option<Vec<Part>>,
     spare_bytes: u64,
     context: &Context,
 ) -> Result<StreamOrder> {
@@ -52,12 +53,26 @@ pub(super) fn solve(
         seed: setup.seed,
     };
 
-    let best = search(&task, spare_bytes, context)?;
+    let best = match parts.map(|parts| window.by_slot(&parts)) {
+        Some(placement) => improve(&task, placement, spare_bytes, context),
+        None => search(&task, spare_bytes, context)?,
+    };
     let placement = match &setup.machines {
         Some(machines) => lower_cost(&window, best.placement, machines, setup.seed),
         None => best.placement,
     };
     Ok(window.into_stream(placement))
+}
+
+fn improve(task: &Task, placement: Vec<Part>, spare_bytes: u64, context: &Context) -> Attempt {
+    let mut best = task.follow(placement);
+    task.refine(&mut best, task.effort.rounds());
+    if evolves(context) { evolve::best_of(task, vec![best], spare_bytes) } else { best }
+}
+
+/// Whether V-cycles follow the refinement.
+fn evolves(context: &Context) -> bool {
+    context.effort == Effort::High && !context.evens_vertices
 }
 
 /// Starts by expansion and perhaps by a multilevel split, and refines the better.
@@ -83,7 +98,7 @@ fn search(task: &Task, spare_bytes: u64, context: &Context) -> Result<Attempt> {
     let edges_a_group = window.edges() / (setup.parts * pieces_a_part);
     let may_split =
         setup.parts > 1 && edges_a_group >= FEWEST_EDGES_A_GROUP && effort != Effort::Low;
-    let evolves = effort == Effort::High && !context.evens_vertices;
+    let evolves = evolves(context);
 
     if may_split
         && window.edges() <= MOST_EDGES_TO_TRY_BOTH

@@ -4,6 +4,7 @@ use streamcut_graph::{Edge, Part, Result, Vertex};
 
 use super::Ledger;
 use crate::Role;
+use crate::state::Replicas;
 
 impl Ledger {
     /// Puts `edge` in `part` or, if that is full, in the cheapest open part. Gives the part used.
@@ -147,6 +148,17 @@ impl Ledger {
                 self.members[part.index()] += u64::from(self.replicas.insert(vertex, part));
             }
         }
+    }
+
+    /// The replicas that it has made since the last call, if it collects them.
+    pub(crate) fn take_news(&mut self) -> Vec<(Vertex, Part)> {
+        self.news.as_mut().map(std::mem::take).unwrap_or_default()
+    }
+
+    /// Its sets of parts, for a loader that is told them. It is told the parts' `members` too.
+    pub(crate) fn sets_to_fill(&mut self, members: Vec<u64>) -> &mut Replicas {
+        self.members = members;
+        &mut self.replicas
     }
 
     /// Replaces the loads and the cap.

@@ -39,17 +39,29 @@ impl Favour {
                 owned.get(at).copied().unwrap_or_else(|| incoming[at - owned.len()].owner())
             });
             if first != second {
-                // Two hubs are linked in any graph, so only links beyond those of a random one count.
-                let degrees = f64::from(graph.degree(first)) * f64::from(graph.degree(second));
-                let by_chance = (degrees / (2 * graph.edges()) as f64).min(1.0);
+                let by_chance = Self::chance_of_link(
+                    [graph.degree(first), graph.degree(second)],
+                    graph.edges() as u64,
+                );
                 pairs += 1.0;
                 links += f64::from(are_linked(graph, first, second)) - by_chance;
             }
         }
+        Self::for_links(links, pairs)
+    }
+
+    /// How likely two vertices of these `degrees` are to be linked in a random graph of so many `edges`. Two
+    /// hubs are linked in any graph, so only links beyond that count.
+    pub fn chance_of_link(degrees: [u32; 2], edges: u64) -> f64 {
+        (f64::from(degrees[0]) * f64::from(degrees[1]) / (2 * edges) as f64).min(1.0)
+    }
+
+    /// The one for a graph in which so many `pairs` of neighbours have so many `links` beyond chance.
+    pub fn for_links(links: f64, pairs: f64) -> Self {
         if links * PAIRS_A_LINK > pairs { Self::MILD } else { Self::NONE }
     }
 
-    pub(super) fn for_edges(self, edges: u32) -> u32 {
+    pub fn for_edges(self, edges: u32) -> u32 {
         (u64::from(edges) * self.share / 256).min(self.most) as u32
     }
 }

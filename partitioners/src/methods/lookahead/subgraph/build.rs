@@ -59,6 +59,11 @@ impl Renumbered {
     }
 }
 
+/// The most hubs among so many `vertices` that go into so many `parts`, and the fewest edges of one.
+pub(crate) fn hub_limits(vertices: usize, parts: usize) -> (usize, usize) {
+    (vertices / VERTICES_A_HUB_REPLICA / parts, FEWEST_HUB_EDGES.max(HUB_EDGES_A_PART * parts))
+}
+
 /// The subgraph of these edges, for so many `parts`.
 pub(super) fn build(renumbered: Renumbered, parts: usize) -> Subgraph {
     let Renumbered { edges, originals, degrees, owned_by_lane: mut cursors } = renumbered;
@@ -70,9 +75,9 @@ pub(super) fn build(renumbered: Renumbered, parts: usize) -> Subgraph {
         next = Starts { owned: next.owned + owned, incoming: next.incoming + (degree - owned) };
     }
     starts.push(next);
-    let candidates = degrees.iter().rev().take(degrees.len() / VERTICES_A_HUB_REPLICA / parts);
-    let hubs = candidates
-        .take_while(|&&degree| degree as usize >= FEWEST_HUB_EDGES.max(HUB_EDGES_A_PART * parts));
+    let (most_hubs, least_degree) = hub_limits(degrees.len(), parts);
+    let hubs =
+        degrees.iter().rev().take(most_hubs).take_while(|&&degree| degree as usize >= least_degree);
     let first_hub = degrees.len() - hubs.count();
     drop(degrees);
 

@@ -14,7 +14,8 @@ mod stream_order;
 
 use std::ops::Range;
 
-pub(super) use numbering::Numbering;
+pub(super) use build::hub_limits;
+pub(super) use numbering::{Numbering, class_of};
 pub(super) use pins::Pins;
 pub(super) use stream_order::StreamOrder;
 use streamcut_graph::{Part, Vertex, prefetch};

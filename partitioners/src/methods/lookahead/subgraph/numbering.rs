@@ -79,7 +79,7 @@ impl Numbering {
 }
 
 /// A number that rises with the logarithm of `degree`, and is the degree itself for small ones.
-fn class_of(degree: u32) -> usize {
+pub(crate) fn class_of(degree: u32) -> usize {
     let shift = (degree | 1).ilog2().saturating_sub(CLASS_BITS);
     ((shift << CLASS_BITS) + (degree >> shift)) as usize
 }
