@@ -12,6 +12,10 @@ const BYTES_AN_ITEM: u64 = 200;
 /// Those buffers get at most one over this of the budget.
 const SHARE_FOR_TURNS: u64 = 10;
 
+const SHORTEST_TURN: u64 = 1 << 12;
+/// A turn's arrays then stay below a megabyte, from where the allocator gets fresh pages for each.
+const LONGEST_TURN: u64 = 3 << 14;
+
 impl Config {
     /// Whether the loaders can work as shards.
     pub(crate) fn can_shard(&self) -> bool {
@@ -44,8 +48,7 @@ impl Config {
     /// The items that a shard handles between two exchanges.
     pub(crate) fn turn(&self) -> usize {
         let affordable = Budget::new(self.read.memory).total() / SHARE_FOR_TURNS / BYTES_AN_ITEM;
-        // A shard may get a turn's worth from every other one, so two can afford more than many.
-        affordable.clamp(1 << 12, if self.loaders.count == 2 { 1 << 17 } else { 1 << 16 }) as usize
+        affordable.clamp(SHORTEST_TURN, LONGEST_TURN) as usize
     }
 
     /// The budget that a shard plans with. A result follows from it, so it is the same wherever the shard runs.

@@ -104,7 +104,8 @@ impl Expansion {
         self.ends_placed = 0;
         self.seeds_tried = 0;
 
-        let mut pace = Pace::new(wanted, peers.own());
+        self.add_satellites(wanted / 2 / peers.count() as u64);
+        let mut pace = Pace::new(wanted, peers.own(), peers.sum(self.ends_placed)? / 2);
         loop {
             self.boundary.retain(|&index| self.standings[index as usize].unplaced > 0);
             let mut own =
@@ -133,6 +134,21 @@ impl Expansion {
             }
         }
         Ok(())
+    }
+
+    /// Lets vertices join that have only followers left, up to about so many `edges`.
+    ///
+    /// No expansion would ever reach them. Left to the last bucket, which has the most vertices in any case,
+    /// they would make it much the slowest to solve.
+    fn add_satellites(&mut self, edges: u64) {
+        for index in 0..self.standings.len() {
+            if self.ends_placed >= 2 * edges {
+                return;
+            }
+            if self.graph.followers[index] > 0 && self.graph.lists.of(index).is_empty() {
+                self.join(index);
+            }
+        }
     }
 
     /// Lets vertices join that have about so many `edges` left, and few each while there are such.

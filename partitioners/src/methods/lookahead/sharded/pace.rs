@@ -67,6 +67,7 @@ impl Step {
 pub(super) struct Pace {
     wanted: u64,
     own: usize,
+    placed_at_start: u64,
     /// The edges that were placed before the last step, and the unplaced ones of the vertices that it took on.
     placed: u64,
     taken_on: u64,
@@ -75,9 +76,9 @@ pub(super) struct Pace {
 }
 
 impl Pace {
-    /// For shard `own`, and a bucket that should get so many `wanted` edges.
-    pub fn new(wanted: u64, own: usize) -> Self {
-        Self { wanted, own, placed: 0, taken_on: 0, gain: 1.0 }
+    /// For shard `own`, and a bucket that should get so many `wanted` edges and starts with some `placed`.
+    pub fn new(wanted: u64, own: usize, placed: u64) -> Self {
+        Self { wanted, own, placed, placed_at_start: placed, taken_on: 0, gain: 1.0 }
     }
 
     /// This home's part of the next step, unless the bucket is done.
@@ -98,7 +99,9 @@ impl Pace {
             (0..homes.iter().map(|home| home.classes.len()).max()?).map(sum).collect();
         let available: u64 = classes.iter().map(|class| class[1]).sum();
         let most = (lacking / 3).min(self.wanted / LARGEST_STEP) as f64 / self.gain;
-        let least = ((self.wanted / SMALLEST_STEP).min(placed / 8) as f64 / self.gain).min(most);
+        let least = ((self.wanted / SMALLEST_STEP).min((placed - self.placed_at_start) / 8) as f64
+            / self.gain)
+            .min(most);
         let edges = (edges_of_best(&classes) as f64).clamp(least, most).max(1.0) as u64;
 
         let is_starved = available == 0 || available as f64 * STARVED < least;
