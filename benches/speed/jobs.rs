@@ -1,7 +1,7 @@
 //! The jobs' own targets: the time to answer a batch of changes, and what a partition saves PageRank.
 
 use std::io::{BufRead, BufReader, Write};
-use std::net::TcpListener;
+
 use std::path::Path;
 use std::process::{Command, Stdio};
 use std::time::Instant;
@@ -9,6 +9,7 @@ use std::time::Instant;
 use streamcut::report::Comparison;
 use streamcut_graph::random::Random;
 
+use crate::hosts::in_cluster;
 use crate::{PROGRAM, Result, median_of, print_row};
 
 const BATCH: usize = 1000;
@@ -73,19 +74,7 @@ fn median_batch(job: &str, records: &[String]) -> Result<f64> {
 
 /// The rounds under `lookahead` and under `hash`, with 32 parts on two processes.
 fn pagerank(graph: &Path) -> Result<[streamcut::report::Rounds; 2]> {
-    let hosts = tempfile::NamedTempFile::new()?;
-    let listeners = [TcpListener::bind("127.0.0.1:0")?, TcpListener::bind("127.0.0.1:0")?];
-    for listener in listeners {
-        writeln!(&hosts, "{}", listener.local_addr()?)?;
-    }
-    let start = |process: &str| {
-        let flags = "compare -k 32 -p lookahead --job pagerank --report - --process".split(' ');
-        let mut command = Command::new(PROGRAM);
-        command.args(flags).args([process, "--hosts"]).arg(hosts.path()).arg(graph);
-        command.stdout(Stdio::piped()).stderr(Stdio::null()).spawn()
-    };
-    let (leader, mut other) = (start("0")?, start("1")?);
-    let comparison: Comparison = serde_json::from_slice(&leader.wait_with_output()?.stdout)?;
-    other.wait()?;
+    let comparison: Comparison =
+        in_cluster("compare -k 32 -p lookahead --job pagerank", graph, 2, false)?;
     Ok([1, 0].map(|run| comparison.runs[run].rounds.clone().unwrap_or_default()))
 }

@@ -1,10 +1,11 @@
 //! Times streamcut beside other programs, as whole processes taking turns in one run.
 //!
-//! `cargo bench --bench speed -- FOLDER [--peer NAME=PATH]... [--growth] [--jobs] [--budgets] [--only TEXT]`
+//! `cargo bench --bench speed -- FOLDER [--peer NAME=PATH]... [--growth] [--jobs] [--budgets] [--hosts] [--only TEXT]`
 
 mod budgets;
 mod contests;
 mod growth;
+mod hosts;
 mod jobs;
 mod peers;
 mod plain;
@@ -36,6 +37,9 @@ struct Args {
     /// Hold the peak memory to --memory, in place of the contests
     #[arg(long)]
     budgets: bool,
+    /// Set several processes with loaders beside one, in place of the contests
+    #[arg(long)]
+    hosts: bool,
     /// A peer's binary, as NAME=PATH; contests against absent peers are left out
     #[arg(long)]
     peer: Vec<String>,
@@ -72,6 +76,10 @@ fn main() -> Result<ExitCode> {
                 let sizes = budgets::peak_and_budget(command, offered, &graph)?;
                 all_met &= print_row(&name, command, sizes, budgets::AT_MOST);
             }
+            continue;
+        }
+        if args.hosts {
+            all_met &= hosts::run(&graph, args.runs)?;
             continue;
         }
         if args.jobs {

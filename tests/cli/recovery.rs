@@ -124,17 +124,22 @@ fn sorted_edges(table: &str) -> Vec<&str> {
     edges
 }
 
+/// Copies the fixture `folder` to `saved`, and gives the command that wrote it.
+fn copy_checkpoints(folder: &Path, sandbox: &Sandbox) -> String {
+    fs::create_dir(sandbox.path("saved")).unwrap();
+    for file in fs::read_dir(folder).unwrap().flatten() {
+        fs::copy(file.path(), sandbox.path("saved").join(file.file_name())).unwrap();
+    }
+    sandbox.read("saved/command")
+}
+
 /// Resumes from each folder of `fixtures`, which its `command` left after so many `edges` of `in.txt`.
 fn assert_fixtures_resume(sandbox: &Sandbox, fixtures: &str, edges: u64) {
     let folders: Vec<_> =
         fs::read_dir(Path::new(FIXTURES).join(fixtures)).unwrap().flatten().collect();
     assert!(folders.len() > 10);
     for folder in folders {
-        fs::create_dir(sandbox.path("saved")).unwrap();
-        for file in fs::read_dir(folder.path()).unwrap().flatten() {
-            fs::copy(file.path(), sandbox.path("saved").join(file.file_name())).unwrap();
-        }
-        let command = sandbox.read("saved/command");
+        let command = copy_checkpoints(&folder.path(), sandbox);
         let report = sandbox.report(&format!("{command} -o out.tsv --checkpoint saved --resume"));
         assert_mentions(
             &report["recovery"].to_string(),
@@ -182,6 +187,29 @@ fn checkpoints_of_version_2_still_resume_by_reading_again_and_by_seeking() {
         .set_modified(changed)
         .unwrap();
     assert_fixtures_resume(&sandbox, "checkpoint-v2", 640);
+}
+
+/// Never write these fixtures anew.
+#[test]
+fn checkpoints_of_version_3_still_resume_from_their_pieces() {
+    let text = fs::read_to_string(Path::new(FIXTURES).join("edges-v2.txt")).unwrap();
+    let folders: Vec<_> =
+        fs::read_dir(Path::new(FIXTURES).join("checkpoint-v3")).unwrap().flatten().collect();
+    assert!(folders.len() >= 7);
+    for folder in folders {
+        let sandbox = Sandbox::with(&text);
+        let command = copy_checkpoints(&folder.path(), &sandbox);
+        let report = sandbox.report(&format!("{command} -o out.tsv --checkpoint saved --resume"));
+        assert_mentions(&report["recovery"][0].to_string(), &["resumed after"]);
+        let (resumed, afresh) = (sandbox.read("out.tsv"), sandbox.ok(&format!("{command} -o -")));
+        if command.starts_with("run") {
+            assert_eq!(resumed, afresh, "{command}");
+        } else {
+            // A later release may place the rest better.
+            assert_eq!(sorted_edges(&resumed), sorted_edges(&afresh), "{command}");
+            assert!(report["partition"]["edge_balance"].as_f64().unwrap() < 1.04, "{command}");
+        }
+    }
 }
 
 /// Whether `now` has all that `then` had.

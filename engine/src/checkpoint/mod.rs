@@ -13,3 +13,8 @@ mod version_1;
 pub(crate) use contents::{Checkpoint, Identity};
 pub(crate) use pieces::Pieces;
 pub(crate) use store::{Store, is_latest_in_pieces, owns_name};
+
+/// What the report says of a partitioner that cannot be resumed.
+pub(crate) fn keeps_no_checkpoints(spec: &streamcut_partitioners::Spec) -> String {
+    format!("{spec} keeps no checkpoints, and always starts from the beginning")
+}

@@ -21,6 +21,7 @@ use crate::placement::{IdSpan, Order, Outputs, warn_of_gaps};
 use crate::report::{self, Report};
 use crate::run_context::RunContext;
 
+use crate::checkpoint::keeps_no_checkpoints;
 use crate::outcome::Outcome;
 
 pub(super) struct Leader<'a> {
@@ -92,10 +93,7 @@ impl<'a> Leader<'a> {
             recovery.clear_unless_resumed()?;
         }
         if self.recovery.take_if(|_| !first_loader.can_resume).is_some() {
-            let spec = &config.partitioner;
-            self.report
-                .recovery
-                .push(format!("{spec} keeps no checkpoints, and always starts from the beginning"));
+            self.report.recovery.push(keeps_no_checkpoints(&config.partitioner));
         }
         let Some(outputs) = self.outputs.take_if(|outputs| outputs.wants_edges()) else {
             return Ok(None);

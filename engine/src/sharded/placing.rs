@@ -9,6 +9,7 @@ use streamcut_partitioners::{Division, Placed, Quality, Seat, Setup};
 use super::context::ShardContext;
 use super::intake::{Intake, Read, deal};
 use super::keeper::Keeper;
+use crate::checkpoint::keeps_no_checkpoints;
 use crate::reading::RoundSize;
 
 /// One shard's side of a placement.
@@ -94,6 +95,10 @@ fn in_rounds(context: &ShardContext, peers: &mut Peers, start: Start) -> Result<
         loader.restore(saved.piece("loader")?)?;
         round_ends =
             saved.array::<u64>("ends of the rounds")?.into_iter().map(|end| end as usize).collect();
+    }
+
+    if plan.keeps_checkpoints && !loader.can_resume() {
+        keeper.notes.push(keeps_no_checkpoints(&config.partitioner));
     }
 
     let mut is_busy = true;

@@ -38,7 +38,7 @@ impl Records {
 }
 
 enum Message {
-    Batch(Batch, Option<Cursor>),
+    Batch(Batch, Option<Box<Cursor>>),
     End(Census),
 }
 
@@ -60,7 +60,7 @@ pub(super) struct ShareReader {
     /// The batch that is being given out, its next edge, and the cursor behind it.
     batch: Batch,
     next: usize,
-    cursor: Option<Cursor>,
+    cursor: Option<Box<Cursor>>,
     /// The declared ids that came with the latest message, until they are given out.
     declared: Names,
     position: Position,
@@ -150,7 +150,7 @@ impl ShareReader {
                     let ids = batch.number_each_end(&stream.names().read());
                     batch.own_ids = Some(Box::new(OwnIds { ids, ..OwnIds::default() }));
                 }
-                send(Message::Batch(batch, cursor))
+                send(Message::Batch(batch, cursor.map(Box::new)))
             })?;
             send(Message::End(census))
         };
@@ -206,7 +206,7 @@ impl ShareReader {
 
     fn receive(&mut self) -> Result<()> {
         if let Some(cursor) = self.cursor.take() {
-            self.anchor = Some((cursor, self.position.checksum));
+            self.anchor = Some((*cursor, self.position.checksum));
         }
         let message = loop {
             match self.messages.recv_timeout(PATIENCE) {

@@ -116,7 +116,9 @@ impl RoundLoader {
     fn renumber(&mut self, Portion { mut edges, weights, ids }: Portion) -> (Batch, usize) {
         if self.forgets {
             self.numbers.clear();
-            self.names.as_ref().map(SharedNames::take);
+            if let Some(names) = &self.names {
+                names.take();
+            }
             self.placer.ledger().sets_to_fill(vec![0; self.allowance.loads.len()]).clear();
         }
         let first_new = self.numbers.originals().len();
@@ -257,6 +259,11 @@ impl RoundLoader {
             self.allowance.machines.as_deref(),
         )?;
         Ok(Quality { max_held_edges: peers.sum(self.placer.max_held())?, ..quality })
+    }
+
+    /// Whether it can be saved, and taken up again.
+    pub fn can_resume(&self) -> bool {
+        self.placer.can_resume()
     }
 
     /// Its whole state between two rounds, if its partitioner can be resumed.

@@ -87,7 +87,7 @@ mod tests {
     #[test]
     fn each_part_lists_its_ends_once_and_in_order() {
         let (mut numbering, mut random) = (Numbering::default(), Random::new(1));
-        for (count, bound) in [(300, 200), (0, 1), (50, 100_000), (300, 70)] {
+        for (count, bound) in [(300, 200), (0, 1), (50, 100_000), (300, 70), (90, 1 << 31)] {
             let mut end = || random.below(bound) as u32;
             let edges: Vec<_> = (0..count).map(|_| Edge::new(end(), end())).collect();
             let mut renumbered = edges.clone();

@@ -69,12 +69,13 @@ pub(super) fn sampled_links(
     drawn: u64,
 ) -> impl Iterator<Item = (Vertex, Link)> {
     let ends = [(edge.src, edge.dst, src, drawn), (edge.dst, edge.src, dst, drawn << 32)];
-    ends.into_iter().filter_map(move |(from, to, degree, drawn)| {
-        (scale(drawn, degree as usize) < sample as usize && from != to).then(|| {
-            let stands_for = (degree as f32 / sample as f32).max(1.0);
-            let weight = UNIT * stands_for / (src as f32 * dst as f32).sqrt();
-            (from, Link { to: to.0, weight: (weight as u32).max(1) })
-        })
+    let is_kept = move |&(from, to, degree, drawn): &(Vertex, Vertex, u32, u64)| {
+        scale(drawn, degree as usize) < sample as usize && from != to
+    };
+    ends.into_iter().filter(is_kept).map(move |(from, to, degree, _)| {
+        let stands_for = (degree as f32 / sample as f32).max(1.0);
+        let weight = UNIT * stands_for / (src as f32 * dst as f32).sqrt();
+        (from, Link { to: to.0, weight: (weight as u32).max(1) })
     })
 }
 

@@ -28,6 +28,9 @@ struct Mover {
     may_band: bool,
 }
 
+/// The cluster that a mover asks to join at one of its tries, if any, and whether a band would do.
+type Choice = fn(&Mover) -> Option<(Vertex, bool)>;
+
 /// The clusters of one home. The first ones are labelled with the node that started them.
 struct Hosts {
     homes: Homes,
@@ -107,7 +110,7 @@ fn move_all(
     mut movers: Vec<Mover>,
 ) -> Result<()> {
     let (homes, mut departures) = (peers.homes(), peers.outbox());
-    let choices: [fn(&Mover) -> Option<(Vertex, bool)>; 3] = [
+    let choices: [Choice; 3] = [
         |mover| Some((mover.first, false)),
         |mover| Some((mover.second?, false)),
         |mover| mover.may_band.then_some((mover.first, true)),
