@@ -22,6 +22,8 @@ const FEWEST_EDGES_A_GROUP: usize = 64;
 /// finds signs of a clean cut.
 const MOST_EDGES_TO_TRY_BOTH: usize = 1 << 22;
 const EDGES_A_GROUP_TO_TRY_BOTH: usize = 256;
+/// Up to this size, a placement that is to be improved is also set beside a fresh one.
+const MOST_EDGES_TO_START_AGAIN: usize = 1 << 20;
 /// The share of its extra replicas that a split is expected to lose beyond what expansion will.
 const SPLIT_HEAD_START: f64 = 0.06;
 
@@ -54,7 +56,7 @@ pub(super) fn solve(
     };
 
     let best = match parts.map(|parts| window.by_slot(&parts)) {
-        Some(placement) => improve(&task, placement, spare_bytes, context),
+        Some(placement) => improve(&task, placement, spare_bytes, context)?,
         None => search(&task, spare_bytes, context)?,
     };
     let placement = match &setup.machines {
@@ -64,10 +66,23 @@ pub(super) fn solve(
     Ok(window.into_stream(placement))
 }
 
-fn improve(task: &Task, placement: Vec<Part>, spare_bytes: u64, context: &Context) -> Attempt {
+fn improve(
+    task: &Task,
+    placement: Vec<Part>,
+    spare_bytes: u64,
+    context: &Context,
+) -> Result<Attempt> {
     let mut best = task.follow(placement);
     task.refine(&mut best, task.effort.rounds());
-    if evolves(context) { evolve::best_of(task, vec![best], spare_bytes) } else { best }
+    if evolves(context) {
+        best = evolve::best_of(task, vec![best], spare_bytes);
+    }
+    // Refinement cannot shift a thin cut far, as in a road map, but a fresh start may find a better one.
+    let is_small = context.setup.parts > 1 && task.window.edges() <= MOST_EDGES_TO_START_AGAIN;
+    if is_small && has_clean_cut(task, &best) {
+        best = task.better(best, search(task, spare_bytes, context)?);
+    }
+    Ok(best)
 }
 
 /// Whether V-cycles follow the refinement.

@@ -94,7 +94,7 @@ fn expand<L: Label>(
     favour: Favour,
 ) -> Result<Division<L>> {
     let (setup, progress) = (&task.context.setup, &task.shard.progress);
-    let (mut hub_bounds, others) = share_out(shares, graph.edges, graph.edges_among_hubs);
+    let (mut hub_bounds, others) = share_out(shares, graph.edges, graph.edges_among_hubs, favour);
     for bucket in 1..hub_bounds.len() {
         hub_bounds[bucket] += hub_bounds[bucket - 1];
     }
@@ -108,16 +108,19 @@ fn expand<L: Label>(
 
 /// Of a sample of so many `edges`, what each bucket gets of those `among_hubs`, and of the others.
 ///
-/// The last buckets take the former. They get the vertices with the fewest edges, and so are by far the
-/// slowest and the largest to solve, while edges among hubs add almost no vertex.
-fn share_out(shares: &[u64], edges: u64, among_hubs: u64) -> (Vec<u64>, Vec<u64>) {
+/// In a graph without communities the last buckets take the former. They get the vertices with the fewest
+/// edges, and so are by far the slowest and the largest to solve, while edges among hubs add almost no vertex.
+/// Where there are communities that would cost replicas, so all buckets take alike.
+fn share_out(shares: &[u64], edges: u64, among_hubs: u64, favour: Favour) -> (Vec<u64>, Vec<u64>) {
+    let offered = if favour == Favour::NONE { among_hubs.max(edges / 2) } else { among_hubs };
+
     let total = u128::from(shares.iter().sum::<u64>().max(1));
     let of_sample =
         |amount: u64, share: u64| (u128::from(amount) * u128::from(share)).div_ceil(total) as u64;
     let mut left = among_hubs;
     let split = |&share: &u64| {
         let all = of_sample(edges, share);
-        let of_hubs = left.min(of_sample(among_hubs.max(edges / 2), share));
+        let of_hubs = left.min(of_sample(offered, share));
         left -= of_hubs;
         (of_hubs, all - of_hubs)
     };

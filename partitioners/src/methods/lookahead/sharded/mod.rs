@@ -221,7 +221,7 @@ impl Sharded {
         let (rounds, patience) = match self.context.effort {
             Effort::Low => (0, 1),
             Effort::Default if is_small => (6, 100),
-            Effort::Default => (if self.has_structure { 2 } else { 0 }, 50),
+            Effort::Default => (if self.has_structure { 3 } else { 0 }, 50),
             Effort::High => (if is_small { 6 } else { 3 }, 200),
         };
         let has_paid = self.phase != Phase::Mend
