@@ -12,6 +12,9 @@ pub(super) struct Context {
     pub effort: Effort,
     /// Whether the part with the most vertices should be small, too.
     pub evens_vertices: bool,
+    /// Whether a large window that looks like it has a clean cut is worth a multilevel split. The sparse
+    /// fringe of a graph that has no such cut looks so too, and splitting that only takes time and memory.
+    pub may_have_clean_cut: bool,
     pub threads: Arc<rayon::ThreadPool>,
 }
 
@@ -26,6 +29,12 @@ impl Context {
         let threads = rayon::ThreadPoolBuilder::new().num_threads(setup.resources.threads).build();
         let threads =
             threads.map_err(|cause| Error::failed(format!("starting threads: {cause}")))?;
-        Ok(Self { setup: setup.clone(), effort, evens_vertices, threads: Arc::new(threads) })
+        Ok(Self {
+            setup: setup.clone(),
+            effort,
+            evens_vertices,
+            may_have_clean_cut: true,
+            threads: Arc::new(threads),
+        })
     }
 }

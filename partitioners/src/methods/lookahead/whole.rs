@@ -128,7 +128,7 @@ fn search(task: &Task, spare_bytes: u64, context: &Context) -> Result<Attempt> {
         return Ok(refined(best, effort.rounds()));
     }
     let mut starts = vec![expand(effort.rounds())];
-    if may_split && has_clean_cut(task, &starts[0]) {
+    if may_split && context.may_have_clean_cut && has_clean_cut(task, &starts[0]) {
         starts.push(split(effort.rounds())?);
     }
     Ok(match evolves {

@@ -140,8 +140,15 @@ impl Sharded {
         let groups = Groups::runs(setup.parts, peers.count().min(setup.parts).min(MAX_BUCKETS));
         let divided = divide::divide(peers, &Task { spare_bytes, ..self.task(edges) }, &groups)?;
         self.groups.push(groups);
-        self.has_structure = divided.has_structure;
+        self.note_structure(divided.has_structure);
         Ok(divided.edges)
+    }
+
+    fn note_structure(&mut self, has_structure: bool) {
+        self.has_structure = has_structure;
+        // A graph in one bucket has not been looked at.
+        self.context.may_have_clean_cut =
+            has_structure || self.groups.first().is_none_or(|groups| groups.count() == 1);
     }
 
     /// Sends each edge to the shard that has its part in these `groups`.
@@ -302,7 +309,7 @@ impl Stored for Sharded {
         self.loads = saved.array("loads")?;
         self.members = saved.array("members")?;
         self.most_held = saved.get("most held")?;
-        self.has_structure = saved.get("has structure")?;
+        self.note_structure(saved.get("has structure")?);
         Ok(())
     }
 }
