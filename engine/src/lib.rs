@@ -7,6 +7,7 @@
 
 pub mod capabilities;
 mod checkpoint;
+mod classes;
 pub mod compare;
 mod config;
 mod evaluate;
@@ -20,7 +21,9 @@ pub mod report;
 mod run_context;
 pub mod settings;
 mod sharded;
+mod vertex_facts;
 
+pub use classes::ClassFile;
 pub use config::Config;
 pub use evaluate::{Evaluation, describe_input, evaluate};
 pub use outcome::Outcome;

@@ -18,6 +18,9 @@ impl Config {
         let mut claims = Claims::default();
         claims.read(&self.settings_files);
         claims.read(Origin::files_behind(&self.inputs));
+        claims.read(Origin::files_behind(&Vec::from_iter(
+            self.classes.iter().map(|file| file.origin().clone()),
+        )));
         claims.write("--output", self.output.as_ref().and_then(Output::path));
         claims.write("--windows", self.windows.as_deref());
         placement::claim_exports(&self.exports, &mut claims);

@@ -5,6 +5,7 @@ use streamcut_graph::{Meters, Result};
 use streamcut_partitioners::Resources;
 
 use crate::checkpoint::Identity;
+use crate::classes;
 use crate::config::Config;
 use crate::reading::SpilledInput;
 
@@ -35,6 +36,7 @@ impl RunContext {
             ("--time-column", format!("{:?}", config.read.time_column)),
             ("writing a placement", (config.job.is_none() && config.has_outputs()).to_string()),
             ("dealing the edges out to the loaders", self.deals().to_string()),
+            ("the checksum of --classes", format!("{:016x}", classes::checksum(config)?)),
         ];
         let settings = config.shared_settings().into_iter().chain(own);
         Ok(settings.map(|(name, value)| (name.into(), value)).collect())

@@ -191,6 +191,8 @@ pub struct OwnIds {
     pub ids: Names,
     /// Ids that the input has declared since the last batch, and that may turn out to have no edge.
     pub declared: Names,
+    /// The weights that it has given vertices since then, if they are wanted.
+    pub vertex_weights: crate::VertexTable,
 }
 
 impl Batch {

@@ -24,6 +24,7 @@ pub mod spec;
 pub mod spill;
 mod stored;
 pub mod units;
+mod vertex_table;
 mod warning;
 pub mod write;
 
@@ -37,4 +38,5 @@ pub use meters::{Metered, Meters};
 pub use prefetch::{PREFETCH_DISTANCE, prefetch};
 pub use spill::Buckets;
 pub use stored::{State, Stored};
+pub use vertex_table::VertexTable;
 pub use warning::{Warning, WarningKind, Warnings, on_one_line};

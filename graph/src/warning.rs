@@ -70,6 +70,10 @@ pub enum WarningKind {
     Directed,
     /// The run takes more memory than its budget.
     Memory,
+    /// Some rows of a file of classes name no vertex.
+    Classes,
+    /// A part is beyond one of the caps of a vertex partition.
+    Caps,
 }
 
 impl WarningKind {
@@ -96,6 +100,8 @@ impl WarningKind {
             Self::Imbalance => "imbalance",
             Self::Directed => "directed",
             Self::Memory => "memory",
+            Self::Classes => "classes",
+            Self::Caps => "caps",
         }
     }
 }

@@ -19,6 +19,7 @@ mod setup;
 pub mod sharded;
 mod spec;
 mod state;
+mod vertex_facts;
 mod waiting;
 mod window;
 
@@ -34,5 +35,6 @@ pub use quality::Quality;
 pub use setup::{EdgeIdentity, Resources, Setup, StreamFacts};
 pub use spec::Spec;
 pub use state::{Ledger, PartSet, Placed, Record, Role};
+pub use vertex_facts::{Cap, Classes, Strangers, VertexFacts, VertexFigures};
 pub use waiting::Waiting;
 pub use window::WindowSize;

@@ -2,8 +2,9 @@
 
 use streamcut_graph::read::InputNeeds;
 use streamcut_graph::spec::{Parameter, Settings};
-use streamcut_graph::{Edge, Part, Result, State};
+use streamcut_graph::{Edge, Extra, Part, Result, State};
 
+use crate::VertexFigures;
 use crate::setup::Setup;
 use crate::sharded::{Phased, Shard};
 use crate::spec::Spec;
@@ -16,6 +17,9 @@ use crate::state::{Degrees, Ledger};
 pub trait Partitioner: Send {
     /// Takes the next edges of the stream.
     fn push(&mut self, edges: &[Edge], ledger: &mut Ledger) -> Result<()>;
+
+    /// Takes the weights of the edges that are pushed next. It is called only if the cut goes by those.
+    fn weigh(&mut self, _extras: &[Extra]) {}
 
     /// Marks the end of a pass that is not the last; the same stream then starts again.
     fn end_pass(&mut self, _ledger: &mut Ledger) -> Result<()> {
@@ -70,8 +74,13 @@ pub trait Partitioner: Send {
         Ok(())
     }
 
-    /// For a vertex partitioner that has been drained, the part of each vertex.
+    /// For a vertex partitioner that has been drained, the part of each vertex. It may go on to the isolated ones.
     fn owners(&self) -> Option<&[Part]> {
+        None
+    }
+
+    /// For one that has several caps, how near it has come to each.
+    fn vertex_figures(&self) -> Option<VertexFigures> {
         None
     }
 }
@@ -127,6 +136,10 @@ pub(crate) struct Recipe {
     /// Whether it asks the ledger where a vertex is.
     pub reads_replicas: bool,
     pub places_vertices: bool,
+    /// Whether it goes by the [`VertexFacts`](crate::VertexFacts): classes, weights and isolated vertices.
+    pub reads_vertex_facts: bool,
+    /// Whether its cut goes by the edges' weights. `None` leaves that to the other settings.
+    pub weighs_cut: Option<bool>,
     /// Whether it copes with loads that fall and replicas that go.
     pub serves_deletions: bool,
     /// Whether it plans ahead from the parts' true loads. One of several loaders has only a quota.
@@ -150,6 +163,8 @@ impl Recipe {
             passes: 1,
             reads_replicas: true,
             places_vertices: false,
+            reads_vertex_facts: false,
+            weighs_cut: Some(false),
             serves_deletions: false,
             needs_true_loads: false,
             fits_itself_to_memory: false,

@@ -64,6 +64,11 @@ impl OwnerChoice {
         Self { sizes: Loads::new(parts) }
     }
 
+    /// Starts with parts that own so many vertices as their `sizes` say.
+    pub fn after(sizes: &[u64]) -> Self {
+        Self { sizes: Loads::with(sizes.iter().copied().map(Some), u64::MAX) }
+    }
+
     /// The owner of a vertex that has so many edges in some parts, by the rule of [`Owners::choose`].
     pub fn next(&mut self, edges_by_part: &[(Part, u32)]) -> Part {
         let ranked = edges_by_part.iter().map(|&(part, edges)| (!edges, self.sizes.rank(part)));
@@ -84,4 +89,24 @@ pub fn with_isolated(owners: &[Part], parts: usize, isolated: u64) -> impl Itera
         sizes.raise(part);
         part
     }))
+}
+
+/// The `sizes` of the parts, once so many `fillers` have each gone to the smallest.
+pub(crate) fn with_fillers(mut sizes: Vec<u64>, fillers: u64) -> Vec<u64> {
+    let needed = |level: u64| {
+        sizes.iter().map(|&size| level.saturating_sub(size)).fold(0, u64::saturating_add)
+    };
+    // The highest level to which they can fill all parts, bit by bit.
+    let mut level = 0;
+    for bit in (0..u64::BITS).rev() {
+        if needed(level | 1 << bit) <= fillers {
+            level |= 1 << bit;
+        }
+    }
+    let mut left = fillers - needed(level);
+    for size in sizes.iter_mut().filter(|size| **size <= level) {
+        *size = level + u64::from(left > 0);
+        left = left.saturating_sub(1);
+    }
+    sizes
 }

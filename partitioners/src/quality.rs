@@ -3,7 +3,7 @@
 use streamcut_graph::Part;
 
 use crate::costs::Costs;
-use crate::{Ledger, Machines, TotalCost};
+use crate::{Ledger, Machines, TotalCost, VertexFigures};
 
 /// The figures of a placement.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -29,6 +29,8 @@ pub struct Quality {
     pub max_held_edges: u64,
     /// For a vertex placement, the share of edges whose ends are in different parts.
     pub edge_cut: Option<f64>,
+    /// For a vertex placement, what only its partitioner knows.
+    pub vertex_figures: VertexFigures,
     /// The cost on unequal machines.
     pub cost: Option<TotalCost>,
 }
@@ -56,6 +58,7 @@ impl Quality {
             loads,
             max_held_edges: 0,
             edge_cut: None,
+            vertex_figures: VertexFigures::default(),
             cost: None,
         }
     }
@@ -66,9 +69,14 @@ impl Quality {
         for part in owners {
             sizes[part.index()] += 1;
         }
-        self.vertex_balance = balance(&sizes);
+        self.count_sizes(&sizes, cut_edges);
+    }
+
+    /// The same, from the vertices that each part owns.
+    pub(crate) fn count_sizes(&mut self, sizes: &[u64], cut_edges: u64) {
+        self.vertex_balance = balance(sizes);
         self.largest_part_vertices = sizes.iter().copied().max().unwrap_or(0);
-        self.empty_parts = count_empty(&sizes);
+        self.empty_parts = count_empty(sizes);
         let edges = self.loads.iter().sum::<u64>() - cut_edges;
         self.edge_cut = Some(cut_edges as f64 / edges.max(1) as f64);
     }

@@ -1,12 +1,13 @@
 //! What a partitioner is built for: the parts, the stream, and the memory.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use streamcut_graph::ids::SharedNames;
 use streamcut_graph::read::Sizes;
 use streamcut_graph::spill::Scratch;
 use streamcut_graph::{Budget, Error, MAX_PARTS, Result};
 
+use crate::VertexFacts;
 use crate::balance::Imbalance;
 use crate::machines::Machines;
 
@@ -48,6 +49,10 @@ pub struct StreamFacts {
     pub preferred_window: Option<u64>,
     /// Whether the records have weights, to be handed on with the edges.
     pub has_weights: bool,
+    /// Whether a vertex partitioner's cut goes by the records' weights.
+    pub weighs_cut: bool,
+    /// For a method that reads them, the facts about the vertices. The reader sets them once the stream has ended.
+    pub vertex_facts: Arc<OnceLock<VertexFacts>>,
     /// Whether the edges must leave by their windows of event time, although the method places them
     /// in another order.
     pub sorts_by_window: bool,

@@ -109,6 +109,16 @@ impl Spec {
         self.recipe.places_vertices
     }
 
+    /// Whether it caps vertices by their classes and weights.
+    pub fn reads_vertex_facts(&self) -> bool {
+        self.recipe.reads_vertex_facts
+    }
+
+    /// Whether its cut goes by the edges' weights. `None` leaves that to the other settings.
+    pub fn weighs_cut(&self) -> Option<bool> {
+        self.recipe.weighs_cut
+    }
+
     /// What keeps it from placing a stream that also deletes edges, as what follows the method's name.
     pub fn why_no_deletions(&self) -> Option<&'static str> {
         if !self.is_incremental() {

@@ -37,6 +37,7 @@ fn place(edges: &[Edge], spec: &str, setup: &Setup, shards: usize, turn: usize) 
         let shard = Shard {
             vertices: directory.vertices(),
             id_bytes: 0,
+            all_isolated: 0,
             housemates: 1,
             process_budget,
             progress,

@@ -68,6 +68,19 @@ pub fn report(report: &Report) -> String {
     if let Some(cut) = partition.edge_cut {
         text += &line("edge cut", format!("{:.2}%", 100.0 * cut));
     }
+    if let Some(cut) = partition.weight_cut {
+        text += &line("weight cut", format!("{:.2}%", 100.0 * cut));
+    }
+    // A cap on the vertices alone is in the balance above.
+    if partition.caps.iter().any(|cap| cap.on != "vertices") {
+        for cap in partition.caps.iter().rev().take(LISTED) {
+            let (on, largest) = (cap.on.escape_debug(), grouped(cap.largest));
+            text += &line(
+                "cap",
+                format!("{on}: {} a part, and the largest has {largest}", grouped(cap.cap)),
+            );
+        }
+    }
     if let Some(cost) = partition.total_cost {
         text += &line("total cost", cost);
     }

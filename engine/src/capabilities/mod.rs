@@ -49,7 +49,21 @@ pub(crate) fn check(config: &Config) -> Result<()> {
             return Err(Error::usage(format!("{name} {reason}, and cannot go with {flag}")));
         }
     }
+    check_classes(config)?;
     check_phases(config)
+}
+
+fn check_classes(config: &Config) -> Result<()> {
+    let spec = &config.partitioner;
+    if config.classes.is_empty() && config.exports.dgl_by_class {
+        Err(Error::usage("--dgl-by-class needs --classes"))
+    } else if !config.classes.is_empty() && !spec.reads_vertex_facts() {
+        Err(Error::usage(format!(
+            "{spec} knows no classes of vertices, so it cannot serve --classes; lookahead-vertex can"
+        )))
+    } else {
+        Ok(())
+    }
 }
 
 /// Refuses what several loaders cannot do if they work on all the edges at once.
@@ -103,6 +117,7 @@ pub(crate) fn warn_of_settings(config: &Config, budget: &Budget) -> Result<()> {
         );
         warnings.warn(WarningKind::Memory, message)?;
     }
+    crate::classes::check(config)?;
     // With deletions the flag has a use in every job: it says which edge a delete means.
     if options.directed
         && !options.deletions

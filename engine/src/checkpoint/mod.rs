@@ -12,7 +12,7 @@ mod version_1;
 
 pub(crate) use contents::{Checkpoint, Identity};
 pub(crate) use pieces::Pieces;
-pub(crate) use store::{Store, is_latest_in_pieces, owns_name};
+pub(crate) use store::{Store, is_latest_in_pieces, latest_partitioner, owns_name};
 
 /// What the report says of a partitioner that cannot be resumed.
 pub(crate) fn keeps_no_checkpoints(spec: &streamcut_partitioners::Spec) -> String {

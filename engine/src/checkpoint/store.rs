@@ -43,9 +43,22 @@ pub(super) fn remove(path: &Path) -> Result<()> {
 
 /// Whether shards wrote the latest checkpoint in `folder` that is whole, if there is one.
 pub(crate) fn is_latest_in_pieces(folder: &Path) -> Option<bool> {
+    Some(matches!(latest_in(folder)?, Content::InPieces(..)))
+}
+
+/// The name of the method that wrote it.
+pub(crate) fn latest_partitioner(folder: &Path) -> Option<String> {
+    let identity: Identity = match latest_in(folder)? {
+        Content::Whole(checkpoint) => checkpoint.identity,
+        Content::InPieces(manifest, _) => manifest.get("identity").ok()?,
+    };
+    let (_, spec) = identity.into_iter().find(|(name, _)| name == "--partitioner")?;
+    spec.split(' ').next().map(String::from)
+}
+
+fn latest_in(folder: &Path) -> Option<Content> {
     let files = files_in(folder, is_checkpoint).ok()?;
-    let latest = files.iter().rev().find_map(|path| file::read(path).ok().flatten())?;
-    Some(matches!(latest, Content::InPieces(..)))
+    files.iter().rev().find_map(|path| file::read(path).ok().flatten())
 }
 
 fn is_checkpoint(name: &str) -> bool {

@@ -69,9 +69,19 @@ impl Sweep {
             ));
         }
         let (specs, mut configs, mut skipped) = (self.specs()?, Vec::new(), Vec::new());
+        // All runs may share one reading of the input, so that must have what any of them needs.
+        let mut read = base.read.clone();
+        for spec in &specs {
+            Config { partitioner: spec.clone(), ..base.clone() }.read_for_partitioner(&mut read);
+        }
+        let is_served = specs.iter().any(Spec::reads_vertex_facts);
         for parts in distinct(self.parts.clone(), usize::clone) {
             for spec in &specs {
-                let config = Config { parts, partitioner: spec.clone(), ..base.clone() };
+                let mut config =
+                    Config { parts, partitioner: spec.clone(), read: read.clone(), ..base.clone() };
+                if is_served && !spec.reads_vertex_facts() {
+                    config.classes.clear();
+                }
                 match capabilities::check(&config) {
                     Ok(()) => configs.push(config),
                     // What is wrong for the baseline is wrong for all.
@@ -114,15 +124,15 @@ pub fn compare(
         let graph = inputs.iter().map(Origin::to_string).collect::<Vec<_>>().join(" ");
         let mut spilled = SpilledInput::default();
         // The runs on one graph share its warnings, since only the first of them may read it.
-        let read = ReadOptions { warnings: base.read.warnings.branch(), ..base.read.clone() };
+        let warnings = base.read.warnings.branch();
         for &(order, seed) in &streams {
             spilled = spilled.in_order(order, seed);
             let mut hashed = 0.0;
             let mut hashed_pace = None;
             for config in &configs {
                 number += 1;
-                let config =
-                    Config { inputs: inputs.clone(), read: read.clone(), seed, ..config.clone() };
+                let read = ReadOptions { warnings: warnings.clone(), ..config.read.clone() };
+                let config = Config { inputs: inputs.clone(), read, seed, ..config.clone() };
                 let spec = &config.partitioner;
                 progress.set_title(format!("[{number}/{total}] {spec}, k = {}", config.parts));
                 memory::reset_peak();

@@ -43,7 +43,8 @@ impl Config {
             ("--deletions", self.options.deletions.to_string()),
             ("--directed", self.options.directed.to_string()),
         ];
-        settings.into_iter().chain(options).collect()
+        let classes = ("the number of --classes", self.classes.len().to_string());
+        settings.into_iter().chain(options).chain([classes]).collect()
     }
 }
 

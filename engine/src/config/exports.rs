@@ -17,6 +17,8 @@ pub struct Exports {
     pub dgl: Option<PathBuf>,
     /// The name of the type of node in that folder.
     pub dgl_node_type: String,
+    /// Whether that folder has a file for each class of the first file of classes, as a type of node.
+    pub dgl_by_class: bool,
     /// Whether the user wants gaps in integer ids closed up in those two.
     pub renumber: bool,
 }

@@ -12,6 +12,8 @@ use super::Config;
 /// To find a vertex's owner, its edges in each part are counted: in a list, and in a replica's entry.
 const OWNER_BYTES_PER_VERTEX: u64 = 80;
 const OWNER_BYTES_PER_REPLICA: u64 = 12;
+/// The rows of `lookahead-vertex` take only copies of the owners, and the order of the ids.
+const ROW_BYTES_PER_VERTEX: u64 = 24;
 /// An entry of an open summary, as a checkpoint collects it and as it writes it.
 const SNAPSHOT_BYTES_PER_REPLICA: u64 = 20;
 /// The open summaries of a window of up to so many edges are too small to plan for.
@@ -31,6 +33,9 @@ impl Config {
         let (later_bytes_per_vertex, later_bytes_per_replica) = match self.dataflow() {
             Some(dataflow) => {
                 (dataflow.model.bytes_per_vertex(), self.snapshot_bytes_per_replica(dataflow.model))
+            }
+            None if self.exports.replicas.is_none() && self.partitioner.reads_vertex_facts() => {
+                (ROW_BYTES_PER_VERTEX, 0)
             }
             None if self.exports.needs_owners() => {
                 (OWNER_BYTES_PER_VERTEX, OWNER_BYTES_PER_REPLICA)

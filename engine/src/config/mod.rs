@@ -3,6 +3,7 @@
 mod agreement;
 mod exports;
 mod memory;
+mod partitioner;
 mod shards;
 mod workers;
 
@@ -12,6 +13,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 pub use exports::Exports;
+pub(crate) use partitioner::vertex_default;
 use streamcut_graph::read::{Abilities, Origin, ReadOptions, Value};
 use streamcut_graph::units::Every;
 use streamcut_graph::write::{Output, StreamPolicy, WriteOptions};
@@ -21,6 +23,8 @@ use streamcut_operators::loading::Timing;
 use streamcut_partitioners::{
     EdgeIdentity, Imbalance, LoaderMode, Machines, Resources, Setup, Spec, StreamFacts,
 };
+
+use crate::classes::ClassFile;
 
 /// One run of the pipeline.
 #[derive(Clone, Debug, Default)]
@@ -33,6 +37,10 @@ pub struct Config {
     pub parts: usize,
     /// The partitioner.
     pub partitioner: Spec,
+    /// Whether the user has named none, so that the outputs may call for another.
+    pub has_default_partitioner: bool,
+    /// The classes of vertices, each of which a vertex partitioner spreads evenly.
+    pub classes: Vec<ClassFile>,
     /// The cap on a part's load.
     pub imbalance: Imbalance,
     /// Unequal machines, one part each.
@@ -150,21 +158,22 @@ impl Config {
         let value = if self.options.deletions {
             Some(Value::Sign)
         } else {
-            self.job.and_then(|job| job.weights)
+            self.read.value.or(self.job.and_then(|job| job.weights))
         };
         let follows_directions =
             self.options.directed && self.job.is_some_and(Job::follows_directions);
         let counts_one_way =
             self.options.direction.is_some_and(|direction| direction != Direction::All);
-        ReadOptions {
-            value,
-            is_directed: follows_directions || counts_one_way,
-            ..self.read.clone()
-        }
+        let is_directed = follows_directions || counts_one_way;
+        let mut options = ReadOptions { value, is_directed, ..self.read.clone() };
+        self.read_for_partitioner(&mut options);
+        options
     }
 
+    /// Whether the job reads the edges' weights.
     fn has_weights(&self) -> bool {
-        self.reading().value.is_some_and(Value::is_weight)
+        !self.options.deletions
+            && self.job.and_then(|job| job.weights).is_some_and(Value::is_weight)
     }
 
     /// The windows, if they are stretches of the input and not of what has been placed.
@@ -243,6 +252,7 @@ impl Config {
                 _ => None,
             },
             has_weights: self.has_weights(),
+            weighs_cut: self.weighs_cut(),
             sorts_by_window: self.sorts_by_window(),
             deletions: self.options.deletions.then(|| EdgeIdentity {
                 is_directed: self.options.is_directed(),

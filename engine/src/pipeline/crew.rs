@@ -126,7 +126,13 @@ pub(super) fn open(
         loaders.push((
             loader,
             input.map(|input| {
-                input.into_reader(config, round_size, keeps_bookmarks, run.meters_of_input())
+                input.into_reader(
+                    config,
+                    &setup,
+                    round_size,
+                    keeps_bookmarks,
+                    run.meters_of_input(),
+                )
             }),
         ));
     }

@@ -17,12 +17,13 @@ use super::crew::FirstLoader;
 use super::flow::Flow;
 use super::recovery::Recovery;
 use super::window_log::WindowLog;
-use crate::placement::{IdSpan, Order, Outputs, warn_of_gaps};
+use crate::placement::{IdSpan, NodeTypes, Order, Outputs, warn_of_gaps};
 use crate::report::{self, Report};
 use crate::run_context::RunContext;
 
 use crate::checkpoint::keeps_no_checkpoints;
 use crate::outcome::Outcome;
+use crate::vertex_facts;
 
 pub(super) struct Leader<'a> {
     run: &'a RunContext,
@@ -138,6 +139,7 @@ impl<'a> Leader<'a> {
         for warning in loaded.warnings.drain(..) {
             config.read.warnings.add(warning)?;
         }
+        vertex_facts::warn(config, &loaded.quality.vertex_figures)?;
         self.report.input = self.describe_input(&loaded);
         if self.table.is_some() || outputs.as_ref().is_some_and(Outputs::lists_vertices) {
             loaded.census.isolated.name(&self.names)?;
@@ -152,9 +154,10 @@ impl<'a> Leader<'a> {
             files.extend(self.table.map(TableWriter::finish).transpose()?);
         } else if let Some(outputs) = outputs {
             let owners = loaded.owners.filter(|_| outputs.lists_vertices());
-            let owners =
-                owners.map(|owners| with_isolated(&owners, config.parts, isolated).collect());
-            files = outputs.finish(names, owners)?;
+            let owners = owners.map(|owners| {
+                with_isolated(&owners, config.parts, (names.len() - owners.len()) as u64).collect()
+            });
+            files = outputs.finish(names, owners, NodeTypes::of_graph(config, names)?)?;
         }
         files.extend(self.window_log.map(WindowLog::finish).transpose()?);
 

@@ -49,6 +49,9 @@ pub(crate) fn run_with_spilled(
     progress: &Progress,
     spilled: Option<SpilledInput>,
 ) -> Result<Option<Outcome>> {
+    // Only process 0 need know the outputs, which may call for another partitioner. The others follow it later.
+    let (shared_settings, for_vertices) = (config.shared_settings(), config.for_vertices_only());
+    let config = for_vertices.as_ref().unwrap_or(config);
     capabilities::check(config)?;
     let run = RunContext {
         config: config.clone(),
@@ -58,16 +61,35 @@ pub(crate) fn run_with_spilled(
         is_replay: false,
     };
     let meters = run.resources.scratch.meters().clone();
-    let outcomes = execute(
-        &config.useful_topology(),
-        &config.shared_settings(),
-        &meters,
-        move |worker, failure| work(&run, worker, failure),
-    )?;
+    let outcomes =
+        execute(&config.useful_topology(), &shared_settings, &meters, move |worker, failure| {
+            work(&run, worker, failure)
+        })?;
     Ok(outcomes.into_iter().flatten().next())
 }
 
+/// `run`, under the default partitioner that process 0 has chosen.
+fn following_process_0(
+    run: &RunContext,
+    worker: &mut Worker,
+    failure: &Failure,
+) -> Result<RunContext> {
+    let (mut run, is_first) = (run.clone(), worker.index() == 0);
+    let (has_peers, spec) = (run.config.topology.processes() > 1, &mut run.config.partitioner);
+    if has_peers {
+        let name = spec.method().name.to_owned();
+        let news = (0..worker.peers()).filter(|_| is_first).map(|worker| (worker, name.clone()));
+        if let Some(chosen) =
+            exchange(worker, failure, news)?.pop().filter(|chosen| *chosen != name)
+        {
+            *spec = chosen.parse()?;
+        }
+    }
+    Ok(run)
+}
+
 fn work(run: &RunContext, worker: &mut Worker, failure: &Failure) -> Result<Option<Outcome>> {
+    let run = &following_process_0(run, worker, failure)?;
     let config = &run.config;
     let workers_here = worker.peers() / config.topology.processes();
     let is_first_of_process = worker.index().is_multiple_of(workers_here);

@@ -26,7 +26,9 @@ pub(super) struct Replay {
 /// Puts each edge in the part that it has been given.
 struct AsGiven {
     parts: Parts,
-    placed: u64,
+    /// Whether it is a vertex placement, which gives an edge the parts of both its ends.
+    has_pairs: bool,
+    taken: u64,
 }
 
 impl Partitioner for AsGiven {
@@ -34,9 +36,15 @@ impl Partitioner for AsGiven {
         let mut parts = Vec::new();
         let given =
             self.parts.get().ok_or_else(|| Error::failed("the edges have not been gathered"))?;
-        given.read(self.placed, edges.len(), &mut parts)?;
-        self.placed += edges.len() as u64;
-        ledger.place_all(edges, &parts);
+        given.read(self.taken, edges.len() * if self.has_pairs { 2 } else { 1 }, &mut parts)?;
+        self.taken += parts.len() as u64;
+        if self.has_pairs {
+            for (&edge, &[src, dst]) in edges.iter().zip(parts.as_chunks().0) {
+                ledger.place_at_ends(edge, src, dst);
+            }
+        } else {
+            ledger.place_all(edges, &parts);
+        }
         Ok(())
     }
 }
@@ -45,9 +53,16 @@ impl Replay {
     /// The stage that follows the shards of `run`, with no edges yet.
     pub fn new(run: &RunContext) -> Result<Self> {
         let parts = Parts::default();
-        let given = Arc::clone(&parts);
+        let (given, has_pairs) = (Arc::clone(&parts), run.config.partitioner.places_vertices());
         let config = Config {
-            partitioner: Spec::custom(move || AsGiven { parts: Arc::clone(&given), placed: 0 })?,
+            partitioner: Spec::custom(move || AsGiven {
+                parts: Arc::clone(&given),
+                has_pairs,
+                taken: 0,
+            })?,
+            // Otherwise a column of weights that only the partitioner has used would be refused.
+            read: run.config.reading(),
+            classes: Vec::new(),
             imbalance: Imbalance::OFF,
             machines: None,
             loaders: Default::default(),

@@ -4,33 +4,22 @@ use std::path::{Path, PathBuf};
 
 use streamcut_graph::ids::{Id, Names};
 use streamcut_graph::write::{
-    Cell, Column, Finished, Output, OutputFile, OutputFolder, OwnsName, TableWriter, WriteOptions,
+    Cell, Column, Finished, Output, OutputFile, OutputFolder, TableWriter, WriteOptions,
 };
 use streamcut_graph::{Part, Result};
 use streamcut_partitioners::{Owners, Placed};
 
+use super::dgl::{self, DglFiles, NodeTypes};
 use crate::config::Config;
 
 const OWNER_COLUMNS: &[Column] = &[Column::Id("vertex"), Column::Count("part")];
 const REPLICA_COLUMNS: &[Column] =
     &[Column::Id("vertex"), Column::Count("part"), Column::Count("owner")];
 const MAP_COLUMNS: &[Column] = &[Column::Count("index"), Column::Id("vertex")];
-const DGL_META: &str = "partition_meta.json";
-const DGL_MAP: &str = "ids.tsv";
 
 /// The id map that goes with the METIS partition file `path`.
 pub(super) fn metis_map(path: &Path) -> PathBuf {
     path.with_added_extension("ids.tsv")
-}
-
-/// The files of the DGL folder `path` that a run may replace.
-pub(super) fn dgl_names(path: &Path) -> OwnsName {
-    // Only a folder that has our id map is known to have no text file of the user's.
-    if path.join(DGL_MAP).exists() && path.join(DGL_META).exists() {
-        |name| [DGL_META, DGL_MAP].contains(&name) || name.ends_with(".txt")
-    } else {
-        |_| false
-    }
 }
 
 pub(crate) struct VertexFiles {
@@ -58,11 +47,14 @@ impl VertexFiles {
             ))
         });
         let dgl = exports.dgl.as_ref().map(|path| {
-            Ok((OutputFolder::check(path, dgl_names(path))?, exports.dgl_node_type.clone()))
+            Ok((OutputFolder::check(path, dgl::owned_names(path))?, exports.dgl_node_type.clone()))
         });
         Ok(Self {
             parts: config.parts,
-            counts: exports.needs_owners().then(Owners::default),
+            // A vertex partitioner gives the owners, so only the replicas would need counting.
+            counts: (exports.replicas.is_some()
+                || (exports.needs_owners() && !config.partitioner.places_vertices()))
+            .then(Owners::default),
             owners: owners.transpose()?,
             replicas: replicas.transpose()?,
             metis: metis.transpose()?,
@@ -71,7 +63,7 @@ impl VertexFiles {
     }
 
     pub fn is_wanted(&self) -> bool {
-        self.counts.is_some() || self.owners.is_some()
+        self.counts.is_some() || self.owners.is_some() || self.metis.is_some() || self.dgl.is_some()
     }
 
     pub fn add(&mut self, batch: &Placed, names: &Names) {
@@ -81,27 +73,37 @@ impl VertexFiles {
     }
 
     /// Writes the files from the counts that it has kept. A vertex partitioner gives the `owners`.
-    pub fn finish(mut self, names: &Names, owners: Option<Vec<Part>>) -> Result<Vec<Finished>> {
+    pub fn finish(
+        mut self,
+        names: &Names,
+        owners: Option<Vec<Part>>,
+        types: Option<NodeTypes>,
+    ) -> Result<Vec<Finished>> {
         if !self.is_wanted() {
             return Ok(Vec::new());
         }
-        let mut counts = self.counts.take().unwrap_or_default();
-        counts.add(&Placed::default(), names.len());
-        let owners = owners.unwrap_or_else(|| counts.choose(names.len(), self.parts));
-        self.write(|write| {
+        let mut counts = self.counts.take();
+        counts.iter_mut().for_each(|counts| counts.add(&Placed::default(), names.len()));
+        let chosen = || counts.as_mut().map(|counts| counts.choose(names.len(), self.parts));
+        let owners = owners
+            .or_else(chosen)
+            .expect("the edges are counted unless the partitioner gives owners");
+        self.write(types.as_ref(), |write| {
             names.sorted().into_iter().try_for_each(|vertex| {
                 write(VertexRow {
                     id: names.get(vertex),
                     owner: owners[vertex.index()],
-                    replicas: counts.edges_by_part(vertex),
+                    node_type: types.as_ref().map_or(0, |types| types.of(vertex)),
+                    replicas: counts.as_ref().map_or(&[], |counts| counts.edges_by_part(vertex)),
                 })
             })
         })
     }
 
-    /// Writes the files from the rows that `list` gives, by rising id.
+    /// Writes the files from the rows that `list` gives, by rising id. It may be given several `types` of node.
     pub fn write(
         self,
+        types: Option<&NodeTypes>,
         list: impl FnOnce(&mut dyn FnMut(VertexRow) -> Result<()>) -> Result<()>,
     ) -> Result<Vec<Finished>> {
         let metis = self.metis.map(|(file, map)| Assignment {
@@ -109,25 +111,24 @@ impl VertexFiles {
             map,
             next: 1,
         });
-        let mut tables = Tables { owners: self.owners, replicas: self.replicas, metis, dgl: None };
+        let mut tables = Tables { owners: self.owners, replicas: self.replicas, metis };
         let mut files = Vec::new();
         match self.dgl {
             None => list(&mut |row| tables.add(row))?,
             Some((folder, node_type)) => files.push(folder.finish(|folder| {
-                tables.dgl = Some(Assignment::for_dgl(folder, &node_type)?);
-                list(&mut |row| tables.add(row))?;
-                for file in
-                    tables.dgl.take().map(Assignment::finish).transpose()?.into_iter().flatten()
-                {
-                    file.publish()?;
-                }
-                write_dgl_meta(folder, self.parts)
+                let names = types.map_or(std::slice::from_ref(&node_type), |types| &types.names);
+                let mut dgl = DglFiles::create(folder, names, types.is_some())?;
+                list(&mut |row| {
+                    dgl.add(row.id, row.node_type, row.owner)?;
+                    tables.add(row)
+                })?;
+                dgl.finish(self.parts)
             })?),
         }
-        for table in [tables.owners, tables.replicas].into_iter().flatten() {
+        let metis = tables.metis.into_iter().flat_map(|metis| [metis.lines, metis.map]);
+        for table in [tables.owners, tables.replicas].into_iter().flatten().chain(metis) {
             files.push(table.finish()?);
         }
-        files.extend(tables.metis.map(Assignment::finish).transpose()?.into_iter().flatten());
         Ok(files)
     }
 }
@@ -136,6 +137,8 @@ impl VertexFiles {
 pub(crate) struct VertexRow<'a> {
     pub id: Id<'a>,
     pub owner: Part,
+    /// The number of its type of node, which is 0 if there is only one.
+    pub node_type: u16,
     /// The parts that hold it, each with its edges there.
     pub replicas: &'a [(Part, u32)],
 }
@@ -145,11 +148,10 @@ struct Tables {
     owners: Option<TableWriter>,
     replicas: Option<TableWriter>,
     metis: Option<Assignment>,
-    dgl: Option<Assignment>,
 }
 
 impl Tables {
-    fn add(&mut self, VertexRow { id, owner, replicas }: VertexRow) -> Result<()> {
+    fn add(&mut self, VertexRow { id, owner, replicas, .. }: VertexRow) -> Result<()> {
         let (id, count) = (Cell::Id(id), |part: Part| Cell::Count(part.0.into()));
         if let Some(table) = &mut self.owners {
             table.row(&[id, count(owner)])?;
@@ -160,7 +162,7 @@ impl Tables {
                 table.row(&[id, count(part), count(owner)])?;
             }
         }
-        for assignment in [&mut self.metis, &mut self.dgl].into_iter().flatten() {
+        if let Some(assignment) = &mut self.metis {
             assignment.lines.row(&[count(owner)])?;
             assignment.map.row(&[Cell::Count(assignment.next), id])?;
             assignment.next += 1;
@@ -175,30 +177,4 @@ struct Assignment {
     map: TableWriter,
     /// The number that the map gives the next line.
     next: u64,
-}
-
-impl Assignment {
-    fn for_dgl(folder: &Path, node_type: &str) -> Result<Self> {
-        let options = &WriteOptions::default();
-        Ok(Self {
-            lines: TableWriter::plain(OutputFile::create(
-                &folder.join(format!("{node_type}.txt")),
-                options,
-            )?),
-            map: TableWriter::create(&folder.join(DGL_MAP), MAP_COLUMNS, options)?,
-            next: 0,
-        })
-    }
-
-    fn finish(self) -> Result<[Finished; 2]> {
-        Ok([self.lines.finish()?, self.map.finish()?])
-    }
-}
-
-fn write_dgl_meta(folder: &Path, parts: usize) -> Result<()> {
-    // Some releases of DGL refuse any name but `random` and `metis`.
-    let meta = serde_json::json!({"algo_name": "metis", "num_parts": parts, "version": "1.0.0"});
-    let mut file = OutputFile::create(&folder.join(DGL_META), &WriteOptions::default())?;
-    file.put(format!("{meta:#}\n").as_bytes())?;
-    file.finish()?.publish()
 }

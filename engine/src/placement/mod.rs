@@ -2,6 +2,7 @@
 
 mod by_part;
 mod by_vertex;
+mod dgl;
 mod edge_rows;
 mod line_numbers;
 
@@ -10,6 +11,7 @@ use std::thread::{self, JoinHandle};
 pub(crate) use by_part::{PartFiles, PartIds};
 pub(crate) use by_vertex::{VertexFiles, VertexRow};
 use crossbeam_channel::{Sender, bounded};
+pub(crate) use dgl::{NodeTypes, check_node_type};
 pub(crate) use edge_rows::EdgeTable;
 pub(crate) use line_numbers::{IdSpan, warn_of_gaps};
 use streamcut_graph::ids::{Names, SharedNames};
@@ -34,7 +36,7 @@ pub(crate) fn claim_exports(exports: &Exports, claims: &mut Claims) {
         claims.replace_folder("--split", folder, by_part::owns_name);
     }
     if let Some(folder) = &exports.dgl {
-        claims.replace_folder("--dgl", folder, by_vertex::dgl_names(folder));
+        claims.replace_folder("--dgl", folder, dgl::owned_names(folder));
     }
 }
 
@@ -156,8 +158,13 @@ impl Outputs {
     }
 
     /// Completes the outputs; a vertex partitioner gives the `owners`.
-    pub fn finish(self, names: &Names, owners: Option<Vec<Part>>) -> Result<Vec<Finished>> {
-        let mut files = self.by_vertex.finish(names, owners)?;
+    pub fn finish(
+        self,
+        names: &Names,
+        owners: Option<Vec<Part>>,
+        types: Option<NodeTypes>,
+    ) -> Result<Vec<Finished>> {
+        let mut files = self.by_vertex.finish(names, owners, types)?;
         files.extend(self.by_part.map(|files| files.finish(&mut &*names)).transpose()?);
         files.extend(self.edges.map(EdgeTable::finish).transpose()?);
         Ok(files)

@@ -14,8 +14,10 @@ use streamcut_graph::read::{Cursors, EdgeStream, Input, InputNeeds, Progress, Si
 use streamcut_graph::spill::Scratch;
 use streamcut_graph::{Error, Meters, Result, State};
 use streamcut_operators::loading::{Feed, Reader, ReaderReport};
+use streamcut_partitioners::Setup;
 
 use crate::config::Config;
+use crate::vertex_facts;
 
 /// Feeds between a reader and its loader: enough to ride out a time slice.
 const FEEDS_AHEAD: usize = 8;
@@ -106,6 +108,7 @@ impl OpenInput {
     pub fn into_reader(
         self,
         config: &Config,
+        setup: &Setup,
         round_size: RoundSize,
         keeps_bookmarks: bool,
         meters: Meters,
@@ -123,6 +126,10 @@ impl OpenInput {
         };
         let mut feeder = Feeder::new(config, round_size, facts);
         let passes = config.partitioner.passes();
+        let facts_wanted = config
+            .partitioner
+            .reads_vertex_facts()
+            .then(|| (config.clone(), Arc::clone(&setup.stream.vertex_facts)));
         let producer = move |send: &mut dyn FnMut(Feed) -> Result<()>| {
             for _ in 1..passes {
                 stream.play("surveying", &mut |batch| send(Feed::Edges(batch, None)))?;
@@ -134,9 +141,13 @@ impl OpenInput {
             }
             let start = anchor.as_ref().map(|anchor| &anchor.cursor);
             let cursors = Cursors { start, are_wanted: keeps_bookmarks && fingerprint.is_some() };
-            let census = stream.play_with("partitioning", cursors, &mut |batch, cursor| {
+            let mut census = stream.play_with("partitioning", cursors, &mut |batch, cursor| {
                 feeder.feed(batch, cursor, send)
             })?;
+            if let Some((config, slot)) = facts_wanted {
+                let facts = vertex_facts::of_graph(&config, &mut census, &stream.names().read())?;
+                slot.get_or_init(|| facts);
+            }
             let late_edges = feeder.finish(send)?;
             meters.count_edges_of_input(census.edges);
             Ok(ReaderReport { census, late_edges, warnings: warnings.list() })

@@ -10,3 +10,4 @@ pub use streamcut_jobs::{AggregateState as State, Round, Rounds};
 
 /// The version of the reports that this release writes.
 pub const SCHEMA: u32 = 1;
+pub use streamcut_partitioners::Cap;

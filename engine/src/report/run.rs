@@ -5,7 +5,7 @@ use serde_json::{Map, Value};
 use streamcut_graph::Warning;
 use streamcut_graph::read::Census;
 use streamcut_jobs::{AggregateState as State, Rounds};
-use streamcut_partitioners::{DeletionCounts, Quality};
+use streamcut_partitioners::{Cap, DeletionCounts, Quality};
 
 /// What one run did.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -169,6 +169,12 @@ pub struct Partition {
     /// For a vertex placement, the share of edges whose ends are in different parts.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub edge_cut: Option<f64>,
+    /// If the cut went by the edges' weights, the share of all weight that is cut.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub weight_cut: Option<f64>,
+    /// For `lookahead-vertex`, each of its caps, and how near the parts came to it.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub caps: Vec<Cap>,
     /// With machines, the largest time that one takes to compute and communicate.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub total_cost: Option<f64>,
@@ -203,6 +209,8 @@ impl Partition {
             largest_part_vertices: quality.largest_part_vertices,
             empty_parts: quality.empty_parts,
             edge_cut: quality.edge_cut,
+            weight_cut: quality.vertex_figures.weight_cut,
+            caps: quality.vertex_figures.caps,
             total_cost: quality.cost.map(|cost| cost.overlapped),
             map_reduce_cost: quality.cost.map(|cost| cost.map_reduce),
             memory_overflow: quality.cost.map(|cost| cost.overflow),

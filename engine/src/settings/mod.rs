@@ -18,7 +18,7 @@ use streamcut_graph::read::Origin;
 use streamcut_graph::{Error, Result, WarningKind, Warnings};
 use streamcut_operators::cluster::Secret;
 
-use crate::config::Config;
+use crate::config::{Config, vertex_default};
 
 /// Every setting, in the order that they are applied.
 fn all() -> impl Iterator<Item = &'static Setting> {
@@ -89,6 +89,10 @@ impl Settings {
         }
         if let Some(machines) = config.machines.as_ref().filter(|_| !self.has("parts")) {
             config.parts = machines.parts();
+        }
+        config.has_default_partitioner = !self.has("partitioner");
+        if config.has_default_partitioner && !config.classes.is_empty() {
+            config.partitioner = vertex_default();
         }
         if !self.has("workers") {
             config.topology.workers = config.default_workers();

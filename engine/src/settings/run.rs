@@ -10,6 +10,8 @@ use streamcut_partitioners::Machines;
 
 use super::input::INPUT_HEADING;
 use super::setting::{Setting, parse, parse_some, put, within};
+use crate::classes::ClassFile;
+use crate::placement::check_node_type;
 
 const LIVE: &str = "Live streams";
 const RECOVERY: &str = "Recovery";
@@ -39,6 +41,16 @@ pub const PIPELINE: &[Setting] = &[
             Ok(())
         },
     ),
+    Setting::path(
+        "classes",
+        "FILE",
+        "Rows of a vertex and its class, each of which lookahead-vertex spreads evenly; may be repeated",
+        |config, path| {
+            config.classes.push(ClassFile::new(path.into()));
+            Ok(())
+        },
+    )
+    .repeatable(),
     Setting::text("seed", "S", "The seed of hashing and random choices", |config, text| {
         parse(&mut config.seed, text)
     })
@@ -87,7 +99,7 @@ pub const ONE_RUN: &[Setting] = &[
     Setting::text(
         "partitioner",
         "SPEC",
-        "The partitioner, as NAME[:key=value,...]",
+        "The partitioner, as NAME[:key=value,...]; with --classes, or if --metis or --dgl is the only output, the default is lookahead-vertex",
         |config, text| parse(&mut config.partitioner, text),
     )
     .letter('p')
@@ -187,12 +199,21 @@ pub const EXPORTS: &[Setting] = &[
         "NAME",
         "The type of node that DGL's metadata gives the vertices",
         |config, text| {
-            config.exports.dgl_node_type = node_type(text)?;
+            check_node_type(text)?;
+            config.exports.dgl_node_type = text.into();
             Ok(())
         },
     )
     .default("_N")
     .requires("dgl")
+    .under(EXPORTS_HEADING),
+    Setting::switch(
+        "dgl-by-class",
+        "The classes of the first --classes file are the types of node: write a file for each",
+        |config| config.exports.dgl_by_class = true,
+    )
+    .requires("dgl")
+    .conflicts_with("dgl-node-type")
     .under(EXPORTS_HEADING),
     Setting::switch(
         "renumber",
@@ -210,15 +231,5 @@ fn ending(text: &str) -> Result<String, String> {
         Ok(text.into())
     } else {
         Err(format!("expected one of {}", ENDINGS.join(", ")))
-    }
-}
-
-/// The name becomes that of a file.
-fn node_type(name: &str) -> Result<String, &'static str> {
-    let is_plain = |letter: char| letter.is_alphanumeric() || "_-".contains(letter);
-    if !name.is_empty() && name.chars().all(is_plain) {
-        Ok(name.into())
-    } else {
-        Err("expected letters, digits, _ and -")
     }
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use streamcut_graph::ids::Names;
 use streamcut_graph::read::{Census, InputNeeds, Share, SizedBy};
 use streamcut_graph::shard::{Directory, Packet, Peers, Residents};
-use streamcut_graph::{Edge, Result, State, Stored, Warning};
+use streamcut_graph::{Edge, Result, State, Stored, VertexTable, Warning};
 use streamcut_operators::Failure;
 use streamcut_partitioners::Division;
 use streamcut_partitioners::sharded::Portion;
@@ -18,6 +18,8 @@ pub(super) struct Intake {
     run: Arc<RunContext>,
     reader: Option<ShareReader>,
     pub directory: Directory,
+    /// The weights of this home's vertices, if the partitioner has a use for them.
+    vertex_weights: Option<VertexTable>,
     /// The edges of each share, where they are known. There is one share if the edges are dealt out.
     pub shares: Vec<Option<u64>>,
     /// The edges that all readers have given.
@@ -27,6 +29,7 @@ pub(super) struct Intake {
 /// The input, once all of it has been read.
 pub(super) struct Read {
     pub residents: Residents,
+    pub vertex_weights: Option<VertexTable>,
     pub census: Census,
     pub sized_by: Option<SizedBy>,
     /// How far this shard's reader has come, by which a resumed job knows its input again.
@@ -54,7 +57,13 @@ impl Intake {
         if let Some(saved) = saved.and_then(|saved| saved.optional_piece("directory")) {
             directory.restore(saved)?;
         }
+        let mut vertex_weights =
+            run.config.partitioner.reads_vertex_facts().then(VertexTable::default);
+        if let Some((weights, saved)) = vertex_weights.as_mut().zip(saved) {
+            weights.restore(saved.piece("vertex weights")?)?;
+        }
         Ok(Self {
+            vertex_weights,
             run: Arc::clone(run),
             shares: peers.all_say(&edges)?.into_iter().flatten().collect(),
             read: peers.sum(reader.as_ref().map_or(0, ShareReader::edges))?,
@@ -92,6 +101,9 @@ impl Intake {
             let (counts, are_full): (Vec<_>, Vec<_>) =
                 peers.all_say(&(records.edges(), is_full))?.into_iter().unzip();
             let declared = std::mem::take(&mut records.declared);
+            if let Some(weights) = &mut self.vertex_weights {
+                weights.append_at_homes(peers, &std::mem::take(&mut records.vertex_weights))?;
+            }
             // A long list of vertices goes to their homes by itself, so that it cannot change the rounds.
             if are_full.contains(&false) {
                 self.directory.number(peers, &Default::default(), &declared)?;
@@ -119,6 +131,7 @@ impl Intake {
         State::new(1)
             .with_piece("bookmark", self.reader.as_ref().map(ShareReader::save))
             .with_piece("directory", self.directory.save())
+            .with_piece("vertex weights", self.vertex_weights.as_ref().map(Stored::save))
     }
 
     /// Once every reader has ended, what they have found together. A job that resumes may have that `saved`.
@@ -136,6 +149,7 @@ impl Intake {
         share_warnings(&self.run, peers)?;
         Ok(Read {
             residents,
+            vertex_weights: self.vertex_weights,
             census,
             sized_by: reader.and_then(|reader| reader.sizing().by),
             bookmark: reader.map(ShareReader::save),
@@ -149,6 +163,7 @@ impl Read {
             .with_piece("bookmark", self.bookmark.clone())
             .with_piece("residents", self.residents.save())
             .with_piece("census", self.census.save())
+            .with_piece("vertex weights", self.vertex_weights.as_ref().map(Stored::save))
     }
 }
 

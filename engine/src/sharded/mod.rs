@@ -10,6 +10,7 @@ mod outputs;
 mod placing;
 mod plan;
 mod reader;
+mod vertex_rows;
 
 use std::sync::Arc;
 
@@ -29,6 +30,7 @@ use crate::outcome::Outcome;
 use crate::placement::{IdSpan, warn_of_gaps};
 use crate::report::{self, Report};
 use crate::run_context::RunContext;
+use crate::vertex_facts;
 
 /// What the shards of one worker leave.
 #[derive(Default)]
@@ -76,6 +78,9 @@ fn work_as_shard(context: &ShardContext, peers: &mut Peers) -> Result<Done> {
     let mut table = table.transpose()?;
 
     let mut placement = placing::place(context, peers)?;
+    if peers.own() == 0 {
+        vertex_facts::warn(config, &placement.quality.vertex_figures)?;
+    }
     let residents = &mut placement.read.residents;
     if plan.has_vertex_files || (plan.has_output && config.job.is_some()) {
         residents.list_isolated(peers)?;

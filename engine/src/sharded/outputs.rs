@@ -2,16 +2,17 @@
 
 use streamcut_graph::ids::{IdTable, Names, SharedNames};
 use streamcut_graph::read::{Census, Isolated};
-use streamcut_graph::shard::{Packet, Peers, Residents, Rows, merge_rows};
+use streamcut_graph::shard::{Packet, Peers, Residents};
 use streamcut_graph::spill::Spill;
 use streamcut_graph::write::{Finished, TableWriter};
-use streamcut_graph::{Edge, Extra, Part, Result, Vertex};
+use streamcut_graph::{Edge, Extra, Part, Result};
 use streamcut_partitioners::sharded::send_edges;
-use streamcut_partitioners::{OwnerChoice, Owners, Placed};
+use streamcut_partitioners::{Placed, Role};
 
 use super::context::ShardContext;
 use super::placing::Placement;
-use crate::placement::{EdgeTable, PartFiles, PartIds, VertexFiles, VertexRow};
+use super::vertex_rows::write_vertices;
+use crate::placement::{EdgeTable, PartFiles, PartIds, VertexFiles};
 
 /// The files that one shard writes.
 pub(super) struct Outputs {
@@ -36,7 +37,13 @@ impl Outputs {
         Ok(Self {
             edges: output.map(|output| EdgeTable::open(output, &options)).transpose()?,
             by_vertex: (shard == 0 && plan.has_vertex_files)
-                .then(|| VertexFiles::open(None, config, &options))
+                .then(|| {
+                    VertexFiles::open(
+                        config.output.as_ref().filter(|_| !plan.has_output),
+                        config,
+                        &options,
+                    )
+                })
                 .transpose()?,
             by_part: split
                 .map(|path| PartFiles::open(path, &exports.split_as, config.parts, &options))
@@ -74,7 +81,21 @@ fn consecutive(edges: usize) -> Vec<Edge> {
     (0..edges as u32).map(|edge| Edge::new(2 * edge, 2 * edge + 1)).collect()
 }
 
+/// If `batch` is of a vertex placement, its edges without their copies, and the parts of both ends of each.
+fn without_copies(batch: Placed) -> Placed {
+    if batch.roles.is_empty() {
+        return batch;
+    }
+    let is_copy = |position: usize| batch.roles.get(position) == Some(&Role::Copy);
+    let originals = (0..batch.len()).filter(|&position| !is_copy(position));
+    let both_parts = |position: usize| {
+        [position, position + usize::from(is_copy(position + 1))].map(|at| batch.parts[at])
+    };
+    Placed { parts: originals.clone().flat_map(both_parts).collect(), ..batch.pick(originals) }
+}
+
 /// Lets shard 0 `visit` the edges of all in the order that they were placed, a batch at a time with its own ids.
+/// In a vertex placement each edge comes once, and has two parts: those of its ends.
 fn stream_to_first(
     context: &ShardContext,
     peers: &mut Peers,
@@ -83,7 +104,7 @@ fn stream_to_first(
 ) -> Result<()> {
     context.progress.begin("writing", Some(placement.read.census.edges));
     for batch in placement.rounds() {
-        let Placed { edges, parts, weights, .. } = batch?;
+        let Placed { edges, parts, weights, .. } = without_copies(batch?);
         let ids = placement.read.residents.ids_of(peers, bytemuck::cast_slice(&edges))?;
         for mut packet in peers.gather(Packet::default().with_ids(ids).with(parts).with(weights))? {
             let ids = packet.take_ids()?;
@@ -98,58 +119,6 @@ fn stream_to_first(
         }
     }
     Ok(())
-}
-
-/// A vertex has a row for each replica, with the part in the low bits and its edges there above those.
-const EDGES_SHIFT: u32 = 16;
-/// One more row, with this value, ends those.
-const IS_LAST: u64 = 1 << 63;
-
-/// Writes the `files` that have a row for each vertex, which shard 0 has.
-fn write_vertices(
-    context: &ShardContext,
-    peers: &mut Peers,
-    placement: &Placement,
-    files: Option<VertexFiles>,
-) -> Result<Vec<Finished>> {
-    let (residents, mut counts) = (&placement.read.residents, Owners::default());
-    context.progress.begin("writing", None);
-    counts.add(&Placed::default(), residents.names().len());
-    for turn in peers.turns(placement.edges.len())? {
-        counts.add_at_homes(peers, &placement.edges.read(turn)?)?;
-    }
-    let rows_of = |_: &mut Peers, indices: &[Vertex]| {
-        let mut rows = Rows::default();
-        for &index in indices {
-            let replicas = counts
-                .edges_by_part(index)
-                .iter()
-                .map(|&(part, edges)| u64::from(edges) << EDGES_SHIFT | u64::from(part.0));
-            for value in replicas.chain([IS_LAST]) {
-                rows.ids.push(residents.names().get(index));
-                rows.values.push(value);
-            }
-        }
-        Ok(rows)
-    };
-    let (mut choice, mut replicas) = (OwnerChoice::new(context.run.config.parts), Vec::new());
-    let mut list = |write: &mut dyn FnMut(VertexRow) -> Result<()>| {
-        merge_rows(peers, residents, rows_of, |rows| {
-            for (id, &value) in rows.ids.iter().zip(&rows.values) {
-                if value == IS_LAST {
-                    write(VertexRow { id, owner: choice.next(&replicas), replicas: &replicas })?;
-                    replicas.clear();
-                } else {
-                    replicas.push((Part(value as u16), (value >> EDGES_SHIFT) as u32));
-                }
-            }
-            Ok(())
-        })
-    };
-    match files {
-        Some(files) => files.write(list),
-        None => list(&mut |_| Ok(())).map(|()| Vec::new()),
-    }
 }
 
 /// Gives a part's edges their ids from the homes.

@@ -2,7 +2,7 @@
 
 use streamcut_graph::read::InputNeeds;
 use streamcut_graph::shard::Peers;
-use streamcut_graph::{BATCH_EDGES, Extent, Result, State};
+use streamcut_graph::{BATCH_EDGES, Extent, Part, Result, State};
 use streamcut_partitioners::sharded::{EdgeStash, Round, RoundLoader, Shard};
 use streamcut_partitioners::{Division, Placed, Quality, Seat, Setup};
 
@@ -11,6 +11,7 @@ use super::intake::{Intake, Read, deal};
 use super::keeper::Keeper;
 use crate::checkpoint::keeps_no_checkpoints;
 use crate::reading::RoundSize;
+use crate::vertex_facts;
 
 /// One shard's side of a placement.
 pub(super) struct Placement {
@@ -18,6 +19,8 @@ pub(super) struct Placement {
     pub quality: Quality,
     /// The edges that this shard has placed, if anything needs them.
     pub edges: EdgeStash,
+    /// In a vertex placement, the parts of this home's vertices by index. Some isolated ones may have none yet.
+    pub owners: Option<Vec<Part>>,
     /// Where each round ends among those. The outputs have round after round, and within one loader after loader.
     round_ends: Vec<usize>,
     /// On shard 0, what the report says of recovery, and how long the input took to open.
@@ -133,6 +136,7 @@ fn in_rounds(context: &ShardContext, peers: &mut Peers, start: Start) -> Result<
         read: intake.close(peers, None)?,
         quality,
         edges,
+        owners: None,
         round_ends,
         recovery: keeper.notes,
         seconds_to_prepare: 0.0,
@@ -149,9 +153,19 @@ fn in_phases(context: &ShardContext, peers: &mut Peers, start: Start) -> Result<
         intake.close(peers, saved.as_ref().map(|saved| saved.piece("input")).transpose()?)?;
     setup.stream.sizes.edges = Some(read.census.edges);
     setup.stream.sizes.vertices = Some(read.census.vertices);
+    if let Some(weights) = read.vertex_weights.clone() {
+        vertex_facts::tell_at_home(
+            &mut setup,
+            &context.run.config,
+            peers,
+            &read.residents,
+            weights,
+        )?;
+    }
     let shard = Shard {
         vertices: read.residents.with_edges(),
         id_bytes: read.residents.names().bytes(),
+        all_isolated: read.residents.all_isolated(),
         housemates: context.housemates,
         process_budget: context.run.resources.budget.clone(),
         progress: context.progress.clone(),
@@ -173,14 +187,21 @@ fn in_phases(context: &ShardContext, peers: &mut Peers, start: Start) -> Result<
         };
         keeper.write_phase(peers, read.census.edges, phases, &edges, state)?;
     }
-    let longest = peers.all_say(&edges.len())?.into_iter().max().unwrap_or(0);
-    let round_ends = (1..=longest.div_ceil(BATCH_EDGES))
-        .map(|round| edges.len().min(round * BATCH_EDGES))
-        .collect();
+    let round_ends;
+    if let Some(owners) = method.owners() {
+        context.progress.begin("placing", None);
+        (edges, round_ends) =
+            edges.at_ends(peers, owners, setup.stream.has_weights, &context.resources.scratch)?;
+    } else {
+        let longest = peers.all_say(&edges.len())?.into_iter().max().unwrap_or(0);
+        let end_of = |round: usize| edges.len().min(round * BATCH_EDGES);
+        round_ends = (1..=longest.div_ceil(BATCH_EDGES)).map(end_of).collect();
+    }
     Ok(Placement {
         read,
         quality: method.quality(peers, &edges)?,
         edges,
+        owners: method.owners().map(<[_]>::to_vec),
         round_ends,
         recovery: keeper.notes,
         seconds_to_prepare: 0.0,

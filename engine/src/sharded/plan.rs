@@ -15,10 +15,13 @@ pub(crate) struct Plan {
     pub(super) is_dealt: bool,
     /// Whether shard 0 gathers the placed edges, for a job that cannot run on shards.
     pub gathers: bool,
-    /// Whether `--output`, and any of the files that have a row for each vertex, are wanted.
+    /// Whether the rows of a job or of the edges, and any of the files that have a row for each vertex, are wanted.
     pub(super) has_output: bool,
     pub(super) has_vertex_files: bool,
-    /// Whether `--split` is.
+    /// Whether those need the replicas of a vertex, and its type of node.
+    pub(super) counts_replicas: bool,
+    pub(super) has_node_types: bool,
+    /// Whether `--split` is wanted.
     pub(super) has_part_files: bool,
     pub(super) keeps_checkpoints: bool,
     pub(super) resumes: bool,
@@ -60,11 +63,15 @@ impl Plan {
             return if has_no_other_way { Err(Error::usage(message)) } else { Ok(None) };
         }
         let gathers = !config.keeps_results_on_shards();
+        let places_vertices = config.partitioner.places_vertices();
+        let lists_owners = config.output.is_some() && config.job.is_none() && places_vertices;
         Ok(Some(Self {
             is_dealt: run.deals(),
             gathers,
-            has_output: config.output.is_some() && !gathers,
-            has_vertex_files: config.exports.needs_owners() && !gathers,
+            has_output: config.output.is_some() && !lists_owners && !gathers,
+            has_vertex_files: (config.exports.needs_owners() || lists_owners) && !gathers,
+            counts_replicas: config.exports.replicas.is_some() || !places_vertices,
+            has_node_types: config.exports.dgl_by_class,
             has_part_files: config.exports.split.is_some() && !gathers,
             keeps_checkpoints: checkpoints.folder.is_some(),
             resumes: checkpoints.resume,

@@ -9,7 +9,7 @@ use streamcut_graph::random::mix;
 use streamcut_graph::read::{
     Census, Cursor, Cursors, EdgeStream, Input, InputNeeds, Progress, Share, SizedBy, Sizes, Sizing,
 };
-use streamcut_graph::{Batch, Error, OwnIds, Result, State, Stored, Vertex, Warning};
+use streamcut_graph::{Batch, Error, OwnIds, Result, State, Stored, Vertex, VertexTable, Warning};
 use streamcut_operators::Failure;
 
 use crate::reading::{check_edges, ended_before_checkpoint, other_edges_than_checkpoint};
@@ -29,6 +29,8 @@ pub(super) struct Records {
     pub weights: Vec<f64>,
     /// Ids that the input has declared, and that may turn out to have no edge.
     pub declared: Names,
+    /// The weights that it has given vertices.
+    pub vertex_weights: VertexTable,
 }
 
 impl Records {
@@ -39,7 +41,7 @@ impl Records {
 
 enum Message {
     Batch(Batch, Option<Box<Cursor>>),
-    End(Census),
+    End(Box<Census>),
 }
 
 /// The edges so far, and a checksum of their ids and weights if the job keeps checkpoints.
@@ -61,8 +63,9 @@ pub(super) struct ShareReader {
     batch: Batch,
     next: usize,
     cursor: Option<Box<Cursor>>,
-    /// The declared ids that came with the latest message, until they are given out.
+    /// The declared ids and the vertex weights that came with the latest message, until they are given out.
     declared: Names,
+    vertex_weights: VertexTable,
     position: Position,
     /// The latest cursor that has been passed, with the checksum there.
     anchor: Option<(Cursor, u64)>,
@@ -94,6 +97,7 @@ impl ShareReader {
             next: 0,
             cursor: None,
             declared: Names::default(),
+            vertex_weights: VertexTable::default(),
             position: Position::default(),
             anchor: None,
             census: None,
@@ -152,7 +156,7 @@ impl ShareReader {
                 }
                 send(Message::Batch(batch, cursor.map(Box::new)))
             })?;
-            send(Message::End(census))
+            send(Message::End(Box::new(census)))
         };
         let failure = self.failure.clone();
         let spawned =
@@ -185,10 +189,11 @@ impl ShareReader {
     ) -> Result<bool> {
         loop {
             std::mem::take(&mut self.declared).iter().for_each(|id| records.declared.push(id));
+            records.vertex_weights.append(&std::mem::take(&mut self.vertex_weights));
             if records.edges() >= edges || self.census.is_some() {
                 return Ok(true);
             }
-            if records.declared.len() >= many_declared {
+            if records.declared.len() + records.vertex_weights.cells.len() >= many_declared {
                 return Ok(false);
             }
             self.advance(records, edges - records.edges())?;
@@ -219,17 +224,17 @@ impl ShareReader {
         };
         match message {
             Message::Batch(mut batch, cursor) => {
-                self.declared = batch
-                    .own_ids
-                    .as_mut()
-                    .map(|own| std::mem::take(&mut own.declared))
-                    .unwrap_or_default();
+                if let Some(own) = &mut batch.own_ids {
+                    self.declared = std::mem::take(&mut own.declared);
+                    self.vertex_weights = std::mem::take(&mut own.vertex_weights);
+                }
                 (self.batch, self.next, self.cursor) = (batch, 0, cursor);
             }
             Message::End(mut census) => {
                 self.declared = census.isolated.take_listed();
+                self.vertex_weights = std::mem::take(&mut census.vertex_weights);
                 self.run.meters_of_input().count_edges_of_input(census.edges);
-                self.census = Some(census);
+                self.census = Some(*census);
             }
         }
         Ok(())

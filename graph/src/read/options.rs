@@ -179,6 +179,8 @@ pub struct ReadOptions {
     pub isolated: Option<Inclusion>,
     /// Whether the user knows that vertex weights are not used.
     pub ignore_vertex_weights: bool,
+    /// Whether the partitioner has a use for them.
+    pub keeps_vertex_weights: bool,
     /// Whether the job follows directions. An edge that the format calls undirected is then read as
     /// one each way, and an edge is no repeat of its reverse.
     pub is_directed: bool,
@@ -213,7 +215,7 @@ impl ReadOptions {
         let conflict = if self.min_weight.is_some() && has_other_value {
             "--min-weight cannot go with records that have a sign or a part in place of a weight"
         } else if self.value_column.is_some() && !self.reads_weights() {
-            "--weight-column needs --min-weight, or a job that reads weights (matching, sssp)"
+            "--weight-column needs --min-weight, -p lookahead-vertex, or a job that reads weights (matching, sssp)"
         } else if self.time_unit.is_some() && self.time_column.is_none() {
             "--time-unit needs --time-column"
         } else if self.id_range.is_some() && self.is_two_sided() {

@@ -43,6 +43,11 @@ impl Homes {
         (u32::MAX >> self.bits) as usize
     }
 
+    /// The home of the vertex that has this `id`.
+    pub fn of_id(self, id: Id) -> usize {
+        self.locate(id).0
+    }
+
     /// The home of `id`, and the *key* that tells it from all other ids there.
     ///
     /// Consecutive integers go to the homes one each, in an order that differs from run to run of them.

@@ -68,14 +68,25 @@ impl Residents {
 
     /// Gives this home's isolated vertices an index too, for an output that lists them.
     pub fn list_isolated(&mut self, peers: &mut Peers) -> Result<()> {
-        let (homes, own) = (peers.homes(), peers.own());
+        let names = std::mem::take(&mut self.names);
+        self.names = self.and_isolated(peers, names)?;
+        self.by_bytes = peers.all_say(&self.names.has_non_integer())?.contains(&true);
+        Ok(())
+    }
+
+    /// The ids by index that it will have once the isolated vertices have been listed.
+    pub fn names_with_isolated(&self, peers: &mut Peers) -> Result<Names> {
+        self.and_isolated(peers, self.names.clone())
+    }
+
+    fn and_isolated(&self, peers: &mut Peers, names: Names) -> Result<Names> {
+        let (homes, own, names) = (peers.homes(), peers.own(), names.into());
         let unseen = self.all_isolated - peers.sum(self.isolated.listed() as u64)?;
         self.isolated.check_listable(unseen, self.all_with_edges)?;
-        let names = std::mem::take(&mut self.names).into();
-        self.isolated.name_some(&names, unseen > 0, |id| homes.locate(id).0 == own);
-        self.names = names.take();
-        self.by_bytes = peers.all_say(&self.names.has_non_integer())?.contains(&true);
-        check_capacity(homes, self.names.len())
+        self.isolated.name_some(&names, unseen > 0, |id| homes.of_id(id) == own);
+        let names = names.take();
+        check_capacity(homes, names.len())?;
+        Ok(names)
     }
 
     /// Orders two ids as the outputs do.

@@ -6,6 +6,7 @@ use streamcut_graph::shard::{LocalNumbers, Peers, Rows, merge_rows};
 use streamcut_graph::write::Cell;
 use streamcut_graph::{Buckets, Edge, Part, Result, Vertex};
 use streamcut_operators::{History, StateSize, parts_a_last_merge};
+use streamcut_partitioners::Role;
 use streamcut_partitioners::sharded::{EdgeStash, send_edges};
 
 use crate::job::OnShard;
@@ -37,8 +38,9 @@ pub(crate) struct HeldParts {
 }
 
 impl HeldParts {
-    /// Sends every shard's edges to the holders of their parts.
-    pub fn collect(shard: &mut OnShard) -> Result<Self> {
+    /// Sends every shard's edges to the holders of their parts. In a vertex placement, a part has a copy
+    /// of each cut edge that ends in it only if the job `keeps_copies`.
+    pub fn collect(shard: &mut OnShard, keeps_copies: bool) -> Result<Self> {
         let (peers, scratch) = (&mut *shard.peers, &shard.settings.resources.scratch);
         let (own, shards) = (peers.own(), peers.count());
         let count = (own..shard.settings.parts).step_by(shards).len();
@@ -49,8 +51,10 @@ impl HeldParts {
             for arrived in
                 send_edges(peers, &batch, |position| batch.parts[position].index() % shards)?
             {
-                for (edge, part) in arrived.iter() {
-                    edges.push(part.index() / shards, edge)?;
+                for record in
+                    arrived.records().filter(|record| keeps_copies || record.role != Role::Copy)
+                {
+                    edges.push(record.part.index() / shards, record.edge)?;
                 }
             }
         }

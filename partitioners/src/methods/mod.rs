@@ -14,6 +14,7 @@ mod hdrf;
 mod heistreame;
 mod least_cost;
 mod lookahead;
+mod lookahead_vertex;
 mod ne;
 mod rbsep;
 #[cfg(test)]
@@ -49,6 +50,7 @@ pub const METHODS: &[Method] = &[
     ne::METHOD,
     ebv::METHOD,
     windgp::METHOD,
+    lookahead_vertex::METHOD,
     vertex_stream::LDG,
     vertex_stream::FENNEL,
     vertex_stream::HASH,

@@ -84,6 +84,19 @@ impl Clustering {
         before != label
     }
 
+    /// Puts `node`, which is of this `weight`, in the cluster `label` that it chose a moment ago, unless
+    /// that is full by now.
+    #[inline]
+    pub fn follow(&mut self, node: usize, weight: u32, mut label: u32) {
+        // Two nodes that chose each other would only swap places.
+        if self.weights[label as usize] == 0 {
+            label = self.labels[label as usize];
+        }
+        if self.fits(node, weight, label) {
+            self.put(node, weight, label);
+        }
+    }
+
     /// Numbers the clusters in the order of their first nodes.
     pub fn finish(self) -> Clusters {
         let Self { mut labels, weights: by_label, votes, .. } = self;
@@ -98,5 +111,40 @@ impl Clustering {
             *label = *number;
         }
         Clusters { labels, weights }
+    }
+}
+
+/// Nodes that are left alone, such as the leaves of a hub whose cluster is full, would keep the graph from
+/// shrinking. So those that wanted the same cluster, or have no link, form a *band*.
+pub(crate) struct Bands {
+    /// The label of the latest band of those that wanted each cluster, and last of those with no link.
+    labels: Vec<u32>,
+}
+
+impl Bands {
+    pub fn new(nodes: usize) -> Self {
+        Self { labels: vec![UNNUMBERED; nodes + 1] }
+    }
+
+    /// Puts `node`, which is alone and of this `weight`, with others that `wanted` the same cluster.
+    pub fn join(
+        &mut self,
+        clustering: &mut Clustering,
+        node: usize,
+        weight: u32,
+        wanted: Option<u32>,
+    ) {
+        let unlinked = self.labels.len() - 1;
+        let band = &mut self.labels[wanted.map_or(unlinked, |label| label as usize)];
+        if *band == UNNUMBERED || !clustering.fits(node, weight, *band) {
+            *band = clustering.labels[node];
+        }
+        clustering.put(node, weight, *band);
+    }
+
+    /// The next node that has no link starts a new band.
+    pub fn close_unlinked(&mut self) {
+        let unlinked = self.labels.len() - 1;
+        self.labels[unlinked] = UNNUMBERED;
     }
 }

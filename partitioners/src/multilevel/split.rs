@@ -6,7 +6,7 @@ use streamcut_graph::random::mix;
 use streamcut_graph::{Result, prefetch};
 
 use super::bisect::bisect_recursively;
-use super::clustering::{Clustering, Clusters};
+use super::clustering::{Bands, Clustering, Clusters};
 use super::hierarchy::Hierarchy;
 use super::improve::improve;
 use super::level::{Level, Space};
@@ -80,15 +80,10 @@ pub(crate) fn cluster_limit(total: u64, nodes: u64, groups: usize) -> u32 {
 }
 
 /// Clusters none of which is heavier than `limit` by merging.
-///
-/// The nodes that are left alone, such as the leaves of a hub whose cluster is full, would keep the
-/// graph from shrinking. So those that wanted the same cluster, or have no link, band together.
 fn cluster(level: &Level, limit: u32, seed: u64) -> Result<Clusters> {
-    const NO_BAND: u32 = u32::MAX;
     let weights = level.weights();
     let mut clustering = Clustering::new(weights, limit);
-    // The band of those that wanted each cluster, and last that of the nodes with no link.
-    let mut bands = vec![NO_BAND; level.nodes() + 1];
+    let mut bands = Bands::new(level.nodes());
     for round in 1..=CLUSTERING_ROUNDS {
         level.visit_nodes(|node, links, ahead| {
             for link in ahead {
@@ -98,19 +93,15 @@ fn cluster(level: &Level, limit: u32, seed: u64) -> Result<Clusters> {
                 clustering.vote(link.to, link.weight);
             }
             let (weight, coins) = (weights[node], mix(seed ^ round << 32 ^ node as u64));
-            let mut wanted = (0, weights.len());
+            let mut wanted = None;
             let best = clustering.best_for(node, weight, coins, |label, score| {
-                wanted = wanted.max((score, label as usize));
+                wanted = wanted.max(Some((score, label)));
                 score
             });
             if let Some(label) = best {
                 clustering.put(node, weight, label);
             } else if round == CLUSTERING_ROUNDS && clustering.is_alone(node, weight) {
-                let band = &mut bands[wanted.1];
-                if *band == NO_BAND || !clustering.fits(node, weight, *band) {
-                    *band = clustering.labels[node];
-                }
-                clustering.put(node, weight, *band);
+                bands.join(&mut clustering, node, weight, wanted.map(|(_, label)| label));
             }
             Ok(())
         })?;

@@ -133,6 +133,9 @@ impl Placer {
         if self.passes_done == keeping_pass {
             self.attachments.keep(batch)?;
         }
+        if self.setup.stream.weighs_cut {
+            self.method.partitioner.weigh(&batch.extras);
+        }
         match &mut self.present_edges {
             Some(present_edges) => present_edges.apply(batch, &mut self.method)?,
             None => self.method.push(&batch.edges)?,
@@ -284,7 +287,9 @@ impl Placer {
 
     /// For a vertex partitioner, the part of each vertex, and then of so many `isolated` ones.
     pub fn owners(&self, isolated: u64) -> Option<impl Iterator<Item = Part>> {
-        Some(with_isolated(self.method.partitioner.owners()?, self.setup.parts, isolated))
+        let owners = self.method.partitioner.owners()?;
+        let vertices = self.method.ledger.vertices() as u64 + isolated;
+        Some(with_isolated(owners, self.setup.parts, vertices.saturating_sub(owners.len() as u64)))
     }
 
     /// The most edges that have been in memory at once: in the method's buffers, or beside those.
@@ -296,6 +301,7 @@ impl Placer {
     pub fn quality(&self, isolated: u64) -> Quality {
         let mut quality = Quality::of(&self.method.ledger, self.setup.machines.as_deref());
         quality.max_held_edges = self.max_held();
+        quality.vertex_figures = self.method.partitioner.vertex_figures().unwrap_or_default();
         if let Some(owners) = self.owners(isolated) {
             quality.count_owners(owners, self.method.ledger.cut_edges());
         }

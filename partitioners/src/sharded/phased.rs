@@ -2,7 +2,7 @@
 
 use streamcut_graph::read::Progress;
 use streamcut_graph::shard::Peers;
-use streamcut_graph::{Budget, Result, Stored};
+use streamcut_graph::{Budget, Part, Result, Stored};
 
 use super::EdgeStash;
 use crate::Quality;
@@ -15,7 +15,13 @@ pub trait Phased: Stored + Send {
     /// Does the next phase. It takes the `edges` that this shard has, and gives those that it has then.
     fn run_phase(&mut self, peers: &mut Peers, edges: EdgeStash) -> Result<EdgeStash>;
 
-    /// Once it is done, the figures of the placement of all shards' `edges`.
+    /// Once a vertex partitioner is done, the parts of this home's vertices by index. It leaves the edges as
+    /// they came, for [`EdgeStash::at_ends`]. The isolated vertices are among these if it tells them apart.
+    fn owners(&self) -> Option<&[Part]> {
+        None
+    }
+
+    /// Once it is done, the figures of the placement of all shards' `edges`, which have their parts.
     fn quality(&self, peers: &mut Peers, edges: &EdgeStash) -> Result<Quality>;
 }
 
@@ -26,6 +32,8 @@ pub struct Shard {
     pub vertices: usize,
     /// The memory of their ids.
     pub id_bytes: u64,
+    /// The vertices of all homes that have no edge.
+    pub all_isolated: u64,
     /// The shards in this process, and the budget that they share. Each plans as if it were alone, so
     /// that the result does not depend on where they run, and they take turns where that is too much.
     pub housemates: usize,

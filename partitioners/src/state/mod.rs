@@ -23,4 +23,4 @@ pub use part_set::PartSet;
 pub use placed::{Placed, Record, Role};
 pub(crate) use queues::Queues;
 pub(crate) use replicas::Replicas;
-pub(crate) use votes::Votes;
+pub(crate) use votes::{Votes, VotesPool};

@@ -1,5 +1,8 @@
 //! Weights summed by key, in time that follows the keys used and not the keys possible.
 
+use std::ops::{Deref, DerefMut};
+use std::sync::{Mutex, PoisonError};
+
 /// A dense array of sums, and the list of those that are not zero.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Votes {
@@ -34,5 +37,52 @@ impl Votes {
         for &key in &self.voted[..std::mem::take(&mut self.count)] {
             visit(key, std::mem::take(&mut self.sums[key as usize]));
         }
+    }
+}
+
+/// Votes for tasks on several threads. There are only as many as have been in use at once.
+pub(crate) struct VotesPool {
+    keys: usize,
+    idle: Mutex<Vec<Votes>>,
+}
+
+/// Votes that go back to their pool when they are dropped. They must have been drained by then.
+pub(crate) struct PooledVotes<'a> {
+    votes: Votes,
+    pool: &'a VotesPool,
+}
+
+impl VotesPool {
+    pub fn new(keys: usize) -> Self {
+        Self { keys, idle: Mutex::default() }
+    }
+
+    pub fn take(&self) -> PooledVotes<'_> {
+        let idle = self.idle.lock().unwrap_or_else(PoisonError::into_inner).pop();
+        PooledVotes { votes: idle.unwrap_or_else(|| Votes::new(self.keys)), pool: self }
+    }
+}
+
+impl Deref for PooledVotes<'_> {
+    type Target = Votes;
+
+    fn deref(&self) -> &Votes {
+        &self.votes
+    }
+}
+
+impl DerefMut for PooledVotes<'_> {
+    fn deref_mut(&mut self) -> &mut Votes {
+        &mut self.votes
+    }
+}
+
+impl Drop for PooledVotes<'_> {
+    fn drop(&mut self) {
+        self.pool
+            .idle
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .push(std::mem::take(&mut self.votes));
     }
 }

@@ -24,6 +24,7 @@ fn describe(method: &Method) -> Result<String> {
         Kind::Buffered => "buffered",
         Kind::MultiPass => "several passes",
         Kind::InMemory => "holds the graph",
+        Kind::Vertex if spec.fits_itself_to_memory() => "places vertices",
         Kind::Vertex => "places vertices, and holds the graph",
     };
     let needs = match spec.needs(&Setup::new(1)) {

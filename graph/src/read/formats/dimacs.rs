@@ -5,6 +5,7 @@
 use super::counted;
 use super::reader::{Count, Reader};
 use crate::Result;
+use crate::ids::Id;
 use crate::read::intake::{Intake, Symmetry};
 use crate::read::text::headers::DimacsHeader;
 use crate::read::text::lines::Lines;
@@ -46,8 +47,17 @@ impl Reader for Dimacs {
             match tag {
                 _ if is_comment(words.clone()) => return Ok(None),
                 // In a flow problem this is a vertex's supply, and otherwise its weight.
-                b"n" if is_undirected && words.nth(2).is_some_and(|weight| weight != b"1") => {
-                    intake.vertex_weights()?;
+                b"n" if is_undirected && words.clone().count() > 2 => {
+                    words.next();
+                    let read = words
+                        .vertex(vertices)
+                        .and_then(|vertex| Ok((vertex, words.number("a vertex's weight")?)));
+                    // A weight that nothing uses need not make sense.
+                    let (vertex, weight) = match read {
+                        Err(_) if !intake.uses_vertex_weights() => (0, f64::NAN),
+                        read => read?,
+                    };
+                    intake.weigh_vertex(Id::Number(vertex), &[weight])?;
                     return Ok(None);
                 }
                 b"n" | b"v" => return Ok(None),

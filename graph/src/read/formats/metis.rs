@@ -9,7 +9,7 @@ use crate::Result;
 use crate::ids::Id;
 use crate::random::mix;
 use crate::read::intake::{Intake, Symmetry};
-use crate::read::text::headers::MetisHeader;
+use crate::read::text::headers::{MetisHeader, MetisLine};
 use crate::read::text::lines::{Lines, MAX_LIST_BYTES};
 use crate::read::text::words::Words;
 
@@ -95,12 +95,11 @@ impl Metis {
 
 impl Reader for Metis {
     fn read(mut self: Box<Self>, intake: &mut Intake) -> Result<()> {
-        let (header, mut vertex, mut found) = (self.header, 0, Vec::new());
+        let (header, mut vertex, mut found) = (self.header, 0, MetisLine::default());
         (intake.layout.format, intake.layout.has_weights) =
             ("METIS".into(), header.has_edge_weights);
         intake.is_two_sided = false;
         intake.symmetry = Symmetry::Undirected;
-        let mut has_told_of_weights = false;
         while let Some(line) = self.lines.next()? {
             if is_comment(line)
                 || (vertex == header.vertices && content(line).trim_ascii().is_empty())
@@ -110,17 +109,16 @@ impl Reader for Metis {
             vertex += 1;
             let parsed = match vertex > header.vertices {
                 true => Err(format!("more lines than the header's {} vertices", header.vertices)),
-                false => header.neighbours(content(line), &mut found),
+                false => header.read_line(content(line), &mut found),
             };
-            let is_weighted = parsed.map_err(|cause| self.lines.error(cause))?;
-            if is_weighted && !std::mem::replace(&mut has_told_of_weights, true) {
-                intake.vertex_weights()?;
-            }
-            if found.is_empty() {
+            parsed.map_err(|cause| self.lines.error(cause))?;
+            let weighed = intake.weigh_vertex(Id::Number(vertex), &found.weights);
+            weighed.map_err(|fault| fault.placed(|cause| self.lines.error(cause)))?;
+            if found.neighbours.is_empty() {
                 self.declare(vertex, intake)?;
             }
-            self.pair_up(vertex, &mut found)?;
-            for &(neighbour, weight) in &found {
+            self.pair_up(vertex, &mut found.neighbours)?;
+            for &(neighbour, weight) in &found.neighbours {
                 let added = counted::add((neighbour, vertex, weight), intake);
                 added.map_err(|fault| fault.placed(|cause| self.lines.error(cause)))?;
             }

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Isolated;
 use crate::ids::SharedNames;
-use crate::{Result, State, Stored};
+use crate::{Result, State, Stored, VertexTable};
 
 /// What one reading of the input found.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -21,6 +21,8 @@ pub struct Census {
     pub skipped_lines: u64,
     /// Vertices that the input names and no kept edge touches.
     pub isolated: Isolated,
+    /// The vertices' weights other than 1, if they are wanted and no batch has taken them along.
+    pub vertex_weights: VertexTable,
     /// Whether a file had a single column, where the options allow that.
     pub has_single_column: bool,
     /// How each file was read, for the user.

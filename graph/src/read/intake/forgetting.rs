@@ -47,9 +47,10 @@ impl Intake<'_> {
         Ok(())
     }
 
-    /// Whether so many ids have been declared that they should go, even with no edge.
+    /// Whether so many ids have been declared or weighed that they should go, even with no edge.
     pub(super) fn has_declared_enough(&self) -> bool {
-        self.options.forgets_ids && self.declared.len() >= BATCH_EDGES
+        self.options.forgets_ids
+            && self.declared.len() + self.census.vertex_weights.cells.len() >= BATCH_EDGES
     }
 
     /// Makes `batch`, which has just been completed, stand for itself.
@@ -64,8 +65,9 @@ impl Intake<'_> {
         if self.options.id_range.is_some() || self.options.isolated == Some(Inclusion::Drop) {
             declared = Default::default();
         }
+        let vertex_weights = std::mem::take(&mut self.census.vertex_weights);
         batch.vertices = ids.len();
-        batch.own_ids = Some(Box::new(OwnIds { ids, declared }));
+        batch.own_ids = Some(Box::new(OwnIds { ids, declared, vertex_weights }));
         Ok(())
     }
 }

@@ -11,6 +11,7 @@ mod isolated;
 mod repeats;
 mod screen;
 mod tables;
+mod vertex_weights;
 
 use std::fmt::Display;
 
@@ -79,6 +80,8 @@ pub struct Intake<'a> {
     ranges: Vec<IdRange>,
     sided: [Vec<u8>; 2],
     audit: Audit<'a>,
+    /// Whether the user has been told that nothing uses the vertex weights of the present file.
+    has_told_of_weights: bool,
     census: Census,
     /// The position of the present source in the input, and where its reading has started.
     source: usize,
@@ -119,6 +122,7 @@ impl<'a> Intake<'a> {
             ranges: Vec::new(),
             sided: Default::default(),
             audit: Audit::new(options),
+            has_told_of_weights: false,
             census: Census::default(),
             source: 0,
             start: None,
@@ -179,6 +183,7 @@ impl<'a> Intake<'a> {
         self.is_two_sided = self.options.is_two_sided();
         self.symmetry = Symmetry::default();
         self.values = ValueReader::new(self.options, &layout.file);
+        self.has_told_of_weights = false;
         self.layout = layout;
     }
 
@@ -350,16 +355,6 @@ impl<'a> Intake<'a> {
         Ok(())
     }
 
-    /// Warns that the file has vertex weights, unless the user knows that nothing uses them.
-    pub(super) fn vertex_weights(&mut self) -> Result<()> {
-        if self.options.ignore_vertex_weights {
-            return Ok(());
-        }
-        let cause = "its vertex weights are not used, so each vertex counts as 1; \
-                     pass --ignore-vertex-weights if that is right";
-        self.warn(WarningKind::VertexWeights, cause)
-    }
-
     #[inline]
     fn check_vertices(&self) -> Result<()> {
         if self.ids.len() > MAX_VERTICES {
@@ -376,7 +371,8 @@ impl<'a> Intake<'a> {
     /// Sends the edges so far, even if the batch is not full.
     #[inline(never)]
     pub fn flush(&mut self) -> Result<()> {
-        if self.edges.is_empty() && (self.declared.is_empty() || !self.options.forgets_ids) {
+        let has_vertices = !self.declared.is_empty() || self.census.vertex_weights.columns > 0;
+        if self.edges.is_empty() && !(has_vertices && self.options.forgets_ids) {
             return self.check_vertices();
         }
         let batch = self.take_batch()?;

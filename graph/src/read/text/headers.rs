@@ -14,6 +14,14 @@ pub(in crate::read) struct MetisHeader {
     pub has_edge_weights: bool,
 }
 
+/// What METIS says of one vertex.
+#[derive(Default)]
+pub(in crate::read) struct MetisLine {
+    pub weights: Vec<f64>,
+    /// Each with the weight of the edge.
+    pub neighbours: Vec<(u64, f64)>,
+}
+
 impl MetisHeader {
     pub fn parse(line: &[u8]) -> Result<Self, String> {
         let mut words = Words(line);
@@ -37,26 +45,24 @@ impl MetisHeader {
         self.has_sizes || self.vertex_weights > 0
     }
 
-    /// Puts the neighbours on a vertex's `line` into `found`, each with the edge's weight.
-    ///
-    /// Says whether the vertex has a weight other than 1.
-    pub fn neighbours(self, line: &[u8], found: &mut Vec<(u64, f64)>) -> Result<bool, String> {
+    /// Puts what a vertex's `line` says into `found`.
+    pub fn read_line(self, line: &[u8], found: &mut MetisLine) -> Result<(), String> {
         let mut words = Words(line);
-        found.clear();
+        found.weights.clear();
+        found.neighbours.clear();
         if self.has_sizes {
             words.number("a vertex's size")?;
         }
-        let mut is_weighted = false;
         for _ in 0..self.vertex_weights {
-            is_weighted |= words.number("a vertex's weight")? != 1.0;
+            found.weights.push(words.number("a vertex's weight")?);
         }
         while !words.is_empty() {
             let neighbour = words.vertex(self.vertices)?;
             let weight =
                 if self.has_edge_weights { words.number("an edge's weight")? } else { 1.0 };
-            found.push((neighbour, weight));
+            found.neighbours.push((neighbour, weight));
         }
-        Ok(is_weighted)
+        Ok(())
     }
 }
 

@@ -14,7 +14,7 @@ const ENTRY_BYTES: usize = 12;
 
 pub(super) fn degrees(mut shard: OnShard) -> Result<Conclusion> {
     let direction = shard.settings.options.direction.unwrap_or_default();
-    let parts = HeldParts::collect(&mut shard)?;
+    let parts = HeldParts::collect(&mut shard, false)?;
     let fold = |part| {
         let mut values = Vec::new();
         let numbers = parts.visit(part, |edges, vertices| {

@@ -6,6 +6,7 @@ use streamcut_graph::{Error, Result};
 
 use super::effort::Effort;
 use crate::Setup;
+use crate::methods::common::thread_pool;
 
 pub(super) struct Context {
     pub setup: Setup,
@@ -26,9 +27,7 @@ impl Context {
                 "lookahead: balance=both cannot go with --machines, because each machine's costs and memory already say how many vertices it should have",
             ));
         }
-        let threads = rayon::ThreadPoolBuilder::new().num_threads(setup.resources.threads).build();
-        let threads =
-            threads.map_err(|cause| Error::failed(format!("starting threads: {cause}")))?;
+        let threads = thread_pool(setup.resources.threads)?;
         Ok(Self {
             setup: setup.clone(),
             effort,

@@ -1,13 +1,27 @@
 //! How much time to trade for quality.
 
+use streamcut_graph::Result;
+use streamcut_graph::spec::{Parameter, Settings};
+
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Effort {
+pub(crate) enum Effort {
     Low,
     Default,
     High,
 }
 
 impl Effort {
+    pub const PARAMETER: Parameter =
+        Parameter::new("effort", "default", "low, default or high: time for quality");
+
+    /// What the `settings` say of that parameter.
+    pub fn of(settings: &Settings) -> Result<Self> {
+        settings.choice(
+            "effort",
+            &[("low", Self::Low), ("default", Self::Default), ("high", Self::High)],
+        )
+    }
+
     /// Rounds of refinement before starts are compared.
     pub fn trial_rounds(self) -> u32 {
         match self {

@@ -31,7 +31,7 @@ use std::sync::Arc;
 use bounded::Bounded;
 use budget::WindowBudget;
 use context::Context;
-use effort::Effort;
+pub(super) use effort::Effort;
 use one_pass::OnePass;
 use sharded::Sharded;
 use solved::Solved;
@@ -56,7 +56,7 @@ pub(super) const METHOD: Method = Method {
             "",
             "the edges held: a number or a share; from --memory unless given",
         ),
-        Parameter::new("effort", "default", "low, default or high: time for quality"),
+        Effort::PARAMETER,
         Parameter::new(
             "balance",
             "",
@@ -69,8 +69,7 @@ pub(super) const METHOD: Method = Method {
 
 fn recipe(settings: &Settings) -> Result<Recipe> {
     let window: Option<WindowSize> = settings.optional("window", Settings::get)?;
-    let efforts = [("low", Effort::Low), ("default", Effort::Default), ("high", Effort::High)];
-    let effort = settings.choice("effort", &efforts)?;
+    let effort = Effort::of(settings)?;
     // It has no default to spell out, since checkpoints hold every setting that has one.
     let balances = [("edges", false), ("both", true)];
     let evens_vertices = settings

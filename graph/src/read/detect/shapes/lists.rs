@@ -10,7 +10,7 @@ use crate::read::Format;
 use crate::read::detect::names;
 use crate::read::detect::verdict::{Start, Verdict};
 use crate::read::text::attributes::starts_dictionary;
-use crate::read::text::headers::MetisHeader;
+use crate::read::text::headers::{MetisHeader, MetisLine};
 use crate::read::text::words::Words;
 
 pub(in crate::read::detect) const HYPERGRAPH_ADVICE: &str =
@@ -29,10 +29,10 @@ pub(in crate::read::detect) fn metis(start: &Start) -> Option<Verdict> {
     if lists.len() as u64 > header.vertices {
         return None;
     }
-    let (mut arcs, mut found) = (HashSet::default(), Vec::new());
+    let (mut arcs, mut found) = (HashSet::default(), MetisLine::default());
     for (vertex, line) in (1..).zip(&lists) {
-        header.neighbours(Words::before_comment(line).0, &mut found).ok()?;
-        arcs.extend(found.iter().map(|&(neighbour, _)| (vertex, neighbour)));
+        header.read_line(Words::before_comment(line).0, &mut found).ok()?;
+        arcs.extend(found.neighbours.iter().map(|&(neighbour, _)| (vertex, neighbour)));
     }
     let inner: Vec<_> = arcs
         .iter()

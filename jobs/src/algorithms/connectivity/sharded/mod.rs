@@ -89,7 +89,7 @@ struct Joined {
 impl Joined {
     fn new(shard: &mut OnShard, wanted: Wanted) -> Result<Self> {
         let (homes, own) = (shard.peers.homes(), shard.peers.own());
-        let parts = HeldParts::collect(shard)?;
+        let parts = HeldParts::collect(shard, true)?;
         let (mut first_trees, mut tree_count, mut own_cycle) = (Vec::new(), 0, None);
         let fold = |part| {
             let (mut summary, numbers) = forest_of(&parts, part)?;

@@ -5,6 +5,7 @@ use streamcut_graph::random::{mix, scale};
 use streamcut_graph::shard::Peers;
 
 use super::level::Level;
+use crate::multilevel::homes::HomeLevel;
 
 const ROUNDS: u64 = 2;
 
@@ -23,30 +24,27 @@ pub(super) fn improve(
     for (&group, &weight) in groups.iter().zip(&level.weights) {
         own_weights[usize::from(group)] += u64::from(weight);
     }
-    let mut links = Vec::new();
     for round in 0..ROUNDS {
         let seed = mix(seed ^ round);
-        level.for_each_turn(peers, Some(seed), |peers, nodes, targets| {
+        level.for_each_turn(peers, Some(seed), |peers, turn| {
             let weights = peers.sum_each(&own_weights)?;
             let own_room = |(&cap, weight): (&u64, u64)| {
                 (cap as i64 - weight as i64).div_euclid(peers.count() as i64)
             };
             let mut room: Vec<_> = caps.iter().zip(weights).map(own_room).collect();
-            let mut found = peers.look_up(targets, groups)?.into_iter().map(u32::from);
-            for &node in nodes {
-                level.links_to(node, &mut found, &mut links);
-                let (own, weight) =
-                    (usize::from(groups[node as usize]), level.weights[node as usize]);
+            let found = peers.look_up(turn.targets(), groups)?;
+            turn.for_each_node(&found, |node, links| {
+                let (own, weight) = (usize::from(groups[node]), level.weights[node]);
                 let ties =
                     links.iter().find(|link| link.to as usize == own).map_or(0, |link| link.weight);
                 if ties > 0 && links.len() == 1 {
-                    continue;
+                    return;
                 }
                 // An overfull group lets go of nodes that are ever more firmly tied to it.
                 let stay = if room[own] < 0 && weight > 0 { ties >> (2 * round + 1) } else { ties };
                 // The most ties win, and then the most room. A group drawn at random gives a node with no
                 // ties somewhere to go.
-                let drawn = (0, scale(mix(seed ^ u64::from(node)), caps.len()));
+                let drawn = (0, scale(mix(seed ^ node as u64), caps.len()));
                 let offers =
                     links.iter().map(|link| (link.weight, link.to as usize)).chain([drawn]);
                 let open =
@@ -58,8 +56,8 @@ pub(super) fn improve(
                 room[chosen] -= i64::from(weight);
                 own_weights[own] -= u64::from(weight);
                 own_weights[chosen] += u64::from(weight);
-                groups[node as usize] = chosen as u16;
-            }
+                groups[node] = chosen as u16;
+            });
             Ok(())
         })?;
     }

@@ -3,7 +3,6 @@
 //! The shards merge clusters together until the graph is small enough for each to have a copy. Each then
 //! splits that with a seed of its own, and the best split is improved on the way back to the vertices.
 
-mod clustering;
 mod improve;
 mod level;
 
@@ -15,7 +14,7 @@ use streamcut_graph::{Result, Vertex};
 use super::super::subgraph::class_of;
 use super::Task;
 use super::label::Label;
-use crate::multilevel::{self, Hierarchy, Link, Space, WeightedGraph};
+use crate::multilevel::{self, Hierarchy, Link, Space, WeightedGraph, homes};
 
 /// A graph of up to so many nodes and links together is copied to every shard.
 const MOST_TO_COPY: u64 = 1 << 17;
@@ -40,7 +39,7 @@ pub(super) fn split<L: Label>(
     while size.nodes + size.links > MOST_TO_COPY {
         let (level, seed) = (hierarchy.coarsest(), mix(setup.seed ^ hierarchy.depth() as u64));
         let limit = multilevel::cluster_limit(setup.edges(), size.nodes, shares.len());
-        let clusters = clustering::cluster(peers, level, limit, seed)?;
+        let clusters = homes::cluster(peers, level, &level.weights, limit, seed)?;
         if 10 * peers.sum(clusters.weights.len() as u64)? > 9 * size.nodes {
             break;
         }

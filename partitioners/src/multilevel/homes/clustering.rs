@@ -5,7 +5,7 @@ use streamcut_graph::random::mix;
 use streamcut_graph::shard::{Homes, Peers};
 use streamcut_graph::{Result, Vertex};
 
-use super::level::Level;
+use super::HomeLevel;
 use crate::multilevel::{Clusters, Link};
 
 const ROUNDS: u64 = 2;
@@ -41,33 +41,33 @@ struct Hosts {
     bands: Vec<Vertex>,
 }
 
-/// Clusters none of which is heavier than `limit` by merging. The labels are the nodes of the next level.
+/// Clusters of the nodes of `level`, which have these `weights`. None is heavier than `limit` by merging.
+/// The labels are the nodes of the next level.
 ///
 /// The nodes that are left alone, such as the leaves of a hub whose cluster is full, would keep the graph
 /// from shrinking. So those that wanted the same cluster, or have no link, band together.
-pub(super) fn cluster(peers: &mut Peers, level: &Level, limit: u32, seed: u64) -> Result<Clusters> {
-    let (homes, own, nodes) = (peers.homes(), peers.own(), level.weights.len());
+pub(crate) fn cluster(
+    peers: &mut Peers,
+    level: &impl HomeLevel,
+    weights: &[u32],
+    limit: u32,
+    seed: u64,
+) -> Result<Clusters> {
+    let (homes, own, nodes) = (peers.homes(), peers.own(), weights.len());
     let mut labels: Vec<_> = (0..nodes).map(|node| homes.vertex(own, node)).collect();
-    let mut hosts = Hosts {
-        homes,
-        own,
-        limit,
-        weights: level.weights.clone(),
-        bands: vec![Vertex::NONE; nodes],
-    };
-    let (mut links, mut band_without_links) = (Vec::new(), Vertex::NONE);
+    let mut hosts =
+        Hosts { homes, own, limit, weights: weights.to_vec(), bands: vec![Vertex::NONE; nodes] };
+    let mut band_without_links = Vertex::NONE;
     for round in 1..=ROUNDS {
         let seed = mix(seed ^ round);
-        level.for_each_turn(peers, Some(seed), |peers, nodes, targets| {
-            let found = peers.look_up(targets, &labels)?;
-            let (mut found, mut movers) = (found.into_iter().map(|label| label.0), Vec::new());
-            for &node in nodes {
-                let (index, name) = (node as usize, homes.vertex(own, node as usize));
-                let is_alone =
-                    labels[index] == name && hosts.weights[index] == level.weights[index];
-                level.links_to(node, &mut found, &mut links);
+        level.for_each_turn(peers, Some(seed), |peers, turn| {
+            let found = peers.look_up(turn.targets(), bytemuck::cast_slice::<_, u32>(&labels))?;
+            let mut movers = Vec::new();
+            turn.for_each_node(&found, |index, links| {
+                let name = homes.vertex(own, index);
+                let is_alone = labels[index] == name && hosts.weights[index] == weights[index];
                 if links.is_empty() && is_alone && round == ROUNDS {
-                    labels[index] = hosts.join_band(&mut band_without_links, level.weights[index]);
+                    labels[index] = hosts.join_band(&mut band_without_links, weights[index]);
                     hosts.weights[index] = 0;
                 }
                 // A coin in the low bits breaks ties.
@@ -76,7 +76,7 @@ pub(super) fn cluster(peers: &mut Peers, level: &Level, limit: u32, seed: u64) -
                         | mix(seed ^ u64::from(name.0) << 32 ^ u64::from(link.to)) & 0xff
                 };
                 let mut best = [(0, labels[index]); 2];
-                for link in &links {
+                for link in links {
                     let rival = (score(link), Vertex(link.to));
                     best = if rival > best[0] {
                         [rival, best[0]]
@@ -88,14 +88,14 @@ pub(super) fn cluster(peers: &mut Peers, level: &Level, limit: u32, seed: u64) -
                 if first != labels[index] {
                     let second = (second != labels[index]).then_some(second);
                     movers.push(Mover {
-                        node,
+                        node: index as u32,
                         first,
                         second,
                         may_band: is_alone && round == ROUNDS,
                     });
                 }
-            }
-            move_all(peers, level, &mut labels, &mut hosts, movers)
+            });
+            move_all(peers, weights, &mut labels, &mut hosts, movers)
         })?;
     }
     number(peers, labels, hosts)
@@ -104,7 +104,7 @@ pub(super) fn cluster(peers: &mut Peers, level: &Level, limit: u32, seed: u64) -
 /// Lets each of the `movers` try its first choice, its second, and then a band.
 fn move_all(
     peers: &mut Peers,
-    level: &Level,
+    weights: &[u32],
     labels: &mut [Vertex],
     hosts: &mut Hosts,
     mut movers: Vec<Mover>,
@@ -120,7 +120,7 @@ fn move_all(
             let (cluster, may_band) = choice(mover)?;
             Some(Request {
                 cluster,
-                weight: level.weights[mover.node as usize],
+                weight: weights[mover.node as usize],
                 may_band: may_band.into(),
             })
         };
@@ -133,7 +133,7 @@ fn move_all(
                 .filter(|&cluster| cluster != Vertex::NONE);
             let Some(cluster) = admitted else { return true };
             let left = std::mem::replace(&mut labels[mover.node as usize], cluster);
-            departures.push(homes.of(left), [left.0, level.weights[mover.node as usize]]);
+            departures.push(homes.of(left), [left.0, weights[mover.node as usize]]);
             false
         });
     }
