@@ -132,6 +132,9 @@ fn specs() -> impl Iterator<Item = Spec> {
         "windgp:objective=map-reduce,n0=1,group=3",
         "windgp:cut=edge",
         "ldg:order=id",
+        "lookahead-vertex:balance=both",
+        "lookahead-vertex:effort=high",
+        "lookahead-vertex:window=40",
     ];
     METHODS.iter().map(|method| method.name).chain(variants).map(|spec| spec.parse().unwrap())
 }

@@ -30,4 +30,5 @@ mod rounds;
 mod seeking;
 mod shard_faults;
 mod shards;
+mod vertex;
 mod warnings;
