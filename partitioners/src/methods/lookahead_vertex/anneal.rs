@@ -63,7 +63,7 @@ impl Schedule {
         // price of a bridge, and its vertices one by one cannot.
         for _ in 0..SQUEEZES {
             let prices = search.prices();
-            if prices.loads.excess(prices.caps) == 0.0 {
+            if prices.have_done_their_work() {
                 break;
             }
             stiffness *= 2.0;

@@ -23,6 +23,8 @@ pub(super) struct Prices<'a> {
     gentle_slopes: Vec<f64>,
     slopes: Vec<f64>,
     half_inverse_slopes: Vec<f64>,
+    /// For each constraint, what a node of this level has on average.
+    of_a_node: Vec<f64>,
     /// Whether the caps are kept outright, and room costs nothing.
     is_strict: bool,
     /// The loaders that move nodes at the same time. Each must reckon that the others do as it does.
@@ -38,6 +40,7 @@ impl<'a> Prices<'a> {
             at_cap,
             gentle_slopes: slopes.clone(),
             half_inverse_slopes: slopes.clone(),
+            of_a_node: slopes.clone(),
             slopes,
             is_strict: false,
             crowd: 1,
@@ -56,7 +59,21 @@ impl<'a> Prices<'a> {
             // A small class has few nodes, so a unit of it can be worth no more than a node's share.
             let share_of_cut = cut.max(1) as f64 / total.max(nodes as f64);
             *slope = share_of_cut / slack.max(of_a_node);
+            self.of_a_node[constraint] = of_a_node;
         }
+    }
+
+    /// Whether the loads are as near to the caps as prices can bring them.
+    ///
+    /// If a part has one node too many, every loader takes one out, and those overfill other parts in turn.
+    /// Higher prices would only make them move nodes that are worth more. One loader can keep the caps exactly.
+    pub fn have_done_their_work(&self) -> bool {
+        let constraints = self.caps.constraints();
+        self.loads.all.iter().enumerate().all(|(place, &load)| {
+            let constraint = place % constraints;
+            let noise = (self.crowd - 1) as f64 * self.of_a_node[constraint];
+            (load - self.caps.most[constraint]) as f64 <= noise
+        })
     }
 
     pub fn set_stiffness(&mut self, stiffness: f64) {
