@@ -252,7 +252,8 @@ fn a_cap_that_cannot_be_met_is_reported_as_it_is() {
     let largest = |amounts: &[u64]| loads(amounts, &owners, 8).into_iter().max().unwrap();
     let caps = placer.quality(0).vertex_figures.caps;
     let figures: Vec<_> = caps.iter().map(|cap| (&*cap.on, cap.total, cap.largest)).collect();
-    let counted = [("vertices", 200, largest(&[1; 200])), ("degrees", 398, largest(&star.degrees()))];
+    let counted =
+        [("vertices", 200, largest(&[1; 200])), ("degrees", 398, largest(&star.degrees()))];
     assert_eq!(figures, counted);
     assert!(caps[0].largest <= caps[0].cap && caps[1].largest > caps[1].cap);
 }

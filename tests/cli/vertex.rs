@@ -231,7 +231,10 @@ fn dgl_gets_a_file_for_each_type_of_node() {
         for (file, cause) in
             [("few.txt", "a type"), ("twice.txt", "one type"), ("path.txt", "name a file")]
         {
-            assert_mentions(&sandbox.fails(1, &format!("partition {flags} {file}")), &[file, cause]);
+            assert_mentions(
+                &sandbox.fails(1, &format!("partition {flags} {file}")),
+                &[file, cause],
+            );
         }
         assert_eq!(sandbox.read("dgl/ids.tsv"), map);
     }

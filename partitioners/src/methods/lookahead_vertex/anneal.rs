@@ -61,6 +61,7 @@ impl Schedule {
         }
         // A coarse level does this too. Where a cut follows a river, one cluster can cross it for the
         // price of a bridge, and its vertices one by one cannot.
+        let settled = search.prices().at_cap.clone();
         for _ in 0..SQUEEZES {
             let prices = search.prices();
             if prices.have_done_their_work() {
@@ -71,6 +72,8 @@ impl Schedule {
             search.sweep(at(COLD))?;
             search.prices().adjust();
         }
+        // Squeezing drives the prices far above what room is worth. They would empty parts on the next level.
+        search.prices().at_cap = settled;
         if self.is_final {
             search.repair()?;
             search.prices().make_strict();
