@@ -123,8 +123,8 @@ fn on_shards(graph: &Graph, spec: &Spec, setup: &Setup, shards: usize) -> Vec<Pa
             stash = method.run_phase(peers, stash)?;
         }
         let owners = method.owners().unwrap();
-        let id = |index| residents.names().get(index).to_string().parse::<usize>().unwrap();
-        Ok((0..vertices).map(|index| (id(index), owners[index])).collect::<Vec<_>>())
+        let ids = residents.names().iter().map(|id| id.to_string().parse::<usize>().unwrap());
+        Ok(ids.zip(owners.iter().copied()).collect::<Vec<_>>())
     });
     let mut rows = rows.unwrap().concat();
     rows.sort();

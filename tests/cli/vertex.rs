@@ -183,7 +183,9 @@ fn a_cap_that_no_partition_keeps_is_warned_of() {
         let command = format!("partition in.txt -k 8 {VERTEX}:balance=both {loaders} -o parts.tsv");
         assert_mentions(&warnings_of(&sandbox, &command), &["the cap on degrees is 21"]);
         assert!(largest(&pairs(&sandbox.read("parts.tsv")), |_| 1) <= 11);
-        assert_mentions(&sandbox.fails(1, &format!("{command} --strict")), &["cap on degrees"]);
+        std::fs::remove_file(sandbox.path("parts.tsv")).unwrap();
+        assert_eq!(sandbox.run(&format!("{command} --strict")).status.code(), Some(1));
+        assert_eq!(sandbox.files(), ["in.txt"]);
     }
 }
 
@@ -201,8 +203,7 @@ fn it_is_the_default_when_only_each_vertex_needs_a_part() {
         ("", "lookahead"),
     ] {
         let report = sandbox.report(&format!("partition in.txt -k 4 {flags}"));
-        let spec = report["partitioner"].as_str().unwrap();
-        assert_eq!(spec.split(':').next().unwrap(), expected, "{flags}");
+        assert_eq!(report["partition"]["partitioner"], expected, "{flags}");
     }
 }
 

@@ -41,6 +41,7 @@ impl Input {
         let (names, first_edges) = (SharedNames::default(), RefCell::new(Vec::new()));
         let mut deliver = |batch: Batch, _| {
             let (names, mut first_edges) = (names.read(), first_edges.borrow_mut());
+            let names = batch.own_ids.as_ref().map_or(&*names, |own| &own.ids);
             for (at, edge) in batch.edges.iter().enumerate().take(SHOWN_EDGES - first_edges.len()) {
                 let ends = edge.ends().map(|end| names.get(end).to_string());
                 first_edges.push(FirstEdge { ends, extra: batch.extras.get(at).copied() });
