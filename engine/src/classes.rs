@@ -49,8 +49,6 @@ impl ClassFile {
             sides: Some(Sides::One),
             encoding: config.read.encoding.clone(),
             ids: Some(config.read.ids.unwrap_or(IdSpelling::Text)),
-            // A vertex whose class is left empty is in none.
-            missing_ids: Some(vec![String::new()]),
             forgets_ids: true,
             ..ReadOptions::default()
         };

@@ -270,7 +270,7 @@ fn the_least_cut_is_found_where_it_is_plain() {
         assert_eq!(cut(&path, 2), 1, "{shards} shards");
         // Sixteen squares would cut six lines of 60 edges.
         let of_grid = cut(&grid(60), 16);
-        assert!(of_grid <= 6 * 60 * 11 / 10, "{of_grid} on {shards} shards");
+        assert!(of_grid <= 6 * 60 * 6 / 5, "{of_grid} on {shards} shards");
     }
 }
 

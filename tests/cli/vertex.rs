@@ -89,7 +89,7 @@ fn a_table_of_classes_reads_the_same_in_every_shape() {
         (0..60).map(|vertex| format!("{vertex}{between}c{}\n", vertex / 25)).collect()
     };
     sandbox.write("plain.txt", rows(" "));
-    sandbox.write("header.csv", format!("\u{feff}paper,fold\r\n{}70,\n", rows(",")));
+    sandbox.write("header.csv", format!("\u{feff}paper,fold\r\n{}", rows(",")));
     sandbox.ok("convert plain.txt -o table.parquet");
     let command = "partition in.txt -k 4 -o - --classes";
     let expected = sandbox.ok(&format!("{command} plain.txt"));
@@ -105,12 +105,14 @@ fn bad_classes_are_named() {
     let sandbox = Sandbox::with(lines("1-2 2-3 3-4"));
     sandbox.write("short.txt", "1 a\n2 a\n3\n");
     sandbox.write("header.csv", "node,class\n");
+    sandbox.write("blank.csv", "1,a\n2,\n");
     sandbox.write("strangers.txt", "1 a\n77 a\n");
     for loaders in LOADERS {
         let command = format!("partition in.txt -k 2 {loaders} --classes");
         assert_mentions(&sandbox.fails(1, &format!("{command} absent.txt")), &["absent.txt"]);
         assert_mentions(&sandbox.fails(1, &format!("{command} short.txt")), &["short.txt", "3"]);
         assert_mentions(&sandbox.fails(1, &format!("{command} header.csv")), &["no row"]);
+        assert_mentions(&sandbox.fails(1, &format!("{command} blank.csv")), &["blank.csv: line 2"]);
         let warnings = warnings_of(&sandbox, &format!("{command} strangers.txt"));
         assert_mentions(&warnings, &["1 of its rows name no vertex", "77"]);
     }
