@@ -18,6 +18,7 @@ pub const CASES: &[(&str, &str)] = &[
     ("partition -k 32 -p lookahead:balance=both", "100M"),
     ("partition -k 32 -p lookahead:effort=high", "1G"),
     ("partition -k 32 -p lookahead:passes=1", "100M"),
+    ("partition -k 32 -p lookahead-vertex", "100M"),
     ("partition -k 4096", "30M"),
     ("partition -k 32 -p hdrf", "30M"),
     ("partition -k 4096 -p hdrf", "30M"),

@@ -70,6 +70,8 @@ pub const CONTESTS: &[Contest] = &[
     contest(HIGH_EFFORT, 1.0, Rival::Peer("ne", Start::Text)).for_edges(10 * MILLION, u64::MAX),
     contest(HIGH_EFFORT, 0.2, Rival::Peer("mt-kahypar", Start::Binary)).for_edges(0, 3 * MILLION),
     contest("partition -k 32 -p lookahead:balance=both", 1.5, Rival::Ours(LOOKAHEAD)),
+    contest("partition -k 32 -p lookahead-vertex", 0.8, Rival::Peer("kaminpar", Start::Binary))
+        .for_edges(10 * MILLION, u64::MAX),
     contest(PAGERANK, 1.0, Rival::Ours(HASHED_PAGERANK)).for_edges(MILLION, 10 * MILLION),
     contest(PAGERANK, 0.6, Rival::Ours(HASHED_PAGERANK)).for_edges(10 * MILLION, 30 * MILLION),
     contest(PAGERANK, 0.8, Rival::Ours(HASHED_PAGERANK)).for_edges(30 * MILLION, u64::MAX),
@@ -100,7 +102,7 @@ impl fmt::Display for Contest {
             Rival::WholeRun => out.write_str("itself, resumed at 90% over a whole run"),
             Rival::Plain => out.write_str("a plain thread"),
             Rival::Peer(name, Start::Text) => write!(out, "peer {name} from text"),
-            Rival::Peer(name, Start::Binary) => write!(out, "peer {name} from its binary format"),
+            Rival::Peer(name, Start::Binary) => write!(out, "peer {name} from its own format"),
         }
     }
 }

@@ -11,13 +11,13 @@ use crate::{Result, time};
 #[derive(Clone, Copy, PartialEq)]
 pub enum Start {
     Text,
-    /// The file that the peer converts the text to on its first run.
+    /// The peer's own format: a METIS file, or what it converts the text to on its first run.
     Binary,
 }
 
 pub fn time_peer(name: &str, binary: &Path, graph: &Path, start: Start) -> Result<f64> {
     if name == "mt-kahypar" {
-        return time_mt_kahypar(binary, graph);
+        return time_script(binary, include_str!("mt_kahypar.py"), graph);
     }
     // Peers write their files beside the input.
     let folder = tempfile::tempdir()?;
@@ -31,6 +31,7 @@ pub fn time_peer(name: &str, binary: &Path, graph: &Path, start: Start) -> Resul
         "ne" => ("-p 32 -method ne -filename", false),
         "heistreame" => ("--k=32 --benchmark", true),
         "freighte" => ("--k=32 --edge_partition", true),
+        "kaminpar" => ("", true),
         _ => return Err(format!("no peer {name}").into()),
     };
     let started = Instant::now();
@@ -39,17 +40,24 @@ pub fn time_peer(name: &str, binary: &Path, graph: &Path, start: Start) -> Resul
     }
     let converting = started.elapsed().as_secs_f64();
     let mut command = Command::new(binary.canonicalize()?);
-    command.current_dir(&folder).args(flags.split(' ')).arg(&input);
-    let from_text = converting + time(&mut command)?;
-    if start == Start::Text { Ok(from_text) } else { time(&mut command) }
+    command.current_dir(&folder).args(flags.split_whitespace()).arg(&input);
+    let mut run = || match name {
+        "kaminpar" => time_script(binary, include_str!("time_kaminpar.py"), &input),
+        _ => time(&mut command),
+    };
+    match (start, reads_metis) {
+        (Start::Text, _) => Ok(converting + run()?),
+        (Start::Binary, true) => run(),
+        (Start::Binary, false) => run().and_then(|_| run()),
+    }
 }
 
-/// It comes as a package, so its path is that of a `python` that has it.
-fn time_mt_kahypar(python: &Path, graph: &Path) -> Result<f64> {
-    let output =
-        Command::new(python).args(["-c", include_str!("mt_kahypar.py")]).arg(graph).output()?;
+/// For a peer that comes as a package, whose path is that of a `python` that has it. The `script` prints its time.
+fn time_script(python: &Path, script: &str, graph: &Path) -> Result<f64> {
+    let output = Command::new(python).args(["-c", script]).arg(graph).output()?;
     if !output.status.success() {
-        return Err(format!("mt-kahypar: {}", String::from_utf8_lossy(&output.stderr)).into());
+        let cause = String::from_utf8_lossy(&output.stderr);
+        return Err(format!("{}: {cause}", python.display()).into());
     }
     Ok(String::from_utf8(output.stdout)?.trim().parse()?)
 }

@@ -105,6 +105,27 @@ fn methods_match_their_authors_and_lookahead_keeps_its_rank() {
 
 #[test]
 #[ignore = "needs STREAMCUT_DATA"]
+fn lookahead_vertex_keeps_up_with_metis_and_with_itself_on_four_loaders() {
+    let table = std::fs::read_to_string(data("peers-vertex.tsv")).unwrap();
+    for graph in ["ego-twitter", "cnr-2000"] {
+        let (sandbox, _) = unpack(graph, false);
+        let ours = |flags: &str| {
+            let command = format!("partition in.txt -k 32 -p lookahead-vertex{flags}");
+            sandbox.report(&command)["partition"]["edge_cut"].as_f64().unwrap()
+        };
+        let theirs = |peer: &str| -> f64 {
+            let mut rows = table.lines().map(|row| row.split('\t').collect::<Vec<_>>());
+            rows.find(|row| row[..3] == [peer, graph, "32"]).unwrap()[3].parse().unwrap()
+        };
+        let alone = ours("");
+        assert!(alone < theirs("metis"), "{graph}");
+        assert!(ours(":balance=both") < theirs("metis-both"), "{graph}");
+        assert!(ours(" --loaders 4") < 1.1 * alone, "{graph}");
+    }
+}
+
+#[test]
+#[ignore = "needs STREAMCUT_DATA"]
 fn rbsep_and_adwise_beat_hdrf_on_shuffled_graphs() {
     for graph in ["ca-AstroPh", "facebook", "hamsterster", "douban"] {
         let (sandbox, _) = unpack(graph, true);
