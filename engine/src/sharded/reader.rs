@@ -1,5 +1,6 @@
 //! A shard's reader. It parses on a thread of its own, keeps no ids, and gives as many edges as are asked for.
 
+use std::cell::Cell;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -145,8 +146,11 @@ impl ShareReader {
         let (start, are_wanted) =
             (self.anchor.clone().map(|(cursor, _)| cursor), self.fingerprint.is_some());
         let read = move || {
-            let send =
-                |message| sender.send(message).map_err(|_| Error::failed("the job has stopped"));
+            let is_unheard = Cell::new(false);
+            let send = |message| {
+                is_unheard.set(sender.send(message).is_err());
+                if is_unheard.get() { Err(Error::failed("the job has stopped")) } else { Ok(()) }
+            };
             let cursors = Cursors { start: start.as_ref(), are_wanted };
             let census = stream.play_with("reading", cursors, &mut |mut batch, cursor| {
                 // A stream that has been put on disk has kept all its ids.
@@ -155,8 +159,10 @@ impl ShareReader {
                     batch.own_ids = Some(Box::new(OwnIds { ids, ..OwnIds::default() }));
                 }
                 send(Message::Batch(batch, cursor.map(Box::new)))
-            })?;
-            send(Message::End(Box::new(census)))
+            });
+            let sent = census.and_then(|census| send(Message::End(Box::new(census))));
+            // A shard that fails drops its reader before it raises its error, which must be the one that is told.
+            if is_unheard.get() { Ok(()) } else { sent }
         };
         let failure = self.failure.clone();
         let spawned =
