@@ -141,7 +141,8 @@ impl ClassFile {
             let has_usual_name =
                 [&id, &class].iter().any(|cell| COLUMN_NAMES.contains(&&cell.to_lowercase()[..]));
             let stands_out = has_usual_name || (are_integers && !numbers.is_empty());
-            if is_integer || numbers.contains_key(&class) || !stands_out {
+            let is_file = matches!(self.origin, Origin::Named(_));
+            if !is_file || is_integer || numbers.contains_key(&class) || !stands_out {
                 add(&mut numbers, &id, class);
             }
         }

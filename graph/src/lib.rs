@@ -14,6 +14,7 @@ mod features;
 pub mod generate;
 pub mod ids;
 mod instructions;
+pub mod interrupt;
 mod meters;
 pub mod order;
 mod prefetch;

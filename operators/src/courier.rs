@@ -8,6 +8,7 @@ use std::io::Write;
 use std::sync::Arc;
 
 use crossbeam_channel::{Receiver, Sender, TryRecvError, unbounded};
+use streamcut_graph::interrupt::inherited;
 use streamcut_graph::shard::{Packet, Peers, Post};
 use streamcut_graph::{Error, Result};
 use timely::Accountable;
@@ -48,7 +49,7 @@ pub fn run_shards<T: Send + 'static>(
             let mut peers = Peers::new(shard, roster.loaders, turn, Box::new(post));
             watched.contain(|| work(&mut peers))
         };
-        let thread = std::thread::Builder::new().name("shard".into()).spawn(run);
+        let thread = std::thread::Builder::new().name("shard".into()).spawn(inherited(run));
         threads.push(thread.map_err(|cause| Error::io("starting a loader", &cause))?);
     }
     drop(outgoing);

@@ -14,7 +14,7 @@ pub use table::tables;
 use crate::config::{Config, TumblingWindow};
 
 /// Refuses settings that cannot go together.
-pub(crate) fn check(config: &Config) -> Result<()> {
+pub fn check(config: &Config) -> Result<()> {
     config.partitioner.check(&config.setup(&Resources::default()))?;
     config.reading().check()?;
     let has_event_time = matches!(config.tumbling_window(), Some(TumblingWindow::EventTime(_)));

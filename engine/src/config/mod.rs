@@ -154,7 +154,7 @@ impl Config {
     }
 
     /// How to read the input for this job.
-    pub(crate) fn reading(&self) -> ReadOptions {
+    pub fn reading(&self) -> ReadOptions {
         let value = if self.options.deletions {
             Some(Value::Sign)
         } else {

@@ -15,6 +15,7 @@ pub(crate) use dgl::{NodeTypes, check_node_type};
 pub(crate) use edge_rows::EdgeTable;
 pub(crate) use line_numbers::{IdSpan, warn_of_gaps};
 use streamcut_graph::ids::{Names, SharedNames};
+use streamcut_graph::interrupt::inherited;
 use streamcut_graph::write::{Claims, Finished, WriteOptions};
 use streamcut_graph::{Part, Result};
 use streamcut_operators::Failure;
@@ -92,14 +93,14 @@ impl Outputs {
             *of_text = journal.take_if(|journal| journal.is_text());
         }
         let (sender, orders) = bounded(QUEUED_BATCHES);
-        let writer = thread::spawn(move || {
+        let writer = thread::spawn(inherited(move || {
             failure.contain(|| {
                 for order in orders {
                     self.obey(order, journal.as_mut(), &names)?;
                 }
                 Ok(self)
             })
-        });
+        }));
         (sender, writer)
     }
 

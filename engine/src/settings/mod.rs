@@ -18,6 +18,7 @@ use streamcut_graph::read::Origin;
 use streamcut_graph::{Error, Result, WarningKind, Warnings};
 use streamcut_operators::cluster::Secret;
 
+use crate::classes::ClassFile;
 use crate::config::{Config, vertex_default};
 
 /// Every setting, in the order that they are applied.
@@ -30,6 +31,8 @@ fn all() -> impl Iterator<Item = &'static Setting> {
 pub struct Settings {
     /// What to read, as one stream.
     pub inputs: Vec<Origin>,
+    /// Tables of classes, which come before those of the setting `classes`.
+    pub classes: Vec<Origin>,
     given: Vec<(&'static Setting, OsString)>,
 }
 
@@ -78,6 +81,7 @@ impl Settings {
     pub fn config(&self, warnings: Warnings) -> Result<Config> {
         self.check_pairs()?;
         let mut config = Config { inputs: self.inputs.clone(), ..Config::default() };
+        config.classes = self.classes.iter().cloned().map(ClassFile::new).collect();
         config.read.warnings = warnings;
         for setting in all() {
             if let Some(default) = setting.default {

@@ -6,6 +6,7 @@ use std::time::Duration;
 
 use crossbeam_channel::{Receiver, RecvTimeoutError, Sender, bounded};
 use streamcut_graph::ids::Names;
+use streamcut_graph::interrupt::inherited;
 use streamcut_graph::random::mix;
 use streamcut_graph::read::{
     Census, Cursor, Cursors, EdgeStream, Input, InputNeeds, Progress, Share, SizedBy, Sizes, Sizing,
@@ -165,8 +166,9 @@ impl ShareReader {
             if is_unheard.get() { Ok(()) } else { sent }
         };
         let failure = self.failure.clone();
-        let spawned =
-            std::thread::Builder::new().name("reader".into()).spawn(move || failure.contain(read));
+        let spawned = std::thread::Builder::new()
+            .name("reader".into())
+            .spawn(inherited(move || failure.contain(read)));
         spawned.map(drop).map_err(|cause| Error::io("starting the reader", &cause))
     }
 

@@ -260,7 +260,7 @@ impl ReadOptions {
     }
 
     /// Whether some records may not become edges, so that counting the records does not count those.
-    pub(super) fn may_drop_records(&self) -> bool {
+    pub fn may_drop_records(&self) -> bool {
         self.simple
             || self.skip_bad_lines
             || self.min_weight.is_some()
@@ -279,6 +279,11 @@ impl ReadOptions {
     /// Whether batches carry an [`Extra`](crate::Extra) for each edge.
     pub fn has_extras(&self) -> bool {
         self.value.is_some() || self.time_column.is_some()
+    }
+
+    /// Whether nothing is read of a record but its two ends.
+    pub fn needs_only_ends(&self) -> bool {
+        self.needed_value().is_none() && self.time_column.is_none()
     }
 
     /// The part of the budget that finding repeats may take.

@@ -3,7 +3,9 @@
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 
-/// A handle on a job's progress; clones share it.
+use crate::interrupt::stop_point;
+
+/// A handle on a job's progress; clones share it. Telling it of progress is a [`stop_point`].
 #[derive(Clone, Debug, Default)]
 pub struct Progress(Arc<Shared>);
 
@@ -17,6 +19,7 @@ struct Shared {
 impl Progress {
     /// Starts a phase that will handle `total` edges, if that is known.
     pub fn begin(&self, phase: &'static str, total: Option<u64>) {
+        stop_point();
         *self.0.phase.lock().unwrap_or_else(PoisonError::into_inner) = (phase, total);
         self.0.edges.store(0, Ordering::Relaxed);
     }
@@ -33,6 +36,7 @@ impl Progress {
 
     /// Counts edges that the phase has handled.
     pub fn advance(&self, edges: usize) {
+        stop_point();
         self.0.edges.fetch_add(edges as u64, Ordering::Relaxed);
     }
 

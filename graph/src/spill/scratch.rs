@@ -8,6 +8,7 @@ use std::sync::{Mutex, PoisonError};
 
 use bytemuck::Pod;
 
+use crate::interrupt::stop_point;
 use crate::{Error, Meters, Result};
 
 /// A folder for scratch files, and the meters that count what goes in and out of them.
@@ -128,6 +129,7 @@ impl<T: Pod> Spill<T> {
 
     /// Adds to `items` the `count` items from `start`, or as many as there are.
     pub fn read(&self, start: u64, count: usize, items: &mut Vec<T>) -> Result<()> {
+        stop_point();
         let kept = items.len();
         let count = self.len.saturating_sub(start).min(count as u64);
         items.resize(kept + count as usize, T::zeroed());

@@ -1,5 +1,6 @@
 //! Runs tasks on threads of their own, and gives their results in the order that they were started.
 
+use crate::interrupt::inherited;
 use std::collections::VecDeque;
 use std::thread::{self, JoinHandle};
 
@@ -19,7 +20,7 @@ impl<T: Send + 'static> InOrder<T> {
     #[must_use]
     pub fn start(&mut self, task: impl FnOnce() -> T + Send + 'static) -> Option<T> {
         let oldest = if self.running.len() == self.threads { self.wait_for_oldest() } else { None };
-        self.running.push_back(thread::spawn(task));
+        self.running.push_back(thread::spawn(inherited(task)));
         oldest
     }
 

@@ -1,6 +1,7 @@
 //! A file that has no name yet. Once it is large, a thread of its own writes it, so that the run goes on
 //! while the disk is busy.
 
+use crate::interrupt::inherited;
 use std::fs::File;
 use std::io::{self, Write};
 use std::path::Path;
@@ -59,7 +60,7 @@ impl Write for PendingFile {
                 (self.file.as_file().try_clone()?, sync_channel(WAITING_PIECES));
             let thread = thread::Builder::new()
                 .name("writer".into())
-                .spawn(move || write_pieces(file, &receiver))?;
+                .spawn(inherited(move || write_pieces(file, &receiver)))?;
             self.writer = Some(Writer { pieces, thread });
         }
         let Some(Writer { pieces, .. }) = &self.writer else {

@@ -1,10 +1,11 @@
 //! Writes a table as text.
 
+use rayon::ThreadPool;
 use rayon::prelude::*;
-use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use super::{Cell, Column, Finished, OutputFile, Sink, Style, integers};
 use crate::Result;
+use crate::interrupt::thread_pool;
 
 const BUFFER_BYTES: usize = 1 << 18;
 /// The rows that one thread spells at a time, and the most such pieces in memory.
@@ -75,7 +76,7 @@ impl TextWriter {
         };
         if self.pool.is_none() && self.threads > 1 && count >= 4 * PIECE_ROWS {
             // If the system has no threads to give, this one does the work.
-            self.pool = ThreadPoolBuilder::new().num_threads(self.threads.min(PIECES)).build().ok();
+            self.pool = thread_pool(self.threads.min(PIECES)).ok();
             self.pieces.resize(PIECES, Vec::new());
         }
         let mut first = 0;

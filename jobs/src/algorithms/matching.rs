@@ -6,6 +6,7 @@
 //! came first. Between windows it keeps 16 bytes a vertex.
 
 use bytemuck::{Pod, Zeroable};
+use streamcut_graph::interrupt::stop_point_in;
 use streamcut_graph::read::Value;
 use streamcut_graph::spill::Sorter;
 use streamcut_graph::write::{Cell, Column, end_cells};
@@ -128,6 +129,7 @@ impl Consumer for GreedyMatching {
     fn close_window(&mut self) -> Result<()> {
         let mut offers = self.offers.take_sorted()?;
         while let Some(offer) = offers.take_next()? {
+            stop_point_in(offer.edge.src.index());
             self.offer(offer.edge, offer.weight());
         }
         Ok(())

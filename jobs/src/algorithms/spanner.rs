@@ -5,6 +5,7 @@
 //! dropped edge is *pinned*, and a merge may drop only edges that are not. A summary is its kept
 //! edges, at 8 bytes each.
 
+use streamcut_graph::interrupt::stop_point;
 use streamcut_graph::write::{Column, end_cells};
 use streamcut_graph::{Edge, Result, Vertex};
 use streamcut_operators::{Routed, Summary, Time};
@@ -87,6 +88,7 @@ impl Spanner {
 
     /// Searches from both `ends`, always on the cheaper side, and gives the arc at which they meet.
     fn search(&mut self, ends: Edge, hops: u32) -> Option<(Vertex, Arc)> {
+        stop_point();
         self.searches += 2;
         let mut costs = [0; 2];
         for (side, end) in ends.ends().into_iter().enumerate() {

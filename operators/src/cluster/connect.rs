@@ -8,6 +8,7 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use crossbeam_channel::{Sender, unbounded};
+use streamcut_graph::interrupt::{inherited, stop_point};
 use streamcut_graph::{Error, Meters, Result};
 
 use super::Topology;
@@ -58,7 +59,7 @@ pub(super) fn connect(
     });
     for (process, address) in addresses[..own].iter().cloned().enumerate() {
         let meeting = Arc::clone(&meeting);
-        thread::spawn(move || meeting.dial(process, &address));
+        thread::spawn(inherited(move || meeting.dial(process, &address)));
     }
 
     let mut links: Vec<Option<Link>> = addresses.iter().map(|_| None).collect();
@@ -69,6 +70,7 @@ pub(super) fn connect(
         (0..links.len()).filter(|&process| process != own && links[process].is_none()).collect()
     };
     while !missing(&links).is_empty() && Instant::now() < deadline {
+        stop_point();
         meeting.accept(&listener, MAX_HANDSHAKES + own);
         match inbox.recv_timeout(POLL) {
             Ok(Event::Met(connection, hello)) if missing(&links).contains(&hello.process) => {
@@ -118,18 +120,19 @@ impl Meeting {
             && let Ok((socket, _)) = listener.accept()
         {
             let meeting = Arc::clone(self);
-            thread::spawn(move || {
+            thread::spawn(inherited(move || {
                 if let Ok((connection, hello)) =
                     greet(socket, &meeting.hello, meeting.secret.as_ref(), false)
                 {
                     let _ = meeting.events.send(Event::Met(connection, hello));
                 }
-            });
+            }));
         }
     }
 
     fn dial(&self, process: usize, address: &str) {
         while !self.is_over.load(Ordering::Relaxed) {
+            stop_point();
             match open(address)
                 .and_then(|socket| greet(socket, &self.hello, self.secret.as_ref(), true))
             {

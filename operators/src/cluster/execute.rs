@@ -5,6 +5,7 @@ use std::thread;
 use std::time::Duration;
 
 use crossbeam_channel::unbounded;
+use streamcut_graph::interrupt::{self, Heritage, inherited};
 use streamcut_graph::{Error, Meters, Result};
 use timely::communication::allocator::zero_copy::initialize::initialize_networking_from_sockets;
 use timely::communication::allocator::{AllocatorBuilder, ProcessBuilder};
@@ -32,11 +33,14 @@ pub fn execute<T: Send + 'static>(
     let (sender, outcomes) = unbounded();
     let alarm = sender.clone();
     failure.watch(move |_| _ = alarm.send(None));
+    let stopped = failure.clone();
+    interrupt::watch(move || stopped.raise(Error::failed("the run was interrupted")));
 
     let (allocators, network) = allocate(topology, settings, meters, &failure)?;
-    let watched = failure.clone();
+    let (watched, heritage) = (failure.clone(), Heritage::of_this_thread());
     let workers =
         timely::execute::execute_from(allocators, network, Default::default(), move |worker| {
+            heritage.take_up();
             let thread = thread::current();
             watched.watch(move |_| thread.unpark());
             let result = watched.contain(|| work(worker, &watched));
@@ -46,11 +50,11 @@ pub fn execute<T: Send + 'static>(
             result
         });
     let workers = workers.map_err(|cause| Error::failed(format!("starting workers: {cause}")))?;
-    thread::spawn(move || {
+    thread::spawn(inherited(move || {
         let results = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| workers.join()));
         let results = results.ok().and_then(|all| all.into_iter().map(|one| one.ok()?).collect());
         sender.send(results)
-    });
+    }));
 
     let results = outcomes.recv().ok().flatten();
     if let Err(error) = failure.check() {

@@ -10,6 +10,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
 use std::thread;
 use std::time::Duration;
 
+use streamcut_graph::interrupt::inherited;
 use streamcut_graph::{Error, Meters};
 use timely::communication::allocator::zero_copy::stream::Stream;
 use timely::communication::networking::MessageHeader;
@@ -77,11 +78,11 @@ impl Link {
             failure: failure.clone(),
         });
         let (beating, watching) = (Arc::downgrade(&shared), Arc::downgrade(&shared));
-        thread::spawn(move || {
+        thread::spawn(inherited(move || {
             while beating.upgrade().is_some_and(|link| link.send(Kind::Heartbeat, &[])) {
                 thread::sleep(HEARTBEAT);
             }
-        });
+        }));
         let own_name = topology.name(topology.process);
         failure.watch(move |error| abort(&watching, &own_name, error));
         Self(shared)
@@ -98,10 +99,10 @@ fn abort(link: &Weak<Shared>, own_name: &str, error: &Error) {
     // On another thread, because a send to a frozen peer may be holding the writer for ever.
     let (sent, wait) = crossbeam_channel::bounded(1);
     let sender = Arc::clone(&link);
-    thread::spawn(move || {
+    thread::spawn(inherited(move || {
         sender.send(Kind::Abort, &message.as_bytes()[..message.len().min(MAX_PAYLOAD)]);
         sent.send(())
-    });
+    }));
     let _ = wait.recv_timeout(FAREWELL);
     let _ = link.socket.shutdown(Shutdown::Both);
 }

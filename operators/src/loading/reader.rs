@@ -3,6 +3,7 @@
 use crossbeam_channel::{Receiver, bounded};
 use serde::{Deserialize, Serialize};
 use streamcut_graph::ids::SharedNames;
+use streamcut_graph::interrupt::inherited;
 use streamcut_graph::read::Census;
 use streamcut_graph::{Batch, Error, Result, State, Warning};
 use timely::scheduling::SyncActivator;
@@ -72,7 +73,7 @@ pub(super) fn spawn(
 ) -> Receiver<Read> {
     let (sender, receiver) = bounded(feeds_ahead);
     let watched = failure.clone();
-    let spawned = std::thread::Builder::new().name("reader".into()).spawn(move || {
+    let spawned = std::thread::Builder::new().name("reader".into()).spawn(inherited(move || {
         let send = |read| {
             let delivered = sender.send(read).is_ok() && waker.activate().is_ok();
             if delivered { Ok(()) } else { Err(Error::failed("the job has stopped")) }
@@ -81,7 +82,7 @@ pub(super) fn spawn(
             // The loader may take the report and end the job before it could be woken.
             let _ = send(Read::End(Box::new(report)));
         }
-    });
+    }));
     failure.guard(spawned.map_err(|cause| Error::io("starting the reader", &cause)));
     receiver
 }

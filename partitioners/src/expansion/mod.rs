@@ -9,6 +9,7 @@ mod heap;
 
 pub(crate) use graph::{Graph, UNPLACED};
 use heap::Heap;
+use streamcut_graph::interrupt::stop_point;
 use streamcut_graph::random::Random;
 use streamcut_graph::{Part, Vertex};
 
@@ -113,6 +114,7 @@ impl<'a> Expansion<'a> {
             }
         }
         while self.has_room(quota) {
+            stop_point();
             if let Some(vertex) = self.heap.pop() {
                 self.expand(vertex, quota);
             } else if let Some(seed) = self.next_seed() {

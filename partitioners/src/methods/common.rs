@@ -1,6 +1,6 @@
 //! What several methods have in common.
 
-use streamcut_graph::{Edge, Error, PREFETCH_DISTANCE, Result};
+use streamcut_graph::{Edge, PREFETCH_DISTANCE};
 
 /// Fennel's αγ, for γ = 1.5 and α = √k·links/nodes^1.5.
 pub(super) fn fennel_slope(parts: usize, links: f64, nodes: f64) -> f64 {
@@ -12,10 +12,4 @@ pub(super) fn fennel_slope(parts: usize, links: f64, nodes: f64) -> f64 {
 pub(super) fn with_ahead(edges: &[Edge]) -> impl Iterator<Item = (Edge, Edge)> {
     let ahead = |index: usize| edges[(index + PREFETCH_DISTANCE).min(edges.len() - 1)];
     edges.iter().enumerate().map(move |(index, &edge)| (edge, ahead(index)))
-}
-
-/// Starts so many `threads`.
-pub(super) fn thread_pool(threads: usize) -> Result<rayon::ThreadPool> {
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
-    pool.map_err(|cause| Error::failed(format!("starting threads: {cause}")))
 }

@@ -11,6 +11,7 @@
 //! Ties go to the lighter part, then the lower. The cap is on vertices, and a cut edge goes to the
 //! parts of both its ends. The adjacency lists are built in memory, at 16 bytes an edge.
 
+use streamcut_graph::interrupt::stop_point_in;
 use streamcut_graph::spec::{Parameter, Settings};
 use streamcut_graph::{Adjacency, Part, Result, Vertex};
 
@@ -95,6 +96,7 @@ fn stream(whole: Whole, by_id: bool, limit: u64, score: impl Fn(f64, f64) -> f64
     let (mut sizes, mut votes) = (capped_sizes(whole, limit), Votes::new(whole.setup.parts));
     let mut owners: Vec<Option<Part>> = vec![None; whole.vertices];
     for vertex in order {
+        stop_point_in(vertex.index());
         let placed = adjacency.of(vertex).iter().filter_map(|neighbour| owners[neighbour.index()]);
         for part in placed {
             votes.add(part.0.into(), 1);

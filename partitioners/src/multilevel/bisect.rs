@@ -5,6 +5,7 @@
 use std::collections::BinaryHeap;
 
 use streamcut_graph::Result;
+use streamcut_graph::interrupt::stop_point;
 use streamcut_graph::random::Random;
 
 use super::graph::{Link, keep_heaviest};
@@ -145,6 +146,7 @@ impl<'a> Halves<'a> {
     }
 
     fn solve(mut self, random: &mut Random) -> ((i64, i64), Vec<bool>) {
+        stop_point();
         let (nodes, mut frontier) = (self.is_left.len(), BinaryHeap::new());
         let start = random.below(nodes);
         let mut seeds = (start..nodes).chain(0..start);

@@ -2,6 +2,7 @@
 
 use rayon::prelude::*;
 use streamcut_graph::Part;
+use streamcut_graph::interrupt::stop_point;
 use streamcut_graph::random::{Random, mix};
 
 use super::burdened::BurdenedGraph;
@@ -79,6 +80,7 @@ impl Division {
 
 /// Whether each node of `burdened` is on the left, and the cost of that.
 fn halve(burdened: &BurdenedGraph, goals: &[Goal], seed: u64) -> (Cost, Vec<bool>) {
+    stop_point();
     let (graph, mut random) = (&burdened.graph, Random::new(seed));
     let (nodes, total) =
         (graph.nodes(), graph.weights.iter().map(|&weight| u64::from(weight)).sum::<u64>());

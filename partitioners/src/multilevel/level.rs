@@ -1,5 +1,6 @@
 //! One level of a hierarchy: a weighted graph whose links are in memory or on disk.
 
+use streamcut_graph::interrupt::stop_point;
 use streamcut_graph::spill::{Scratch, Spill};
 use streamcut_graph::{Buckets, CountingSort, Result, prefetch};
 
@@ -52,6 +53,7 @@ impl Level {
     ) -> Result<()> {
         let (mut node, mut links_read, mut buffer) = (0, 0, Vec::new());
         while node < self.nodes() {
+            stop_point();
             let mut links = match self {
                 Self::Memory(graph) => &graph.links[..],
                 Self::Disk { links, links_at_a_time, .. } => {

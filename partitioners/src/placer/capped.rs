@@ -1,5 +1,6 @@
 //! A partitioner with its ledger, under the cap.
 
+use streamcut_graph::interrupt::stop_point;
 use streamcut_graph::{Edge, Result};
 
 use crate::balance::RunningCap;
@@ -31,6 +32,7 @@ impl CappedMethod {
 
     /// Has the partitioner place some of the edges that it holds, and says whether any are left.
     pub fn drain(&mut self) -> Result<bool> {
+        stop_point();
         if let Some(running_cap) = &mut self.running_cap {
             self.ledger.set_cap(running_cap.catch_up());
         }

@@ -174,8 +174,29 @@ impl<'a> Intake<'a> {
 
     /// Adds a vertex that exists even if no edge touches it.
     pub fn vertex(&mut self, id: Id, error_at: impl FnOnce(String) -> Error) -> Result<()> {
-        let declared = self.declare(id);
+        self.vertex_on(id, Side::Left, error_at)
+    }
+
+    /// The same, on a `side` if the graph has two.
+    pub fn vertex_on(
+        &mut self,
+        id: Id,
+        side: Side,
+        error_at: impl FnOnce(String) -> Error,
+    ) -> Result<()> {
+        let declared = self.declare_on(id, side);
         self.settle(declared, error_at)
+    }
+
+    /// Gives a vertex its `weights`, as a line of a METIS file does.
+    pub fn weights_of_vertex(
+        &mut self,
+        id: Id,
+        weights: &[f64],
+        error_at: impl FnOnce(String) -> Error,
+    ) -> Result<()> {
+        let weighed = self.weigh_vertex(id, weights);
+        self.settle(weighed, error_at)
     }
 
     /// Makes ready for a file, of which the `layout` has the name, packing and encoding.

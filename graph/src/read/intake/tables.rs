@@ -62,7 +62,7 @@ impl Intake<'_> {
     }
 
     /// Adds all `pairs`. For a wrong one, `place` makes the error from its index and the cause.
-    pub(in crate::read) fn all_numbers(
+    pub fn all_numbers(
         &mut self,
         pairs: &[[u64; 2]],
         place: impl Fn(usize, String) -> Error,

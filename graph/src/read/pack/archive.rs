@@ -6,6 +6,7 @@ use std::fs::File;
 use std::io::{self, Cursor, Read};
 use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
 
+use crate::interrupt::inherited;
 use crate::read::text::bytes::Bytes;
 
 const PIECE_BYTES: u64 = 1 << 16;
@@ -20,11 +21,11 @@ impl Members {
     /// Runs `walk` on a thread. It hands each member to its argument, and stops if that says so.
     fn spawn(walk: impl FnOnce(&Outbox) -> io::Result<()> + Send + 'static) -> Self {
         let (sender, members) = sync_channel(0);
-        std::thread::spawn(move || {
+        std::thread::spawn(inherited(move || {
             let outbox = Outbox(sender);
             let ending = walk(&outbox).map(|()| None);
             let _ = outbox.0.send(ending);
-        });
+        }));
         Self(members)
     }
 

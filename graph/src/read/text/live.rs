@@ -1,5 +1,6 @@
 //! Sources that may go quiet and may never end: pipes, sockets and growing files.
 
+use crate::interrupt::inherited;
 use std::io::{self, Cursor, Read};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{Receiver, RecvTimeoutError, sync_channel};
@@ -30,7 +31,7 @@ impl Live {
     /// Reads `source` until it ends or `stop` is set.
     pub fn new(mut source: Bytes, stop: Arc<AtomicBool>) -> Self {
         let (sender, pieces) = sync_channel(4);
-        std::thread::spawn(move || {
+        std::thread::spawn(inherited(move || {
             let mut buffer = vec![0; PIECE_BYTES];
             loop {
                 let piece = match source.read(&mut buffer) {
@@ -42,7 +43,7 @@ impl Live {
                     break;
                 }
             }
-        });
+        }));
         let state = State { pieces: Some(pieces), current: Cursor::default(), error: None };
         Self { state: Arc::new(Mutex::new(state)), stop }
     }

@@ -2,6 +2,7 @@
 //!
 //! Each edge points to its end of higher degree, so a triangle is found once, from its lowest vertex.
 
+use streamcut_graph::interrupt::{inherited, stop_point};
 use streamcut_graph::{Adjacency, Edge, Vertex};
 
 use crate::vertex_map::VertexMap;
@@ -51,12 +52,14 @@ impl Oriented {
         let (threads, is_detailed) =
             (threads.min(1 + self.edges / EDGES_A_THREAD), by_vertex.is_some());
         let shares = std::thread::scope(|scope| {
-            let spawn = |first| scope.spawn(move || self.count_share(first, threads, is_detailed));
+            let spawn = |first| {
+                scope.spawn(inherited(move || self.count_share(first, threads, is_detailed)))
+            };
             let others: Vec<_> = (1..threads).map(spawn).collect();
             let own = self.count_share(0, threads, is_detailed);
             others
                 .into_iter()
-                .map(|other| other.join().expect("counting cannot fail"))
+                .map(|other| other.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
                 .chain([own])
                 .collect::<Vec<_>>()
         });
@@ -78,6 +81,7 @@ impl Oriented {
         let (mut marks, mut total) = (vec![0u8; vertices], 0);
         let mut counts = vec![0; if is_detailed { vertices } else { 0 }];
         for lowest in (first..vertices).step_by(step) {
+            stop_point();
             let middles = self.higher.of(Vertex(lowest as u32));
             for middle in middles {
                 marks[middle.index()] = 1;
@@ -118,6 +122,7 @@ impl Oriented {
         let arcs = |vertex: usize| (starts[vertex]..).zip(self.higher.of(Vertex(vertex as u32)));
         let (mut supports, mut marks) = (vec![0u64; self.edges], vec![None; self.vertices.len()]);
         for lowest in 0..self.vertices.len() {
+            stop_point();
             for (edge, end) in arcs(lowest) {
                 marks[end.index()] = Some(edge);
             }

@@ -2,8 +2,9 @@
 
 use rayon::prelude::*;
 use streamcut_graph::ids::Id;
+use streamcut_graph::interrupt::thread_pool;
 use streamcut_graph::shard::{self, Peers};
-use streamcut_graph::{Error, Result, Vertex};
+use streamcut_graph::{Result, Vertex};
 use streamcut_operators::Stepper;
 use streamcut_partitioners::sharded::{EdgeStash, send_edges};
 
@@ -98,10 +99,7 @@ fn collect<P: Program>(
 
 /// Steps this shard's `workers` until they end.
 fn play<P: Program>(peers: &mut Peers, workers: &mut [RoundsWorker<P>]) -> Result<()> {
-    let pool = (workers.len() > 1)
-        .then(|| rayon::ThreadPoolBuilder::new().num_threads(workers.len()).build())
-        .transpose();
-    let pool = pool.map_err(|cause| Error::failed(format!("starting threads: {cause}")))?;
+    let pool = (workers.len() > 1).then(|| thread_pool(workers.len())).transpose()?;
     let mut inboxes = vec![Vec::new(); workers.len()];
     loop {
         let step = |(worker, inbox): (&mut RoundsWorker<P>, _)| worker.step(inbox);

@@ -10,6 +10,7 @@ mod fennel;
 mod model;
 
 use model::{Mode, Modeller};
+use streamcut_graph::interrupt::stop_point;
 use streamcut_graph::random::Random;
 use streamcut_graph::read::InputNeeds;
 use streamcut_graph::spec::Parameter;
@@ -105,6 +106,7 @@ impl HeiStreamE {
 impl Partitioner for HeiStreamE {
     fn push(&mut self, mut edges: &[Edge], ledger: &mut Ledger) -> Result<()> {
         while let Some(batch) = self.batches.add(&mut edges)? {
+            stop_point();
             self.solve(&batch, ledger);
         }
         Ok(())

@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
+use streamcut_graph::interrupt::thread_pool;
 use streamcut_graph::{Error, Result};
 
 use super::effort::Effort;
 use crate::Setup;
-use crate::methods::common::thread_pool;
 
 pub(super) struct Context {
     pub setup: Setup,

@@ -1,6 +1,7 @@
 //! The method on one loader: it keeps the edges until the stream ends, places the vertices, and hands the edges on.
 
 use streamcut_graph::ids::{Names, SharedNames};
+use streamcut_graph::interrupt::thread_pool;
 use streamcut_graph::{BATCH_EDGES, Edge, Extent, Extra, Part, Result};
 
 use super::Options;
@@ -14,7 +15,6 @@ use super::repair::fill_empty_parts;
 use super::solve::{Level, Solver};
 use super::weights::Weights;
 use crate::in_memory::MAX_EDGES;
-use crate::methods::common::thread_pool;
 use crate::multilevel::{AnyLink, LinkLists};
 use crate::{GraphSize, Ledger, Partitioner, Setup, VertexFacts, VertexFigures};
 

@@ -9,6 +9,7 @@
 //! And after a failure, the edges destroyed are those that cost most to communicate, not the latest.
 
 use foldhash::HashMap;
+use streamcut_graph::interrupt::{stop_point, stop_point_in};
 use streamcut_graph::{Edge, Part, Vertex};
 
 use super::best_first::expand;
@@ -81,6 +82,7 @@ impl<'a> Search<'a> {
     /// Places edges by index, each in its part or, with none, by the rule of repair.
     pub fn add_all(&mut self, placed: impl IntoIterator<Item = (u32, Option<Part>)>) {
         for (index, part) in placed {
+            stop_point_in(index as usize);
             let edge = self.edges[index as usize];
             let part = part.filter(|&part| self.costs.has_room(part, 1, self.missing(edge, part)));
             let part = part.unwrap_or_else(|| self.repair_part(edge));
@@ -198,6 +200,7 @@ impl<'a> Search<'a> {
         let threshold = (min + self.tuning.gamma * (max - min)).min(max);
         let mut removed = Vec::new();
         for part in self.all().filter(|part| times[part.index()] >= threshold) {
+            stop_point();
             let count =
                 (self.tuning.theta * self.stacks[part.index()].len() as f64).ceil() as usize;
             if costliest_first {

@@ -12,6 +12,7 @@ use std::ops::Range;
 use bytemuck::Pod;
 pub(crate) use contract::sum_by_votes;
 pub(crate) use room::Room;
+use streamcut_graph::interrupt::stop_point;
 use streamcut_graph::spill::Spill;
 use streamcut_graph::{Result, Vertex};
 use write::ListWriter;
@@ -141,6 +142,7 @@ impl<L: AnyLink> LinkLists<L> {
 
     /// The block of these `nodes`. If their links are on disk, they are read into `buffer`.
     pub fn load<'a>(&'a self, nodes: Range<usize>, buffer: &'a mut Vec<L>) -> Result<Block<'a, L>> {
+        stop_point();
         let (start, end) = (self.starts[nodes.start], self.starts[nodes.end]);
         let links = match &self.store {
             Store::Memory { links, .. } => &links[start as usize..end as usize],

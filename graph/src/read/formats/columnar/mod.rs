@@ -180,6 +180,30 @@ impl Columnar {
     }
 }
 
+impl Intake<'_> {
+    /// Adds the rows of `batches` that are in memory, whose columns are found as a file's are. Says whether
+    /// the ids are in columns of text.
+    pub fn arrow_batches(
+        &mut self,
+        schema: &Schema,
+        batches: impl Iterator<Item = Result<RecordBatch, ArrowError>> + 'static,
+    ) -> Result<bool> {
+        let file = Origin { name: self.layout.file.clone(), format: "a table" };
+        let reader = Columnar::arrow(schema, Box::new(batches), file, &[], self.options)?;
+        let mut roots = reader.places.iter().take(2).filter_map(Place::root);
+        let has_texts = roots.any(|root| is_text(schema.field(root).data_type()));
+        Box::new(reader).read(self)?;
+        Ok(has_texts)
+    }
+}
+
+fn is_text(kind: &DataType) -> bool {
+    match kind {
+        DataType::Dictionary(_, values) => is_text(values),
+        _ => kind.is_string() || matches!(kind, DataType::Binary | DataType::LargeBinary),
+    }
+}
+
 impl Reader for Columnar {
     fn read(mut self: Box<Self>, intake: &mut Intake) -> Result<()> {
         intake.layout.format = self.file.format.into();

@@ -5,6 +5,7 @@
 
 use std::ops::RangeInclusive;
 
+use streamcut_graph::interrupt::stop_point_in;
 use streamcut_graph::random::Random;
 use streamcut_graph::{Part, with_best_instructions};
 
@@ -207,6 +208,7 @@ impl<M: Mask> Annealing<'_, M> {
     /// Moves `node` to its best other part, if the temperature allows. Says whether it stays awake.
     #[inline(always)]
     fn offer_move(&mut self, node: usize) -> bool {
+        stop_point_in(node);
         let (from, nets) = (self.placement[node], self.graph.nets.of(node));
         self.work += 4 + nets.len() as u64;
         // Leaving costs a replica for each net that stays behind, less those that the new part has.

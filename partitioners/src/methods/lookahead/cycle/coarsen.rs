@@ -2,6 +2,7 @@
 
 use super::hypergraph::Hypergraph;
 use crate::multilevel::{Clustering, Clusters};
+use streamcut_graph::interrupt::stop_point_in;
 use streamcut_graph::random::Random;
 
 /// The vote of a net of weight one between two nodes.
@@ -27,6 +28,7 @@ pub(super) fn cluster(
     let mut is_joined = vec![false; graph.nodes()];
     let mut last_loose = foldhash::HashMap::<u32, u32>::default();
     for node in order.into_iter().map(|node| node as usize) {
+        stop_point_in(node);
         if is_joined[node] {
             continue;
         }

@@ -8,6 +8,7 @@ mod spans;
 use anneal::{Heat, anneal};
 use hypergraph::{Hypergraph, Lists};
 use streamcut_graph::Part;
+use streamcut_graph::interrupt::stop_point_in;
 use streamcut_graph::random::Random;
 
 use super::mask::{Mask, Wide};
@@ -147,6 +148,7 @@ fn bundle(window: &Subgraph, class_of: impl Fn(usize) -> u32) -> (Hypergraph, Ve
     let mut last_node = vec![u32::MAX; window.vertices()];
     let mut owned = Vec::new();
     for owner in window.all_vertices() {
+        stop_point_in(owner.index());
         owned.clear();
         owned.extend(window.slots(owner).map(|slot| (class_of(slot), slot as u32)));
         owned.sort_unstable();

@@ -25,6 +25,7 @@ use queue::{Queue, Standing};
 use rayon::prelude::*;
 use scan::{Findings, FoundEdge, Scan};
 use seeds::Seeds;
+use streamcut_graph::interrupt::stop_point;
 use streamcut_graph::{Part, Vertex, prefetch, with_best_instructions};
 use waiting::Waiting;
 
@@ -135,6 +136,7 @@ impl<'a> Expansion<'a> {
         self.quota = quota;
         let mut expanding = Vec::new();
         while self.room() > 0 {
+            stop_point();
             expanding.clear();
             self.queue.pop(&mut expanding);
             while expanding.len() < self.boundary.len() / self.boundary_a_step

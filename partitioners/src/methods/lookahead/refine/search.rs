@@ -4,6 +4,7 @@
 //! and makes them in order. So the result does not depend on the number of threads.
 
 use rayon::prelude::*;
+use streamcut_graph::interrupt::stop_point;
 use streamcut_graph::random::mix;
 use streamcut_graph::{Part, Vertex, prefetch};
 
@@ -120,6 +121,7 @@ impl<'a, M: Mask> Search<'a, M> {
         // The busiest vertices go first, so that the others know which of their parts are thin.
         let mut end = graph.first_hub();
         while end > 0 {
+            stop_point();
             let work_a_vertex = graph.degree(Vertex(end as u32 - 1)) as usize + 2;
             let piece = PIECE_EDGES.div_ceil(work_a_vertex);
             let first = end.saturating_sub(block_edges.max(1).div_ceil(work_a_vertex));

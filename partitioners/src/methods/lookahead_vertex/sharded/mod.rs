@@ -10,6 +10,7 @@ mod search;
 
 use cycle::Cycle;
 use level::{Finest, SpreadLevel};
+use streamcut_graph::interrupt::thread_pool;
 use streamcut_graph::shard::Peers;
 use streamcut_graph::{Extent, Part, Result, State, Stored};
 
@@ -20,7 +21,6 @@ use super::edges::Scale;
 use super::plan::Plan;
 use super::repair::fill_empty_parts;
 use super::solve::Solver;
-use crate::methods::common::thread_pool;
 use crate::sharded::{EdgeStash, HomeReplicas, Phased, Shard};
 use crate::{Quality, Setup, Strangers, VertexFacts, VertexFigures};
 
