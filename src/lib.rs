@@ -23,7 +23,12 @@
 //!
 //! `timely` and `serde` are re-exported, so this crate is the only dependency that is needed.
 
+#[cfg(feature = "cli")]
+mod cli;
 mod library;
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod program;
 
 pub use library::custom::{Ledger, Partitioner, Unplaced};
 pub use library::edge::{Edge, Placed, VertexId};

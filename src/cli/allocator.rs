@@ -7,10 +7,8 @@ use std::alloc::{GlobalAlloc, Layout, System};
 
 const HUGE_PAGE: usize = 2 << 20;
 
-struct HugePages;
-
-#[global_allocator]
-static ALLOCATOR: HugePages = HugePages;
+/// The allocator. The program and the Python package each make it their global one.
+pub struct HugePages;
 
 /// Gives large blocks back to the system when they are freed, so that peak memory is what is used.
 pub fn configure() {

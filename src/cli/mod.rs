@@ -1,7 +1,9 @@
 //! The command line.
 
+#[cfg(target_os = "linux")]
+pub mod allocator;
 mod commands;
-mod comparison;
+pub mod comparison;
 mod flags;
 mod launch;
 mod progress;
@@ -9,6 +11,8 @@ mod publish;
 mod summary;
 mod units;
 mod warnings;
+
+use std::path::PathBuf;
 
 use clap::{CommandFactory, Parser, Subcommand};
 use commands::{
@@ -43,7 +47,8 @@ enum Command {
 }
 
 impl Cli {
-    pub fn run(self) -> Result<()> {
+    /// Does what the user has asked. `launch` starts the file `program`, or else this executable.
+    pub fn run(self, program: Option<PathBuf>) -> Result<()> {
         match self.command {
             Command::Partition(args) => args.run(),
             Command::Run(args) => args.run(),
@@ -52,7 +57,7 @@ impl Cli {
             Command::Inspect(args) => args.run(),
             Command::Generate(args) => args.run(),
             Command::Convert(args) => args.run(),
-            Command::Launch(args) => args.run(Self::command()),
+            Command::Launch(args) => args.run(Self::command(), program),
             Command::Partitioners(args) => args.run(),
             Command::Machine(args) => args.run(),
             Command::Completions(args) => args.run(Self::command()),

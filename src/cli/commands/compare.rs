@@ -111,7 +111,7 @@ impl Args {
         let found = progress::show(false, |progress| {
             compare(&config, &sweep, progress, |run| {
                 #[cfg(target_os = "linux")]
-                crate::allocator::trim();
+                crate::cli::allocator::trim();
                 // A log has no bar to watch.
                 if !std::io::stderr().is_terminal() {
                     let _ = writeln!(

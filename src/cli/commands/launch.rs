@@ -25,8 +25,8 @@ pub struct Args {
 }
 
 impl Args {
-    pub fn run(self, program: clap::Command) -> Result<()> {
-        let starts = LaunchPlan::read(&self.config, self.input, program)?.starts()?;
+    pub fn run(self, program: clap::Command, executable: Option<PathBuf>) -> Result<()> {
+        let starts = LaunchPlan::read(&self.config, self.input, program)?.starts(executable)?;
         if self.dry_run {
             print(&starts.iter().map(|start| start.command_line() + "\n").collect::<String>())
         } else {

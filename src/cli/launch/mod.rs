@@ -8,6 +8,7 @@ pub mod config;
 mod word;
 
 use std::io::{BufRead, BufReader, Write};
+use std::path::PathBuf;
 use std::process::{Child, Command, Stdio};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -33,9 +34,10 @@ pub struct Start {
 }
 
 impl LaunchPlan {
-    pub fn starts(&self) -> Result<Vec<Start>> {
-        let own =
-            std::env::current_exe().map_err(|cause| Error::io("finding this program", &cause))?;
+    /// The processes to start. On this host they run `program`, or else this executable.
+    pub fn starts(&self, program: Option<PathBuf>) -> Result<Vec<Start>> {
+        let own = program.map_or_else(std::env::current_exe, Ok);
+        let own = own.map_err(|cause| Error::io("finding this program", &cause))?;
         let own = Word::text(own.to_string_lossy());
         if self.hosts.is_empty() {
             let words = self.words(own, 0).iter().map(Word::local).collect();

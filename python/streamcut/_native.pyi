@@ -1,0 +1,36 @@
+from typing import Any, final
+
+from numpy.typing import NDArray
+
+from ._request import Request
+
+__all__ = ["VERSION", "Run", "Table", "command"]
+
+VERSION: str
+
+def command(program: str, arguments: list[str]) -> int: ...
+
+@final
+class Table:
+    @staticmethod
+    def of_columns(
+        name: str,
+        columns: list[tuple[str, NDArray[Any] | list[str | bytes | None]]],
+        starts_with_ends: bool = False,
+        vertices: list[list[str]] | None = None,
+    ) -> Table: ...
+    @staticmethod
+    def of_arrow(name: str, capsule: object) -> Table: ...
+    def has_text_ids(self) -> bool: ...
+
+@final
+class Run:
+    def __new__(cls, request: Request) -> Run: ...
+    def wait(self, seconds: float) -> bool: ...
+    def progress(self) -> tuple[str, str, int, int | None]: ...
+    def take_warnings(self) -> list[tuple[str, str]]: ...
+    def end_input(self) -> bool: ...
+    def close(self, seconds: float) -> None: ...
+    def finish(
+        self,
+    ) -> tuple[str | None, list[tuple[str, NDArray[Any]]], tuple[str, str] | None]: ...
