@@ -31,7 +31,7 @@ def _table_of(classes: Any, graph: Graph) -> Table | str | None:
     if is_path(classes):
         return os.fsdecode(classes)
     if isinstance(classes, Mapping) or is_instance(classes, "pandas", "Series"):
-        vertices = as_array("classes", [graph.id_of(vertex) for vertex in classes.keys()])
+        vertices = as_array("classes", [graph.id_of(vertex) for vertex, _ in classes.items()])
         values = as_array("classes", [value for _, value in classes.items()])
     else:
         values = as_array("classes", classes)

@@ -1,5 +1,6 @@
 """Makes one column of the caller's into what the extension module reads."""
 
+import math
 import numbers
 import sys
 import uuid
@@ -68,7 +69,7 @@ def column_of(name: str, values: Any) -> Column:
 
 def is_missing(cell: object) -> bool:
     """Whether `cell` is None, NaN, or one of pandas's ways to say the same."""
-    is_nan = isinstance(cell, (float, np.floating)) and cell != cell
+    is_nan = isinstance(cell, (float, np.floating)) and math.isnan(cell)
     return cell is None or is_nan or type(cell).__name__ in ("NAType", "NaTType")
 
 

@@ -77,7 +77,8 @@ def partition_graph(
         raise Error(f"DGL {dgl.__version__} asks for its parts in a way that is not known here")
 
     def assign(*given: Any, **named: Any) -> Any:
-        return partition_assignment(*given, **named, **(flags or {}))
+        named.update(flags or {})
+        return partition_assignment(*given, **named)
 
     # DGL takes no parts from its caller. A copy of its function that finds ours under the name of
     # METIS leaves DGL as it is for everybody else.

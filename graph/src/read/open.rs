@@ -12,7 +12,7 @@ use super::intake::Intake;
 use super::pack::{self, Members, Zip};
 use super::text::bytes::{self, Bytes};
 use super::text::lines::Lines;
-use super::text::live::{Live, Stoppable};
+use super::text::live::{Live, Socket, Stoppable};
 use super::{Format, Layout, ReadOptions};
 use crate::spill::Scratch;
 use crate::write::{ending, format_ending, is_standard};
@@ -94,7 +94,7 @@ impl<'a> Opening<'a> {
             return Ok((Box::new(io::stdin()), None));
         }
         if let Some(address) = tcp_address(&self.path) {
-            return Ok((Box::new(std::net::TcpStream::connect(address)?), None));
+            return Ok((Box::new(Socket::connect(address)?), None));
         }
         let file = File::open(&self.path)?;
         let seekable = file.metadata()?.is_file().then(|| file.try_clone()).transpose()?;

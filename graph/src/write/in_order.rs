@@ -1,8 +1,9 @@
 //! Runs tasks on threads of their own, and gives their results in the order that they were started.
 
-use crate::interrupt::inherited;
 use std::collections::VecDeque;
 use std::thread::{self, JoinHandle};
+
+use crate::interrupt::inherited;
 
 /// It suits tasks that take milliseconds, beside which starting a thread costs nothing.
 pub(super) struct InOrder<T> {

@@ -1,7 +1,6 @@
 //! A file that has no name yet. Once it is large, a thread of its own writes it, so that the run goes on
 //! while the disk is busy.
 
-use crate::interrupt::inherited;
 use std::fs::File;
 use std::io::{self, Write};
 use std::path::Path;
@@ -9,6 +8,8 @@ use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
 use std::thread::{self, JoinHandle};
 
 use atomic_write_file::AtomicWriteFile;
+
+use crate::interrupt::inherited;
 
 /// A smaller file is not worth a thread.
 const LARGE_BYTES: u64 = 4 << 20;

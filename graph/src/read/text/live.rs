@@ -1,13 +1,14 @@
 //! Sources that may go quiet and may never end: pipes, sockets and growing files.
 
-use crate::interrupt::inherited;
 use std::io::{self, Cursor, Read};
+use std::net::TcpStream;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{Receiver, RecvTimeoutError, sync_channel};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use super::bytes::Bytes;
+use crate::interrupt::{inherited, stop_point};
 
 /// How often a quiet source looks for a request to stop, and a file for growth.
 const POLL: Duration = Duration::from_millis(100);
@@ -106,5 +107,27 @@ impl Read for Stoppable {
             }
         }
         Ok(0)
+    }
+}
+
+/// A connection whose reader passes a [`stop_point`] now and then, so that a quiet peer cannot keep its thread alive.
+pub(in crate::read) struct Socket(TcpStream);
+
+impl Socket {
+    pub fn connect(address: &str) -> io::Result<Self> {
+        let stream = TcpStream::connect(address)?;
+        stream.set_read_timeout(Some(POLL))?;
+        Ok(Self(stream))
+    }
+}
+
+impl Read for Socket {
+    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
+        loop {
+            match self.0.read(out) {
+                Err(cause) if cause.kind() == io::ErrorKind::WouldBlock => stop_point(),
+                outcome => return outcome,
+            }
+        }
     }
 }
