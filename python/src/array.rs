@@ -68,7 +68,7 @@ impl Numbers {
         unsafe { self.first.offset(row as isize * self.stride).cast::<T>().read_unaligned() }
     }
 
-    /// The integer in `row`, or the bits of a float. It is an id if the array [has only ids](Self::has_only_ids).
+    /// The bits of the value in `row`. An integer is widened with its sign.
     #[inline(always)]
     pub fn bits(&self, row: usize) -> u64 {
         match self.kind {
@@ -78,14 +78,15 @@ impl Numbers {
         }
     }
 
-    /// Whether all values are integers, and none is negative.
-    pub fn has_only_ids(&self) -> bool {
+    pub fn has_integers(&self) -> bool {
+        !matches!(self.kind, Kind::Float32 | Kind::Float64)
+    }
+
+    /// The integer in `row`, as a user would write it.
+    pub fn spell(&self, row: usize) -> String {
         match self.kind {
-            Kind::UInt32 | Kind::UInt64 => true,
-            Kind::Int32 | Kind::Int64 => {
-                (0..self.len).fold(0, |bits, row| bits | self.bits(row)) >> 63 == 0
-            }
-            Kind::Float32 | Kind::Float64 => false,
+            Kind::Int32 | Kind::Int64 => self.bits(row).cast_signed().to_string(),
+            _ => self.bits(row).to_string(),
         }
     }
 

@@ -12,11 +12,11 @@ use foldhash::fast::RandomState;
 use hashbrown::HashTable;
 use hashbrown::hash_table::Entry;
 use streamcut_engine::Config;
-use streamcut_graph::ids::{Id, IdTable};
+use streamcut_graph::ids::{Id, IdTable, Names, Side};
 use streamcut_graph::interrupt::stop_point_in;
 use streamcut_graph::read::{EdgeStream, Input, InputNeeds, Progress, ReadOptions};
 use streamcut_graph::write::{Cell, Finished, Output, Sink};
-use streamcut_graph::{Edge, Error, Result, Warnings};
+use streamcut_graph::{Edge, Error, Part, Result, Warnings};
 
 use crate::ids::Ids;
 use crate::rows::{Columns, Values, published};
@@ -30,7 +30,7 @@ pub enum InputEdges {
     /// Each row of this table is an edge between the integers in it.
     Integers(Arc<TableSource>),
     /// From a reading of their own.
-    Read { edges: Vec<Edge>, ids: Box<IdTable> },
+    Read { edges: Vec<Edge>, ids: Box<IdTable>, is_two_sided: bool },
 }
 
 impl InputEdges {
@@ -53,16 +53,19 @@ impl InputEdges {
             edges.extend(batch.edges);
             Ok(())
         })?;
-        Ok(Self::Read { edges, ids: Box::new(IdTable::new(stream.names().clone())) })
+        let is_two_sided =
+            stream.names().read().iter().next().is_some_and(|id| id.sided().0.is_some());
+        Ok(Self::Read { edges, ids: Box::new(IdTable::new(stream.names().clone())), is_two_sided })
     }
 
     /// What Python needs to know the ends, if it does not have them.
     pub fn into_columns(self: Arc<Self>) -> Columns {
         // The workers have been joined, and have dropped their handles.
-        let Self::Read { edges, ids } = Arc::into_inner(self).expect("the run has ended") else {
+        let Self::Read { edges, ids, .. } = Arc::into_inner(self).expect("the run has ended")
+        else {
             return Vec::new();
         };
-        let ids = Ids::of(&ids.names().read());
+        let ids = Ids::of_ends(&ids.names().read());
         vec![("ids", Values::Ids(ids)), ("ends", Values::Indexes(bytemuck::cast_vec(edges)))]
     }
 
@@ -73,10 +76,21 @@ impl InputEdges {
         }
     }
 
+    /// Whether it is a table of integers, whose rows from `first` on are these `edges`.
+    fn has_integers_at(&self, first: usize, edges: &[Edge], names: &Names) -> bool {
+        let Self::Integers(table) = self else { return false };
+        let [src, dst] = table.ends();
+        let is_at = |(row, edge): (usize, &Edge)| {
+            names.get(edge.src) == Id::Number(src.bits(row))
+                && names.get(edge.dst) == Id::Number(dst.bits(row))
+        };
+        first + edges.len() <= table.rows() && (first..).zip(edges).all(is_at)
+    }
+
     #[inline(always)]
     fn key_at(&self, position: usize) -> Key {
         match self {
-            Self::Integers(table) => table.integers_in(position),
+            Self::Integers(table) => table.ends().map(|column| column.bits(position)),
             Self::Read { edges, .. } => edges[position].ends().map(|end| end.0.into()),
         }
     }
@@ -85,8 +99,19 @@ impl InputEdges {
     fn key_of(&self, [src, dst]: [Id; 2]) -> Option<Key> {
         match (self, src, dst) {
             (Self::Integers(_), Id::Number(src), Id::Number(dst)) => Some([src, dst]),
-            (Self::Integers(_), ..) => None,
-            (Self::Read { ids, .. }, ..) => Some([ids.get(src)?.0.into(), ids.get(dst)?.0.into()]),
+            (Self::Integers(_), ..) => {
+                let bits = |id: Id| match id {
+                    Id::Number(value) => Some(value),
+                    Id::Text(_) => id.as_signed().map(i64::cast_unsigned),
+                };
+                Some([bits(src)?, bits(dst)?])
+            }
+            (Self::Read { ids, is_two_sided, .. }, ..) => {
+                let mut scratch = Vec::new();
+                let mut number =
+                    |id: Id, side| ids.get(id.on(is_two_sided.then_some(side), &mut scratch));
+                Some([number(src, Side::Left)?.0.into(), number(dst, Side::Right)?.0.into()])
+            }
         }
     }
 }
@@ -135,11 +160,16 @@ impl Sink for EdgeParts {
         self.place([src, dst], part)
     }
 
-    fn try_integer_rows(&mut self, values: &[u64]) -> Result<bool> {
-        for &[src, dst, part] in values.as_chunks().0 {
-            self.place([Id::Number(src), Id::Number(dst)], part)?;
+    fn try_placed_edges(&mut self, edges: &[Edge], parts: &[Part], names: &Names) -> Result<bool> {
+        let next = self.placed..self.placed + edges.len();
+        if self.waiting.is_none() && self.edges.has_integers_at(next.start, edges, names) {
+            for (slot, part) in self.parts[next.clone()].iter_mut().zip(parts) {
+                *slot = part.0.into();
+            }
+            self.placed = next.end;
+            return Ok(true);
         }
-        Ok(true)
+        Ok(false)
     }
 
     fn finish(self: Box<Self>) -> Result<Finished> {

@@ -14,9 +14,10 @@ pub enum Ids {
 }
 
 impl Ids {
-    pub fn of(names: &Names) -> Self {
+    /// The `names` as the ends of edges, which need not say their side.
+    pub fn of_ends(names: &Names) -> Self {
         let mut ids = Self::Integers(Vec::with_capacity(names.len()));
-        names.iter().for_each(|id| ids.push(id));
+        names.iter().for_each(|id| ids.push(id.sided().1));
         ids
     }
 
@@ -50,7 +51,9 @@ impl Ids {
         };
         table.publish();
         let object = |id: Id| match id {
-            Id::Text(bytes) if str::from_utf8(bytes).is_err() => PyBytes::new(py, bytes).into_any(),
+            Id::Text(bytes) if id.sided().0.is_none() && str::from_utf8(bytes).is_err() => {
+                PyBytes::new(py, bytes).into_any()
+            }
             id => PyString::new(py, &id.to_string()).into_any(),
         };
         let objects: Vec<_> = table.names().read().iter().map(object).collect();

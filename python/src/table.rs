@@ -12,7 +12,7 @@ use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyCapsule, PyString};
 use streamcut_graph::ids::{Id, Names, Side};
 use streamcut_graph::read::{Abilities, Count, Intake, Origin, ReadOptions, Request, Source};
-use streamcut_graph::{Error, Result};
+use streamcut_graph::{Error, Extra, Result};
 
 use crate::array::Numbers;
 use crate::exception;
@@ -38,7 +38,7 @@ pub struct TableSource {
 enum Content {
     Columns {
         columns: Arc<[Column]>,
-        /// Whether the first two are the ends of the edges, and have only integers from 0 on.
+        /// Whether the first two are the ends of the edges, and have integers.
         starts_with_ids: bool,
     },
     Batches(Vec<RecordBatch>),
@@ -55,7 +55,6 @@ impl Table {
     #[staticmethod]
     #[pyo3(signature = (name, columns, starts_with_ends = false, vertices = None))]
     fn of_columns(
-        py: Python,
         name: String,
         columns: Vec<(String, Bound<PyAny>)>,
         starts_with_ends: bool,
@@ -70,8 +69,8 @@ impl Table {
         }
         let field = |(name, column): (_, &Column)| Field::new(name, column.data_type(), true);
         let fields: Vec<_> = names.into_iter().zip(columns.iter()).map(field).collect();
-        let has_ids = |column: &Column| column.numbers().is_some_and(Numbers::has_only_ids);
-        let starts_with_ids = starts_with_ends && py.detach(|| columns.iter().take(2).all(has_ids));
+        let has_ids = |column: &Column| column.numbers().is_some_and(Numbers::has_integers);
+        let starts_with_ids = starts_with_ends && columns.iter().take(2).all(has_ids);
         let [left, right] = vertices.unwrap_or_default();
         Ok(Self(Arc::new(TableSource {
             vertices: [names_of(&name, &left)?, names_of(&name, &right)?],
@@ -188,13 +187,13 @@ impl TableSource {
         }
     }
 
-    /// The ends of the edge in `row`, if it has [integer ends](Self::integer_ends).
+    /// The same columns, for a caller that knows that it has them.
     #[inline(always)]
-    pub fn integers_in(&self, row: usize) -> [u64; 2] {
+    pub fn ends(&self) -> [&Numbers; 2] {
         if let Content::Columns { columns, .. } = &self.content
             && let [Column::Numbers(src), Column::Numbers(dst), ..] = &columns[..]
         {
-            return [src.bits(row), dst.bits(row)];
+            return [src, dst];
         }
         unreachable!("its ends are no integers")
     }
@@ -209,9 +208,19 @@ impl TableSource {
         for rows in self.pieces() {
             pairs.clear();
             pairs.extend(rows.clone().map(|row| [src.bits(row), dst.bits(row)]));
-            intake.all_numbers(&pairs, |index, cause| {
-                Error::failed(format!("{}: row {}: {cause}", self.name, rows.start + index + 1))
-            })?;
+            let wrong = |row: usize, cause| {
+                Error::failed(format!("{}: row {}: {cause}", self.name, row + 1))
+            };
+            if pairs.as_flattened().iter().fold(0, |all, bits| all | bits) >> 63 == 0 {
+                intake.all_numbers(&pairs, |index, cause| wrong(rows.start + index, cause))?;
+                continue;
+            }
+            // The engine takes a negative id for a text.
+            for row in rows {
+                let texts = [src.spell(row), dst.spell(row)];
+                let ends = texts.each_ref().map(|text| Id::parse(text.as_bytes()));
+                intake.record(ends, Extra::default(), |cause| wrong(row, cause))?;
+            }
         }
         Ok(())
     }

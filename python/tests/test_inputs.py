@@ -77,6 +77,20 @@ def test_networkx_gives_the_parts_of_the_command(edges, program):
         assert streamcut.partition(graph, 4, "hash").parts.tolist() == expected
 
 
+def test_a_matrix_that_is_not_square_has_two_sides(edges, program):
+    expected = parts_in_order(edges, program("partition -k 4 -p ne --two-sided", edges))
+    matrix = scipy.sparse.coo_array((np.ones(len(edges)), edges.T), shape=(400, 500))
+    placed = streamcut.partition(matrix, 4, "ne")
+    assert placed.parts.tolist() == expected and np.array_equal(placed.dst, matrix.col)
+
+
+def test_negative_ids_give_the_parts_of_the_command(edges, program):
+    edges = (edges - 3).astype(np.int32)
+    for method in ("lookahead", "ne"):
+        expected = parts_in_order(edges, program(f"partition -k 4 -p {method}", edges))
+        assert streamcut.partition(edges, 4, method).parts.tolist() == expected
+
+
 def test_pandas_needs_no_pyarrow(edges, monkeypatch):
     table, expected = frame(edges), streamcut.partition(edges, 4).parts
     monkeypatch.setitem(sys.modules, "pyarrow", None)

@@ -1,21 +1,25 @@
 //! The system allocator, with huge pages for large arrays.
 //!
-//! Partitioners look up vertices at random, so with 4 KiB pages most look-ups also miss the TLB.
+//! Partitioners look up vertices at random, so with 4 KiB pages most look-ups also miss the TLB. Large blocks
+//! are mapped here, since the system allocator does that only if it is told to, and in Python it is not ours to tell.
 #![allow(unsafe_code)]
 
 use std::alloc::{GlobalAlloc, Layout, System};
 
+const PAGE: usize = 4096;
 const HUGE_PAGE: usize = 2 << 20;
+/// A block of this size has a mapping of its own. So it goes back to the system when it is freed, and grows without a copy.
+const LARGE: usize = 1 << 20;
 
 /// The allocator. The program and the Python package each make it their global one.
 pub struct HugePages;
 
-/// Gives large blocks back to the system when they are freed, so that peak memory is what is used.
+/// Treats the large blocks of C libraries alike, so that peak memory is what is used.
 pub fn configure() {
     #[cfg(target_env = "gnu")]
     // SAFETY: these set allocator parameters and touch no memory of ours.
     unsafe {
-        libc::mallopt(libc::M_MMAP_THRESHOLD, 1 << 20);
+        libc::mallopt(libc::M_MMAP_THRESHOLD, LARGE as i32);
         libc::mallopt(libc::M_TRIM_THRESHOLD, 4 << 20);
     }
 }
@@ -29,36 +33,76 @@ pub fn trim() {
     }
 }
 
-fn advise(block: *mut u8, size: usize) -> *mut u8 {
-    if size >= HUGE_PAGE && !block.is_null() {
-        let padding = block.addr() % 4096;
-        // SAFETY: the advice changes no content, and an error only means that it is not taken.
-        unsafe {
-            libc::madvise(block.wrapping_sub(padding).cast(), size + padding, libc::MADV_HUGEPAGE)
-        };
-    }
-    block
+fn is_mapped(size: usize, layout: Layout) -> bool {
+    size >= LARGE && layout.align() <= PAGE
 }
 
-// SAFETY: every call goes to the system allocator unchanged.
+/// The `mapping` of this `size` as a block, which is null if the mapping has failed.
+fn block_of(mapping: *mut libc::c_void, size: usize) -> *mut u8 {
+    if mapping == libc::MAP_FAILED {
+        return std::ptr::null_mut();
+    }
+    if size >= HUGE_PAGE {
+        // SAFETY: the advice changes no content, and an error only means that it is not taken.
+        unsafe { libc::madvise(mapping, size, libc::MADV_HUGEPAGE) };
+    }
+    mapping.cast()
+}
+
+/// So many bytes of zeros.
+fn map(size: usize) -> *mut u8 {
+    let (access, kind) =
+        (libc::PROT_READ | libc::PROT_WRITE, libc::MAP_PRIVATE | libc::MAP_ANONYMOUS);
+    // SAFETY: a new anonymous mapping touches no memory that is in use.
+    block_of(unsafe { libc::mmap(std::ptr::null_mut(), size, access, kind, -1, 0) }, size)
+}
+
+// SAFETY: a block's layout says whether it is a mapping or the system allocator's, so each goes back where it came from.
 unsafe impl GlobalAlloc for HugePages {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        if is_mapped(layout.size(), layout) {
+            return map(layout.size());
+        }
         // SAFETY: the caller's promises are passed on.
-        advise(unsafe { System.alloc(layout) }, layout.size())
+        unsafe { System.alloc(layout) }
     }
 
     unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
+        if is_mapped(layout.size(), layout) {
+            return map(layout.size());
+        }
         // SAFETY: as above.
-        advise(unsafe { System.alloc_zeroed(layout) }, layout.size())
+        unsafe { System.alloc_zeroed(layout) }
     }
 
     unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
-        // SAFETY: as above.
-        advise(unsafe { System.realloc(block, layout, size) }, size)
+        // SAFETY: the caller promises that `block` has this `layout`, and that `size` makes a valid one.
+        unsafe {
+            match (is_mapped(layout.size(), layout), is_mapped(size, layout)) {
+                (false, false) => System.realloc(block, layout, size),
+                (true, true) => block_of(
+                    libc::mremap(block.cast(), layout.size(), size, libc::MREMAP_MAYMOVE),
+                    size,
+                ),
+                _ => {
+                    let moved = self.alloc(Layout::from_size_align_unchecked(size, layout.align()));
+                    if !moved.is_null() {
+                        moved.copy_from_nonoverlapping(block, size.min(layout.size()));
+                        self.dealloc(block, layout);
+                    }
+                    moved
+                }
+            }
+        }
     }
 
     unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
-        // SAFETY: as above.
-        unsafe { System.dealloc(block, layout) }
+        // SAFETY: the caller promises that `block` has this `layout`, and is no longer used.
+        unsafe {
+            match is_mapped(layout.size(), layout) {
+                true => _ = libc::munmap(block.cast(), layout.size()),
+                false => System.dealloc(block, layout),
+            }
+        }
     }
 }

@@ -57,7 +57,12 @@ impl EdgeTable {
             Self::Text { writer, journal } => {
                 writer.push_rows(batch.len(), row_at, |writer| flush_text(writer, journal))
             }
-            Self::Other(table) => table.rows(batch.len(), row_at),
+            Self::Other(table) => {
+                if table.sink().try_placed_edges(&batch.edges, &batch.parts, names)? {
+                    return Ok(());
+                }
+                table.rows(batch.len(), row_at)
+            }
         }
     }
 

@@ -73,7 +73,7 @@ impl<'a> Id<'a> {
 
     /// This id on a `side`, if there is one.
     #[inline]
-    pub(crate) fn on(self, side: Option<Side>, scratch: &'a mut Vec<u8>) -> Self {
+    pub fn on(self, side: Option<Side>, scratch: &'a mut Vec<u8>) -> Self {
         let Some(side) = side else { return self };
         scratch.clear();
         scratch.push(side as u8);

@@ -5,7 +5,8 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::{Cell, Column, Finished};
-use crate::Result;
+use crate::ids::Names;
+use crate::{Edge, Part, Result};
 
 /// Takes the rows of one table. If it is dropped before it is finished, it leaves nothing behind.
 pub trait Sink: Send {
@@ -15,6 +16,17 @@ pub trait Sink: Send {
     /// Adds rows whose cells are these integers below 2^63, row after row, if it has a faster way for those.
     /// Says whether it has.
     fn try_integer_rows(&mut self, _values: &[u64]) -> Result<bool> {
+        Ok(false)
+    }
+
+    /// Adds the rows of a placement, which gives these `edges` these `parts`, if it has a faster way for those.
+    /// Says whether it has.
+    fn try_placed_edges(
+        &mut self,
+        _edges: &[Edge],
+        _parts: &[Part],
+        _names: &Names,
+    ) -> Result<bool> {
         Ok(false)
     }
 

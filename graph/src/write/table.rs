@@ -122,7 +122,8 @@ impl TableWriter {
         }
     }
 
-    fn sink(&mut self) -> &mut dyn Sink {
+    /// What takes its rows.
+    pub fn sink(&mut self) -> &mut dyn Sink {
         match &mut self.0 {
             Table::Text(writer) => &mut **writer,
             Table::Other(sink) => &mut **sink,

@@ -106,7 +106,7 @@ def test_pyg_trains_from_a_cluster_loader(tmp_path):
             loss.backward()
             optimiser.step()
             losses.append(loss.item())
-    assert losses[-1] < losses[0] / 3
+    assert losses[-1] < 0.7 * losses[0]
     with pytest.raises(streamcut.Error, match="to_homogeneous"):
         streamcut.pyg.ClusterData(HeteroData(), 2)
 

@@ -4,6 +4,7 @@
 //! and the lightest are scored, which makes the time independent of k.
 
 use streamcut_graph::Part;
+use streamcut_graph::interrupt::stop_point;
 use streamcut_graph::random::Random;
 
 use crate::multilevel::{Clustering, Clusters, FIXED, Hierarchy, Link, WeightedGraph};
@@ -16,6 +17,7 @@ const REFINING_ROUNDS: usize = 5;
 
 /// Visits all nodes, then for some rounds the neighbours of those that `visit` says have moved.
 fn propagate(graph: &WeightedGraph, rounds: usize, mut visit: impl FnMut(usize) -> bool) {
+    stop_point();
     let mut is_due = vec![true; graph.nodes()];
     for round in 1..=rounds {
         for node in 0..graph.nodes() {
