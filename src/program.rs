@@ -11,6 +11,7 @@ use streamcut_operators::Failure;
 
 #[cfg(target_os = "linux")]
 pub use crate::cli::allocator::HugePages;
+pub use crate::cli::comparison::ComparisonFiles;
 use crate::cli::{self, comparison};
 
 /// Does what the `arguments` say, the first of which is the program's name, and gives the exit status. It takes over the process.

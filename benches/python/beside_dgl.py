@@ -10,8 +10,9 @@ import sys
 
 import dgl
 import numpy as np
-import streamcut
 import torch
+
+import streamcut
 from measure import measured
 
 PARTS = 32

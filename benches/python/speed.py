@@ -15,6 +15,7 @@ from typing import Any
 
 import numpy as np
 import scipy.sparse.csgraph
+
 import streamcut
 from measure import measured, wake_memory
 

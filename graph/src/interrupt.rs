@@ -27,6 +27,7 @@ pub struct Interrupt(Arc<Shared>);
 #[derive(Default)]
 struct Shared {
     is_raised: AtomicBool,
+    is_out_of_memory: AtomicBool,
     watchers: Mutex<Vec<Box<dyn FnOnce() + Send>>>,
     /// The system's folder for each of the threads, which is there until the thread has quite ended.
     threads: Mutex<Vec<PathBuf>>,
@@ -47,6 +48,11 @@ impl Interrupt {
         self.0.is_raised.store(true, Ordering::SeqCst);
         let watchers = std::mem::take(&mut *locked(&self.0.watchers));
         watchers.into_iter().for_each(|watcher| watcher());
+    }
+
+    /// Whether a thread of the run has been [abandoned](abandon_thread), so that the run will never end by itself.
+    pub fn is_out_of_memory(&self) -> bool {
+        self.0.is_out_of_memory.load(Ordering::SeqCst)
     }
 
     /// Waits until all threads of the run have ended, or for `patience`. A thread may be blocked on a pipe.
@@ -117,6 +123,22 @@ pub fn stop_point() {
     let is_raised = |own: &Interrupt| own.0.is_raised.load(Ordering::Relaxed);
     if CURRENT.with_borrow(|own| own.as_ref().is_some_and(is_raised)) && !std::thread::panicking() {
         std::panic::resume_unwind(Box::new("the run was stopped"));
+    }
+}
+
+/// For an allocator that has no memory to give: if the calling thread is a run's, tells that and sleeps for ever.
+///
+/// An allocator must not unwind, and if it returned, the process would be aborted. What the thread holds is lost.
+#[cold]
+pub fn abandon_thread() {
+    let tell = |own: &RefCell<Option<Interrupt>>| {
+        own.try_borrow().ok()?.as_ref()?.0.is_out_of_memory.store(true, Ordering::SeqCst);
+        Some(())
+    };
+    if CURRENT.try_with(tell) == Ok(Some(())) {
+        loop {
+            std::thread::sleep(Duration::from_secs(3600));
+        }
     }
 }
 

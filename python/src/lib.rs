@@ -3,6 +3,7 @@
 //! The Python code beside it turns its caller's objects into [`table::Table`]s, starts a [`run::Run`], and
 //! waits for that. No thread of a run ever needs the interpreter.
 
+mod allocator;
 mod array;
 mod edge_parts;
 mod ids;
@@ -13,10 +14,6 @@ mod table;
 mod vertex_weights;
 
 use pyo3::prelude::*;
-
-#[cfg(target_os = "linux")]
-#[global_allocator]
-static ALLOCATOR: streamcut::program::HugePages = streamcut::program::HugePages;
 
 pyo3::import_exception!(streamcut._errors, Error);
 

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use pyo3::prelude::*;
+use streamcut::program::ComparisonFiles;
 use streamcut_engine::compare::{Sweep, compare};
 use streamcut_engine::{Config, Publisher, Settings, capabilities};
 use streamcut_graph::read::{Origin, Progress};
@@ -49,12 +50,14 @@ struct SweepRequest {
     orders: Vec<String>,
     seeds: Vec<String>,
     separately: bool,
+    html: Option<PathBuf>,
+    csv: Option<PathBuf>,
 }
 
 /// A request that has been checked.
 pub struct Work {
     pub config: Config,
-    sweep: Option<Sweep>,
+    sweep: Option<(Sweep, SweepRequest)>,
     /// The input, if it is one table.
     table: Option<Arc<TableSource>>,
 }
@@ -92,7 +95,10 @@ impl Request {
         let job = self.job.as_deref().map(Job::named).transpose()?;
         let mut config = Config { job, ..settings.config(warnings)? };
         settings.warn_of_slips(&config)?;
-        let sweep = self.sweep.map(|sweep| sweep.check(&settings, &config)).transpose()?;
+        let sweep = self
+            .sweep
+            .map(|given| Result::Ok((given.check(&settings, &config)?, given)))
+            .transpose()?;
         if config.is_live() && sweep.is_none() {
             config.read.stop = Some(Arc::default());
         }
@@ -114,7 +120,7 @@ impl Request {
 }
 
 impl SweepRequest {
-    fn check(self, settings: &Settings, config: &Config) -> Result<Sweep> {
+    fn check(&self, settings: &Settings, config: &Config) -> Result<Sweep> {
         /// What the setting `name` makes of each of the `values`, so that they are checked as one would be.
         fn each<T>(
             (name, values): (&str, &[String]),
@@ -149,18 +155,19 @@ impl SweepRequest {
 impl Work {
     pub fn carry_out(mut self, progress: &Progress) -> Result<Outcome> {
         match self.sweep.take() {
-            Some(sweep) => self.compare(&sweep, progress),
+            Some((sweep, given)) => self.compare(&sweep, &given, progress),
             None => self.run(progress),
         }
     }
 
-    fn compare(mut self, sweep: &Sweep, progress: &Progress) -> Result<Outcome> {
-        let publisher = Publisher::of_run(&mut self.config)?;
+    fn compare(self, sweep: &Sweep, given: &SweepRequest, progress: &Progress) -> Result<Outcome> {
+        let (files, publisher) =
+            ComparisonFiles::open(&self.config, given.html.as_deref(), given.csv.as_deref())?;
         let found = publisher.owing(compare(&self.config, sweep, progress, |_| {}))?;
         if self.config.topology.process > 0 {
             return Ok(Outcome::default());
         }
-        publisher.publish(Vec::new(), &found)?;
+        publisher.publish(files.finish(&found)?, &found)?;
         Ok(Outcome {
             report: serde_json::to_string(&found).ok(),
             columns: Vec::new(),

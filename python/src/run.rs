@@ -49,13 +49,18 @@ impl Run {
     }
 
     /// Waits for up to so many `seconds`, and says whether the run has ended.
-    fn wait(&self, py: Python, seconds: f64) -> bool {
-        py.detach(|| {
+    fn wait(&self, py: Python, seconds: f64) -> PyResult<bool> {
+        if self.interrupt.is_out_of_memory() {
+            return Err(exception(
+                "the system has refused the run more memory; what that had may stay in use until Python ends",
+            ));
+        }
+        Ok(py.detach(|| {
             let mut select = Select::new();
             select.recv(&self.outcome);
             select.ready_timeout(Duration::from_secs_f64(seconds)).is_ok()
                 && !self.outcome.is_empty()
-        })
+        }))
     }
 
     /// Which of several runs it is at, the phase, that phase's edges so far, and their total if known.

@@ -1,5 +1,6 @@
 """The four functions. Each reads its `edges` into a request, and waits for the engine."""
 
+import os
 from collections.abc import Sequence
 from typing import Any
 
@@ -102,6 +103,8 @@ def compare(
     order: str | Sequence[str] = "file",
     seeds: Sequence[int] | None = None,
     separately: bool = False,
+    html: str | os.PathLike[str] | None = None,
+    csv: str | os.PathLike[str] | None = None,
     progress: bool | None = None,
     **flags: Any,
 ) -> Comparison:
@@ -125,6 +128,8 @@ def compare(
         orders=each_spelled("order", order),
         seeds=each_spelled("seeds", seeds),
         separately=separately,
+        html=None if html is None else os.fspath(html),
+        csv=None if csv is None else os.fspath(csv),
     )
     return Comparison(carry_out(request, progress))
 

@@ -73,7 +73,8 @@ def graph_of(edges: Any, flags: Mapping[str, Any], job: str | None) -> Graph:
         return _of_matrix(edges, flags)
     if hasattr(edges, "__arrow_c_stream__") or is_instance(edges, "pandas", "DataFrame"):
         return _of_table(edges)
-    if isinstance(edges, Mapping):
+    # The keys of networkx's `graph.edges` are pairs, and not names of columns.
+    if isinstance(edges, Mapping) and edges and not isinstance(next(iter(edges)), tuple):
         return _of_named_columns(edges)
     if hasattr(edges, "__array__"):
         return _of_array(as_array("the array", edges))

@@ -14,6 +14,8 @@ from ._native import Table
 
 #: The flags whose values are "yes" and "no", where any other takes a bool as "true" and "false".
 _YES_OR_NO = {"header"}
+#: `edges` is already the name of the graph.
+_RENAMED = {"edge_count": "edges"}
 
 
 @dataclass
@@ -26,6 +28,8 @@ class Sweep:
     orders: list[str]
     seeds: list[str]
     separately: bool
+    html: str | None
+    csv: str | None
 
 
 @dataclass
@@ -43,7 +47,8 @@ class Request:
 
 def settings_of(flags: Mapping[str, Any]) -> list[tuple[str, str]]:
     """The `flags` as a command line would have them. One that is None is left out."""
-    return [(name, spelled(name, value)) for name, value in flags.items() if value is not None]
+    given = {name: value for name, value in flags.items() if value is not None}
+    return [(_RENAMED.get(name, name), spelled(name, value)) for name, value in given.items()]
 
 
 def spelled(name: str, value: Any) -> str:

@@ -117,6 +117,16 @@ def test_a_damaged_file_is_an_exception_and_prints_nothing(tmp_path, capfd):
     assert capfd.readouterr() == ("", "")
 
 
+def test_the_interpreter_outlives_a_run_that_gets_no_memory():
+    code = """if True:
+        import numpy, pytest, streamcut
+        with pytest.raises(streamcut.Error, match="memory"):
+            streamcut.partition(numpy.broadcast_to([0, 1], (2**50, 2)), 2)
+        print(streamcut.partition([(0, 1)], 1).parts)
+    """
+    assert subprocess.check_output([sys.executable, "-c", code], timeout=120) == b"[0]\n"
+
+
 def test_progress_shows_in_a_terminal():
     ours, theirs = pty.openpty()
     code = f"import streamcut; streamcut.run('pagerank', *{ENDLESS}, **{ENDLESS_FLAGS})"

@@ -165,6 +165,7 @@ def test_windows_deletions_and_reports(tmp_path):
         ({"k": 2, "partitioner": "metis"}, "metis"),
         ({"k": 2, "colour": 1}, "no setting"),
         ({"k": 2, "seed": {}}, "seed cannot be of the type dict"),
+        ({"k": 2, "edge_count": 7}, "--edges"),
         ({"k": 2, "id_range": 5}, "the array: row 1"),
         ({"k": 2, "classes": [0] * 400, "partitioner": "hdrf"}, "lookahead-vertex"),
     ],
@@ -180,12 +181,14 @@ def test_warnings_go_through_python_and_point_at_the_caller(edges):
     assert [(it.message.kind, it.filename) for it in caught] == [("imbalance", __file__)]
 
 
-def test_a_comparison_has_a_table_and_a_page():
+def test_a_comparison_has_a_table_and_a_page(tmp_path):
+    files = {"html": tmp_path / "page.html", "csv": tmp_path / "runs.csv"}
     found = streamcut.compare(
-        [("<b>", "x"), ("x", "y")], k=[1, 2], partitioner=["hdrf"], seeds=[1, 2]
+        [("<b>", "x"), ("x", "y")], k=[1, 2], partitioner=["hdrf"], seeds=[1, 2], **files
     )
     assert len(found.to_pandas()) == found.to_arrow().num_rows == len(found.report["runs"]) == 8
     assert "hdrf" in repr(found) and "<svg" in found.html
+    assert files["html"].read_text() == found.html and len(pd.read_csv(files["csv"])) == 8
     assert found._repr_html_().count("<") == 2
 
 

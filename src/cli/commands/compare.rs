@@ -1,15 +1,15 @@
 use std::io::{IsTerminal, Write};
 use std::path::PathBuf;
 
+use streamcut_engine::Config;
 use streamcut_engine::compare::{Sweep, compare};
 use streamcut_engine::settings::{CLUSTER, INPUT, JOB, PIPELINE, Setting};
-use streamcut_engine::{Config, Publisher};
 use streamcut_graph::Result;
 use streamcut_graph::order::Order;
-use streamcut_graph::write::{OutputFile, WriteOptions};
 use streamcut_jobs::Job;
 use streamcut_partitioners::{Spec, WindowSize};
 
+use crate::cli::comparison::ComparisonFiles;
 use crate::cli::flags::{self, PipelineFlags, Tables};
 use crate::cli::publish::publish;
 use crate::cli::{comparison, progress};
@@ -96,18 +96,8 @@ impl Args {
             specs: self.partitioner,
             windows: self.window,
         };
-        let leads = config.topology.process == 0;
-        let [report, html, csv] =
-            [&config.report, &self.html, &self.csv].map(|path| path.as_deref().filter(|_| leads));
-        let mut claims = config.claims();
-        claims.write("--html", html);
-        claims.write("--csv", csv);
-        let publisher = Publisher::new(report, claims, &config.read.warnings)?;
-        let options = WriteOptions { streams: publisher.streams, ..WriteOptions::default() };
-        let [html, csv] =
-            [html, csv].map(|path| path.map(|path| OutputFile::create(path, &options)));
-        let (html, csv) = (html.transpose()?, csv.transpose()?);
-
+        let (files, publisher) =
+            ComparisonFiles::open(&config, self.html.as_deref(), self.csv.as_deref())?;
         let found = progress::show(false, |progress| {
             compare(&config, &sweep, progress, |run| {
                 #[cfg(target_os = "linux")]
@@ -124,16 +114,9 @@ impl Args {
             })
         });
         let found = publisher.owing(found)?;
-        if !leads {
+        if config.topology.process > 0 {
             return Ok(());
         }
-        let page = html.map(|mut file| {
-            file.put(comparison::page(&found).as_bytes()).and_then(|()| file.finish())
-        });
-        let files = page
-            .into_iter()
-            .chain(csv.map(|file| comparison::csv(&found, file)))
-            .collect::<Result<_>>()?;
-        publish(publisher, files, &found, &comparison::text(&found))
+        publish(publisher, files.finish(&found)?, &found, &comparison::text(&found))
     }
 }

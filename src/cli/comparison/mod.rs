@@ -4,10 +4,12 @@ mod axis;
 mod chart;
 mod columns;
 mod figures;
+mod files;
 mod markup;
 mod page;
 
 use columns::{COLUMNS, Datum};
+pub use files::ComparisonFiles;
 pub use page::page;
 use streamcut_engine::report::Comparison;
 use streamcut_graph::Result;
