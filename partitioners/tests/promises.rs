@@ -42,6 +42,12 @@ fn vertices(edges: &[Edge]) -> usize {
     edges.iter().map(|edge| edge.src.max(edge.dst).index() + 1).max().unwrap_or(0)
 }
 
+fn largest_degree(edges: &[Edge]) -> u64 {
+    let mut degrees = vec![0; vertices(edges)];
+    edges.iter().flat_map(|edge| edge.ends()).for_each(|end| degrees[end.index()] += 1);
+    degrees.into_iter().max().unwrap_or(0)
+}
+
 #[derive(PartialEq)]
 struct Outcome {
     placed: Placed,
@@ -86,9 +92,15 @@ fn assert_promises(
     };
     let Outcome { placed, quality, owners } = place(usize::MAX);
     if let Ok(window) =
-        spec.settings().values().find(|v| v.0 == "window").unwrap_or_default().1.parse()
+        spec.settings().values().find(|v| v.0 == "window").unwrap_or_default().1.parse::<u64>()
     {
-        assert!(quality.max_held_edges <= window || spec.method().name == "rbsep", "{case}");
+        // `lookahead-vertex` also has all the edges of one vertex at a time.
+        let beyond =
+            if spec.method().name == "lookahead-vertex" { largest_degree(edges) } else { 0 };
+        assert!(
+            quality.max_held_edges <= window + beyond || spec.method().name == "rbsep",
+            "{case}"
+        );
     }
     assert!(place(1).placed == placed && place(37).placed == placed, "{case}: not repeatable");
 
@@ -132,9 +144,7 @@ fn specs() -> impl Iterator<Item = Spec> {
         "windgp:objective=map-reduce,n0=1,group=3",
         "windgp:cut=edge",
         "ldg:order=id",
-        "lookahead-vertex:balance=both",
-        "lookahead-vertex:effort=high",
-        "lookahead-vertex:window=40",
+        "lookahead-vertex:window=40,balance=both,effort=low",
     ];
     METHODS.iter().map(|method| method.name).chain(variants).map(|spec| spec.parse().unwrap())
 }

@@ -268,6 +268,8 @@ fn the_least_cut_is_found_where_it_is_plain() {
         let cut = |graph: &Graph, parts| graph.cut(&divide(graph, "", &Setup::new(parts), shards));
         assert_eq!(cut(&ring_of_cliques, 8), 8, "{shards} shards");
         assert_eq!(cut(&path, 2), 1, "{shards} shards");
+        // Four squares would cut two lines of 30 edges.
+        assert!(grid(30).cut(&divide(&grid(30), ":effort=high", &Setup::new(4), shards)) <= 66);
         // Sixteen squares would cut six lines of 60 edges.
         let of_grid = cut(&grid(60), 16);
         assert!(of_grid <= 6 * 60 * 6 / 5, "{of_grid} on {shards} shards");

@@ -28,6 +28,13 @@ pub struct Run {
     end_of_input: Option<Arc<AtomicBool>>,
 }
 
+/// An exception can come before Python has begun to watch the run.
+impl Drop for Run {
+    fn drop(&mut self) {
+        self.interrupt.raise();
+    }
+}
+
 #[pymethods]
 impl Run {
     /// Checks the `request`, and starts it.
