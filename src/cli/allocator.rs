@@ -37,6 +37,14 @@ fn is_mapped(size: usize, layout: Layout) -> bool {
     size >= LARGE && layout.align() <= PAGE
 }
 
+/// The length of the mapping for a block of this `size`.
+///
+/// Linux starts a mapping of whole huge pages at the start of one. A vector that has just doubled would then take
+/// its room in steps of that size from its first byte on.
+fn length_for(size: usize) -> usize {
+    size + PAGE
+}
+
 /// The `mapping` of this `size` as a block, which is null if the mapping has failed.
 fn block_of(mapping: *mut libc::c_void, size: usize) -> *mut u8 {
     if mapping == libc::MAP_FAILED {
@@ -44,7 +52,7 @@ fn block_of(mapping: *mut libc::c_void, size: usize) -> *mut u8 {
     }
     if size >= HUGE_PAGE {
         // SAFETY: the advice changes no content, and an error only means that it is not taken.
-        unsafe { libc::madvise(mapping, size, libc::MADV_HUGEPAGE) };
+        unsafe { libc::madvise(mapping, length_for(size), libc::MADV_HUGEPAGE) };
     }
     mapping.cast()
 }
@@ -54,7 +62,10 @@ fn map(size: usize) -> *mut u8 {
     let (access, kind) =
         (libc::PROT_READ | libc::PROT_WRITE, libc::MAP_PRIVATE | libc::MAP_ANONYMOUS);
     // SAFETY: a new anonymous mapping touches no memory that is in use.
-    block_of(unsafe { libc::mmap(std::ptr::null_mut(), size, access, kind, -1, 0) }, size)
+    block_of(
+        unsafe { libc::mmap(std::ptr::null_mut(), length_for(size), access, kind, -1, 0) },
+        size,
+    )
 }
 
 // SAFETY: a block's layout says whether it is a mapping or the system allocator's, so each goes back where it came from.
@@ -81,7 +92,12 @@ unsafe impl GlobalAlloc for HugePages {
             match (is_mapped(layout.size(), layout), is_mapped(size, layout)) {
                 (false, false) => System.realloc(block, layout, size),
                 (true, true) => block_of(
-                    libc::mremap(block.cast(), layout.size(), size, libc::MREMAP_MAYMOVE),
+                    libc::mremap(
+                        block.cast(),
+                        length_for(layout.size()),
+                        length_for(size),
+                        libc::MREMAP_MAYMOVE,
+                    ),
                     size,
                 ),
                 _ => {
@@ -100,7 +116,7 @@ unsafe impl GlobalAlloc for HugePages {
         // SAFETY: the caller promises that `block` has this `layout`, and is no longer used.
         unsafe {
             match is_mapped(layout.size(), layout) {
-                true => _ = libc::munmap(block.cast(), layout.size()),
+                true => _ = libc::munmap(block.cast(), length_for(layout.size())),
                 false => System.dealloc(block, layout),
             }
         }
