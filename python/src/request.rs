@@ -95,28 +95,31 @@ impl Request {
         let job = self.job.as_deref().map(Job::named).transpose()?;
         let mut config = Config { job, ..settings.config(warnings)? };
         settings.warn_of_slips(&config)?;
-        let sweep = self
-            .sweep
-            .map(|given| Result::Ok((given.check(&settings, &config)?, given)))
-            .transpose()?;
+        let mut sweep = None;
+        if let Some(given) = self.sweep {
+            sweep = Some((given.check(&settings, &config)?, given));
+        }
         if config.is_live() && sweep.is_none() {
             config.read.stop = Some(Arc::default());
         }
-        let (method, places_vertices) =
-            (config.partitioner.method().name, config.partitioner.places_vertices());
-        let (each, other) = match (&self.function[..], places_vertices) {
-            ("partition", true) => ("vertex", "partition_vertices"),
-            ("partition_vertices", false) => ("edge", "partition"),
-            _ => {
-                let table = match &self.inputs[..] {
-                    [Given::Table(table)] => Some(table.get().source()),
-                    _ => None,
-                };
-                return Ok(Work { config, sweep, table });
-            }
+        check_kind_of_partitioner(&self.function, &config)?;
+        let table = match &self.inputs[..] {
+            [Given::Table(table)] => Some(table.get().source()),
+            _ => None,
         };
-        Err(Error::usage(format!("{method} gives each {each} a part; call streamcut.{other}")))
+        Ok(Work { config, sweep, table })
     }
+}
+
+/// Refuses a partitioner whose parts are not of the kind that the Python `function` returns.
+fn check_kind_of_partitioner(function: &str, config: &Config) -> Result<()> {
+    let (each, other) = match (function, config.partitioner.places_vertices()) {
+        ("partition", true) => ("vertex", "partition_vertices"),
+        ("partition_vertices", false) => ("edge", "partition"),
+        _ => return Ok(()),
+    };
+    let method = config.partitioner.method().name;
+    Err(Error::usage(format!("{method} gives each {each} a part; call streamcut.{other}")))
 }
 
 impl SweepRequest {
@@ -196,6 +199,7 @@ impl Work {
             return Ok(Outcome::default());
         };
         publisher.publish(outcome.files, &outcome.report)?;
+        // The output in `config` has a handle on the input's edges, which are taken out below.
         drop(config);
         let mut columns = collected.try_recv().unwrap_or_default();
         if let Some(edges) = input_edges {

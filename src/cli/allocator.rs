@@ -1,7 +1,7 @@
 //! The system allocator, with huge pages for large arrays.
 //!
 //! Partitioners look up vertices at random, so with 4 KiB pages most look-ups also miss the TLB. Large blocks
-//! are mapped here, since the system allocator does that only if it is told to, and in Python it is not ours to tell.
+//! are mapped here. The system allocator would need a setting for that, which would change all of a Python process.
 #![allow(unsafe_code)]
 
 use std::alloc::{GlobalAlloc, Layout, System};
@@ -14,7 +14,7 @@ const LARGE: usize = 1 << 20;
 /// The allocator. The program and the Python package each make it their global one.
 pub struct HugePages;
 
-/// Treats the large blocks of C libraries alike, so that peak memory is what is used.
+/// Has the system allocator map the large blocks of C libraries too, so that peak memory is what is used.
 pub fn configure() {
     #[cfg(target_env = "gnu")]
     // SAFETY: these set allocator parameters and touch no memory of ours.
@@ -39,8 +39,8 @@ fn is_mapped(size: usize, layout: Layout) -> bool {
 
 /// The length of the mapping for a block of this `size`.
 ///
-/// Linux starts a mapping of whole huge pages at the start of one. A vector that has just doubled would then take
-/// its room in steps of that size from its first byte on.
+/// Linux aligns a mapping to huge pages if its length is a multiple of theirs, as that of a growing vector often is.
+/// Then even a few bytes of the block take a whole huge page. One page more keeps the mapping unaligned.
 fn length_for(size: usize) -> usize {
     size + PAGE
 }

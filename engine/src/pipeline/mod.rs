@@ -74,16 +74,17 @@ fn following_process_0(
     worker: &mut Worker,
     failure: &Failure,
 ) -> Result<RunContext> {
-    let (mut run, is_first) = (run.clone(), worker.index() == 0);
-    let (has_peers, spec) = (run.config.topology.processes() > 1, &mut run.config.partitioner);
-    if has_peers {
-        let name = spec.method().name.to_owned();
-        let news = (0..worker.peers()).filter(|_| is_first).map(|worker| (worker, name.clone()));
-        if let Some(chosen) =
-            exchange(worker, failure, news)?.pop().filter(|chosen| *chosen != name)
-        {
-            *spec = chosen.parse()?;
-        }
+    let mut run = run.clone();
+    if run.config.topology.processes() == 1 {
+        return Ok(run);
+    }
+    let own = run.config.partitioner.method().name.to_owned();
+    let receivers = if worker.index() == 0 { worker.peers() } else { 0 };
+    let news = (0..receivers).map(|receiver| (receiver, own.clone()));
+    if let Some(chosen) = exchange(worker, failure, news)?.pop()
+        && chosen != own
+    {
+        run.config.partitioner = chosen.parse()?;
     }
     Ok(run)
 }

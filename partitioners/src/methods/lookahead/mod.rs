@@ -46,16 +46,16 @@ use crate::method::Recipe;
 use crate::window::WindowSize;
 use crate::{GraphSize, Kind, Ledger, Method, Partitioner};
 
+/// The parameter `window`, which `lookahead-vertex` has too.
+pub(super) const WINDOW: Parameter =
+    Parameter::new("window", "", "the edges held: a number or a share; from --memory unless given");
+
 pub(super) const METHOD: Method = Method {
     name: "lookahead",
     kind: Kind::Buffered,
     about: "solves as much of the graph at once as its window allows",
     parameters: &[
-        Parameter::new(
-            "window",
-            "",
-            "the edges held: a number or a share; from --memory unless given",
-        ),
+        WINDOW,
         Effort::PARAMETER,
         Parameter::new(
             "balance",

@@ -27,7 +27,7 @@ use streamcut_graph::Result;
 use streamcut_graph::read::InputNeeds;
 use streamcut_graph::spec::{Parameter, Settings};
 
-use super::lookahead::Effort;
+use super::lookahead::{Effort, WINDOW};
 use crate::method::Recipe;
 use crate::{Kind, Method, WindowSize};
 
@@ -36,11 +36,7 @@ pub(super) const METHOD: Method = Method {
     kind: Kind::Vertex,
     about: "cuts few edges, by a multilevel search that can leave the edges on disk",
     parameters: &[
-        Parameter::new(
-            "window",
-            "",
-            "the edges held: a number or a share; from --memory unless given",
-        ),
+        WINDOW,
         Effort::PARAMETER,
         Parameter::new(
             "balance",
