@@ -39,7 +39,7 @@ impl ClassFile {
     }
 
     fn can_repeat(&self) -> bool {
-        Origin::abilities_of(std::slice::from_ref(&self.origin), false).can_repeat
+        Origin::abilities_of(std::slice::from_ref(&self.origin), &ReadOptions::default()).can_repeat
     }
 
     /// The doubts about graphs do not apply to it, so its warnings are not shown.

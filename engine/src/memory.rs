@@ -26,6 +26,11 @@ pub(crate) fn peak_bytes() -> u64 {
     status_bytes("VmHWM:")
 }
 
+/// The resident memory now; 0 if unknown.
+pub(crate) fn resident_bytes() -> u64 {
+    status_bytes("VmRSS:")
+}
+
 /// Starts the peak again from the present size, so that each run of a comparison has its own.
 pub(crate) fn reset_peak() {
     let _ = std::fs::write("/proc/self/clear_refs", "5");
@@ -46,7 +51,7 @@ pub(crate) struct PeakWatch {
 impl PeakWatch {
     pub fn new(config: &Config, budget: &Budget) -> Self {
         let limit = budget.is_stated().then(|| {
-            let callers = status_bytes("VmRSS:").saturating_sub(BYTES_AT_START);
+            let callers = resident_bytes().saturating_sub(BYTES_AT_START);
             // The system hands out memory in large pages, so a few percent are not worth a word.
             let allowed = budget.total().max(budget.smallest_kept()) / 20 * 21;
             (callers + allowed).max(peak_bytes())
@@ -57,6 +62,9 @@ impl PeakWatch {
             _ if config.options.deletions => {
                 "--deletions must keep the edges that are present".into()
             }
+            _ if config.options.expire_after.is_some() => {
+                "--expire-after must keep the edges that are present".into()
+            }
             Some(job) if keeps_edges => format!("{} must keep its edges in memory", job.name),
             _ => "this input takes more memory than was planned for it".into(),
         };
@@ -66,7 +74,7 @@ impl PeakWatch {
         );
         Self {
             limit,
-            warns_early: keeps_edges || config.options.deletions || config.is_live(),
+            warns_early: keeps_edges || config.options.edges_can_leave() || config.is_live(),
             message,
             warnings: config.read.warnings.clone(),
             last_look: Instant::now(),

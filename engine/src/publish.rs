@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use serde::Serialize;
-use streamcut_graph::read::Origin;
+use streamcut_graph::read::{Origin, TopicName};
 use streamcut_graph::write::{
     Claims, Finished, Output, OutputFile, StreamPolicy, WriteOptions, is_standard_output,
 };
@@ -22,7 +22,10 @@ impl Config {
             self.classes.iter().map(|file| file.origin().clone()),
         )));
         claims.write("--output", self.output.as_ref().and_then(Output::path));
-        claims.write("--windows", self.windows.as_deref());
+        claims.write(
+            "--windows",
+            self.windows.as_deref().filter(|name| !TopicName::is_meant_by(name)),
+        );
         placement::claim_exports(&self.exports, &mut claims);
         if let Some(folder) = &self.checkpoints.folder {
             claims.share_folder("--checkpoint", folder, checkpoint::owns_name);

@@ -7,6 +7,7 @@ use streamcut_partitioners::Resources;
 use crate::checkpoint::Identity;
 use crate::classes;
 use crate::config::Config;
+use crate::metrics::Gauges;
 use crate::reading::SpilledInput;
 
 #[derive(Clone)]
@@ -15,6 +16,8 @@ pub(crate) struct RunContext {
     /// The budget and the meters, which the workers share.
     pub resources: Resources,
     pub progress: Progress,
+    /// What `--metrics` shows.
+    pub gauges: Option<Gauges>,
     /// In a comparison, the edges that its runs share.
     pub spilled: Option<SpilledInput>,
     /// Whether those edges are the input as this run itself has already read it.
@@ -31,7 +34,13 @@ impl RunContext {
     pub fn identity(&self) -> Result<Identity> {
         let config = &self.config;
         let input = Input::new(&config.inputs, config.reading(), &self.resources.scratch)?;
+        // The brokers may move, and the offsets still hold.
+        let mut topics = Vec::new();
+        for origin in &config.inputs {
+            topics.extend(origin.topic()?.map(|name| name.topic));
+        }
         let own = [
+            ("the topic", if topics.is_empty() { "unset".into() } else { format!("{topics:?}") }),
             ("the input's size in bytes", format!("{:?}", input.sizes())),
             ("--time-column", format!("{:?}", config.read.time_column)),
             ("writing a placement", (config.job.is_none() && config.has_outputs()).to_string()),

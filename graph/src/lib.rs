@@ -9,7 +9,6 @@ pub mod config;
 mod counting_sort;
 mod edge;
 mod error;
-#[cfg(not(all(feature = "parquet", feature = "zstd")))]
 mod features;
 pub mod generate;
 pub mod ids;

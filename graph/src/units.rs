@@ -45,6 +45,15 @@ impl Every {
     }
 }
 
+impl std::fmt::Display for Every {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Self::Edges(edges) => write!(out, "{edges}"),
+            Self::Time(time) => write!(out, "{}s", time.as_secs_f64()),
+        }
+    }
+}
+
 impl std::str::FromStr for Every {
     type Err = &'static str;
 

@@ -74,6 +74,8 @@ pub enum WarningKind {
     Classes,
     /// A part is beyond one of the caps of a vertex partition.
     Caps,
+    /// A broker cannot be reached, or has refused something that the job can do without.
+    Kafka,
 }
 
 impl WarningKind {
@@ -102,6 +104,7 @@ impl WarningKind {
             Self::Memory => "memory",
             Self::Classes => "classes",
             Self::Caps => "caps",
+            Self::Kafka => "kafka",
         }
     }
 }

@@ -8,6 +8,7 @@
 //! This crate is a part of `streamcut`, and only what that crate re-exports is a stable API.
 
 mod algorithms;
+mod changed_values;
 mod custom;
 mod findings;
 mod job;
@@ -18,6 +19,7 @@ mod running;
 mod vertex_map;
 
 pub use algorithms::JOBS;
+pub use changed_values::ChangedValues;
 pub use findings::Findings;
 pub use job::{Context, CustomFold, Dataflow, Job, JobSettings, KeptEdges, Model, OnShard};
 pub use measures::{AggregateState, Round, Rounds};

@@ -1,6 +1,7 @@
 //! The settings that only some jobs take.
 
 use streamcut_graph::Edge;
+use streamcut_graph::units::Every;
 
 /// Which of a vertex's edges count.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -40,6 +41,8 @@ impl std::str::FromStr for Direction {
 pub struct JobOptions {
     /// Whether each record starts with `+` or `-`.
     pub deletions: bool,
+    /// How long an edge stays, if it leaves by itself.
+    pub expire_after: Option<Every>,
     /// Whether an edge leads only from its first end to its second.
     pub directed: bool,
     /// The id that a search starts from.
@@ -73,6 +76,11 @@ impl JobOptions {
             ("--per-window", self.per_window.then(|| "set".into())),
             ("--stretch", text(self.stretch)),
         ]
+    }
+
+    /// Whether edges can leave the graph, by deletes or by their age.
+    pub fn edges_can_leave(&self) -> bool {
+        self.deletions || self.expire_after.is_some()
     }
 
     /// Whether a delete must name its edge the way round that it was inserted.

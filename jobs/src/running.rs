@@ -5,6 +5,7 @@ use streamcut_graph::write::{Cell, TableWriter};
 use streamcut_graph::{Result, State, Vertex};
 use streamcut_operators::Routed;
 
+use crate::changed_values::ChangedValues;
 use crate::findings::Findings;
 use crate::measures::{AggregateState, Rounds};
 
@@ -27,6 +28,14 @@ pub trait Running {
         Ok(Vec::new())
     }
 
+    /// If it follows changes, the windows of the dataflow that it has finished in this run.
+    fn finished_windows(&self) -> u64 {
+        0
+    }
+
+    /// If it follows changes, takes the new `numbers` that the vertices have in the rows, by their old ones.
+    fn renumber(&mut self, _numbers: Vec<Vertex>) {}
+
     /// Writes the job's `rows` and gives its answer, once the dataflow has ended.
     fn conclude(&mut self, rows: ResultRows) -> Result<Conclusion>;
 }
@@ -37,8 +46,8 @@ pub struct WindowResult {
     pub entries: usize,
     /// The answer for the edges so far.
     pub result: Findings,
-    /// With deletions, each vertex whose value is new, and null for one that has gone.
-    pub changed: Option<Findings>,
+    /// If edges can leave, each vertex whose value is new, and null for one that has gone.
+    pub changed: Option<ChangedValues>,
 }
 
 /// A job's part of the report.
@@ -67,6 +76,16 @@ impl ResultRows<'_> {
         let mut vertices = self.names.sorted();
         vertices.retain(|&vertex| self.isolated > 0 || has_edge(vertex));
         vertices
+    }
+
+    /// Writes a row for every vertex: its one of `counts`, or else 0.
+    pub(crate) fn write_counts(self, counts: impl Iterator<Item = (Vertex, u64)>) -> Result<()> {
+        let mut by_vertex = vec![0; self.names.len()];
+        for (vertex, count) in counts {
+            by_vertex[vertex.index()] = count;
+        }
+        let count = |vertex: Vertex| Cell::Count(by_vertex[vertex.index()]);
+        self.write_values(|vertex| Some(count(vertex)), count)
     }
 
     /// Writes `vertex value` for each vertex, with `otherwise` for one that has no edge.

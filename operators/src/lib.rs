@@ -10,7 +10,6 @@ mod folding;
 pub mod loading;
 mod route;
 mod supersteps;
-mod survivors;
 mod throttle;
 mod time;
 mod windows;
@@ -24,7 +23,6 @@ pub use folding::{
 };
 pub use route::{Route, worker_of};
 pub use supersteps::{Stepper, Supersteps};
-pub use survivors::Survivors;
 pub use throttle::Throttle;
 pub use time::{Time, is_closed, window_of};
 pub use windows::PerWindow;

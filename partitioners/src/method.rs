@@ -33,7 +33,12 @@ pub trait Partitioner: Send {
         Ok(false)
     }
 
-    /// Notes that a placed edge has been deleted, and has left the ledger.
+    /// Drops the edges that it holds back and that are `deleted`. It asks once for each edge that it holds.
+    ///
+    /// A method that does not do this places them all the same, and they leave the ledger right away.
+    fn withdraw(&mut self, _deleted: &mut dyn FnMut(Edge) -> bool) {}
+
+    /// Notes that an edge has been deleted, and has left the ledger or been withdrawn.
     ///
     /// It is called only if the method's recipe says that it serves deletions.
     fn forget(&mut self, _edge: Edge) {}

@@ -1,6 +1,8 @@
 //! What a partitioner is built for: the parts, the stream, and the memory.
 
+use std::num::NonZeroU64;
 use std::sync::{Arc, OnceLock};
+use std::time::Duration;
 
 use streamcut_graph::ids::SharedNames;
 use streamcut_graph::read::Sizes;
@@ -56,17 +58,34 @@ pub struct StreamFacts {
     /// Whether the edges must leave by their windows of event time, although the method places them
     /// in another order.
     pub sorts_by_window: bool,
-    /// If the records have signs, how a delete finds its edge.
-    pub deletions: Option<EdgeIdentity>,
+    /// If edges can leave the graph, by which rules.
+    pub changes: Option<ChangeRules>,
 }
 
-/// Which records of a stream with deletions are the same edge.
-#[derive(Clone, Copy, Debug)]
-pub struct EdgeIdentity {
+/// How the edges of a stream come and go. Its batches have [their own ids](streamcut_graph::OwnIds).
+#[derive(Clone, Copy, Debug, Default)]
+pub struct ChangeRules {
+    /// Whether each record has a sign, which says whether it inserts or deletes.
+    pub has_signs: bool,
+    /// When an edge leaves by itself.
+    pub expiry: Option<Expiry>,
     /// Whether an edge and its reverse differ.
     pub is_directed: bool,
     /// Whether a loop, or an insert of an edge that is present, is dropped.
     pub is_simple: bool,
+    /// Whether a job is told of each window's changes. Otherwise only the edges that remain in the end are wanted.
+    pub is_followed: bool,
+}
+
+/// How long an edge stays.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Expiry {
+    /// Until so many more records have come.
+    Records(NonZeroU64),
+    /// Until the latest timestamp is so much past its own.
+    EventTime(Duration),
+    /// For so long after it has arrived.
+    WallClock(Duration),
 }
 
 /// The memory, the disk and the threads.

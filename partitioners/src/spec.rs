@@ -78,7 +78,7 @@ impl Spec {
     /// What the input must provide for this `setup`.
     pub fn needs(&self, setup: &Setup) -> InputNeeds {
         match self.recipe.needs {
-            _ if setup.stream.deletions.is_some() => InputNeeds::Nothing,
+            _ if setup.stream.changes.is_some() => InputNeeds::Nothing,
             InputNeeds::Edges if setup.stream.is_live => InputNeeds::EdgesIfKnowable,
             needs if setup.machines.is_some() => needs.max(InputNeeds::EdgesIfKnowable),
             InputNeeds::EdgesIfKnowable if !self.is_capped(setup) => InputNeeds::Nothing,

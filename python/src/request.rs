@@ -183,9 +183,10 @@ impl Work {
         let (done, collected) = crossbeam_channel::unbounded();
         let mut input_edges = None;
         if config.output.is_none() && config.topology.process == 0 {
-            // A stream cannot be read for its order, and with deletions the rows are not the input's.
-            let has_order = Origin::abilities_of(&config.inputs, config.is_live()).can_repeat
-                && !config.options.deletions;
+            // A stream cannot be read for its order, and if edges can leave the rows are not the input's.
+            let has_order = Origin::abilities_of(&config.inputs, &config.read).can_repeat
+                && !config.is_live()
+                && !config.options.edges_can_leave();
             if config.job.is_none() && !config.partitioner.places_vertices() && has_order {
                 capabilities::check(&config)?;
                 let edges = input_edges.insert(Arc::new(InputEdges::of(&config, table, progress)?));

@@ -33,10 +33,12 @@ pub fn input(input: &Input) -> String {
     if let Some(changes) = &input.deletions {
         let [inserted, deleted, absent] =
             [changes.inserted, changes.deleted, changes.absent].map(grouped);
-        text += &line(
-            "changes",
-            format!("{inserted} inserts, {deleted} deletes, {absent} deletes of absent edges"),
-        );
+        let mut counts =
+            format!("{inserted} inserts, {deleted} deletes, {absent} deletes of absent edges");
+        if let Some(expired) = changes.expired {
+            counts += &format!(", {} expired", grouped(expired));
+        }
+        text += &line("changes", counts);
     }
     text + &line("graph", counts)
 }

@@ -8,6 +8,7 @@ use crate::config::{Config, TumblingWindow};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Feature {
     Deletions,
+    Expiry,
     Loaders,
     Spotlight,
     Machines,
@@ -21,8 +22,9 @@ pub(super) enum Feature {
     PartsOnHosts,
 }
 
-pub(super) const FEATURES: [Feature; 10] = [
+pub(super) const FEATURES: [Feature; 11] = [
     Feature::Deletions,
+    Feature::Expiry,
     Feature::Loaders,
     Feature::Spotlight,
     Feature::Machines,
@@ -39,6 +41,7 @@ impl Feature {
     pub fn flag(self) -> &'static str {
         match self {
             Self::Deletions => "--deletions",
+            Self::Expiry => "--expire-after",
             Self::Loaders => "--loaders",
             Self::Spotlight => "--loader-mode spotlight",
             Self::Machines => "--machines",
@@ -57,6 +60,7 @@ impl Feature {
         let has_event_time = matches!(config.tumbling_window(), Some(TumblingWindow::EventTime(_)));
         match self {
             Self::Deletions => config.options.deletions,
+            Self::Expiry => config.options.expire_after.is_some(),
             Self::Loaders => config.loaders.count > 1,
             Self::Spotlight => {
                 config.loaders.count > 1 && config.loaders.mode == LoaderMode::Spotlight
@@ -86,7 +90,7 @@ impl Feature {
     /// Why `spec` cannot serve it, as what follows the method's name.
     pub fn why_not_method(self, spec: &Spec) -> Option<&'static str> {
         match self {
-            Self::Deletions => spec.why_no_deletions(),
+            Self::Deletions | Self::Expiry => spec.why_no_deletions(),
             Self::Loaders => spec.why_one_loader(),
             Self::Spotlight => spec.why_one_loader().or(spec.why_no_spotlight()),
             Self::Machines => spec.why_no_machines(),
@@ -103,7 +107,7 @@ impl Feature {
             (Self::FoldEvery | Self::WindowLines | Self::Checkpoints, Model::Iterate) => {
                 Some("runs once the input has ended")
             }
-            (Self::Deletions, Model::Fold | Model::Gather | Model::Iterate) => {
+            (Self::Deletions | Self::Expiry, Model::Fold | Model::Gather | Model::Iterate) => {
                 Some("cannot take an edge back")
             }
             _ => None,
@@ -113,12 +117,14 @@ impl Feature {
     /// Why it cannot go with the `other`, whatever the method and the job.
     pub fn why_not_with(self, other: Self) -> Option<&'static str> {
         match (self, other) {
-            (Self::Deletions, Self::Checkpoints) => {
-                Some("a checkpoint does not hold the edges that are present")
+            (Self::Deletions | Self::Expiry, Self::StatedEdges) => {
+                Some("the number of edges keeps changing")
             }
-            (Self::Deletions, Self::StatedEdges) => Some("the number of edges keeps changing"),
             (Self::Loaders, Self::Deletions) => {
                 Some("a delete must reach the loader that placed its edge")
+            }
+            (Self::Loaders, Self::Expiry) => {
+                Some("one loader must know when a vertex has lost its last edge")
             }
             (Self::Checkpoints, Self::PartsOnHosts) => {
                 Some("only process 0 keeps the edges that were placed before a checkpoint")

@@ -6,9 +6,10 @@ mod feature;
 mod table;
 
 use feature::{FEATURES, Feature};
+use streamcut_graph::read::{Origin, TopicName, topic};
 use streamcut_graph::units::show_size;
 use streamcut_graph::{Budget, Error, Result, WarningKind};
-use streamcut_partitioners::{LoaderMode, METHODS, Resources, Spec};
+use streamcut_partitioners::{Expiry, LoaderMode, METHODS, Resources, Spec};
 pub use table::tables;
 
 use crate::config::{Config, TumblingWindow};
@@ -17,9 +18,13 @@ use crate::config::{Config, TumblingWindow};
 pub fn check(config: &Config) -> Result<()> {
     config.partitioner.check(&config.setup(&Resources::default()))?;
     config.reading().check()?;
-    let has_event_time = matches!(config.tumbling_window(), Some(TumblingWindow::EventTime(_)));
+    check_topics(config)?;
+    let has_event_time = matches!(config.tumbling_window(), Some(TumblingWindow::EventTime(_)))
+        || matches!(config.expiry(), Some(Expiry::EventTime(_)));
     if config.read.time_column.is_some() && !has_event_time {
-        return Err(Error::usage("--time-column needs --fold-every with a duration"));
+        return Err(Error::usage(
+            "--time-column needs --fold-every or --expire-after with a duration",
+        ));
     }
     match config.job {
         Some(job) if config.exports.is_any() => {
@@ -53,6 +58,32 @@ pub fn check(config: &Config) -> Result<()> {
     check_phases(config)
 }
 
+fn check_topics(config: &Config) -> Result<()> {
+    // A comparison gives each run its inputs later.
+    if !config.inputs.is_empty() {
+        topic::check(&config.inputs, &config.read)?;
+    }
+    if let Some(target) = config.windows.as_deref().map(TopicName::parse).transpose()?.flatten() {
+        for origin in &config.inputs {
+            if origin.topic()?.as_ref() == Some(&target) {
+                return Err(Error::usage(format!("{target} is both an input and --windows")));
+            }
+        }
+    }
+    if !config.reads_topic() || config.checkpoints.folder.is_none() {
+        return Ok(());
+    }
+    let others: Vec<_> = config.inputs.iter().filter(|one| !one.is_topic()).cloned().collect();
+    let obstacle = if !Origin::abilities_of(&others, &config.read).can_repeat {
+        "a pipe or a socket among the inputs, which would have to be sent again"
+    } else if config.reading().drops_repeats() {
+        "--simple, unless edges expire or are deleted, because a checkpoint does not hold all earlier edges"
+    } else {
+        return Ok(());
+    };
+    Err(Error::usage(format!("--checkpoint on a topic cannot go with {obstacle}")))
+}
+
 fn check_classes(config: &Config) -> Result<()> {
     let spec = &config.partitioner;
     if config.classes.is_empty() && config.exports.dgl_by_class {
@@ -78,6 +109,8 @@ fn check_phases(config: &Config) -> Result<()> {
         "--time-column"
     } else if config.loaders.mode != LoaderMode::Exchange {
         "--loader-mode"
+    } else if !config.can_shard() {
+        "--checkpoint on a topic"
     } else {
         return Ok(());
     };
@@ -118,9 +151,10 @@ pub(crate) fn warn_of_settings(config: &Config, budget: &Budget) -> Result<()> {
         warnings.warn(WarningKind::Memory, message)?;
     }
     crate::classes::check(config)?;
-    // With deletions the flag has a use in every job: it says which edge a delete means.
+    // The flag has a use in every job if it says which edge a delete or a repeat means.
+    let names_edges = options.deletions || (options.edges_can_leave() && config.read.simple);
     if options.directed
-        && !options.deletions
+        && !names_edges
         && options.direction.is_none()
         && let Some(job) = config.job
         && let Some(consequence) = job.if_directed

@@ -2,6 +2,7 @@
 
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
+use std::time::SystemTime;
 
 use streamcut_graph::{Error, Result, State};
 
@@ -15,6 +16,8 @@ const JOURNAL: &str = "placed.journal";
 /// How the names of the shards' own files start.
 pub(super) const OF_A_SHARD: &str = "shard-";
 pub(super) const STARTED_AFRESH: &str = "no checkpoint to resume from; started from the beginning";
+/// A checkpoint that does not have these is from before they could be set.
+const LATER_SETTINGS: [&str; 2] = ["--expire-after", "the topic"];
 const OTHER_KIND: &str = "the checkpoints are for another kind of output";
 
 /// Whether a file in the folder of checkpoints is one that a job writes or removes.
@@ -88,6 +91,11 @@ impl Store {
             )));
         }
         Ok(Self { folder: folder.into(), identity, latest: None, _lock: lock })
+    }
+
+    /// When the checkpoint that the job would fall back on was written.
+    pub fn latest_time(&self) -> Option<SystemTime> {
+        fs::metadata(self.latest.as_ref()?).ok()?.modified().ok()
     }
 
     pub fn journal_path(&self) -> PathBuf {
@@ -181,8 +189,9 @@ impl Store {
     /// Refuses the checkpoint of another job. A setting that a later release adds is not in an earlier one.
     fn check_identity(&self, saved: &Identity, path: &Path) -> Result<()> {
         for (name, ours) in &self.identity {
-            let theirs = saved.iter().find(|(other, _)| other == name);
-            if let Some((_, theirs)) = theirs
+            let theirs = saved.iter().find(|(other, _)| other == name).map(|(_, value)| &value[..]);
+            let could_not_be_set = LATER_SETTINGS.contains(&&name[..]).then_some("unset");
+            if let Some(theirs) = theirs.or(could_not_be_set)
                 && theirs != ours
             {
                 let path = path.display();

@@ -62,10 +62,10 @@ impl Sweep {
 
     /// Each number of parts with each partitioner that can serve it, and the others.
     fn plan(&self, base: &Config) -> Result<(Vec<Config>, Vec<Skipped>)> {
-        let is_ordered = base.options.deletions || base.read.time_column.is_some();
+        let is_ordered = base.options.edges_can_leave() || base.read.time_column.is_some();
         if self.orders.iter().any(|&order| order != Order::File) && is_ordered {
             return Err(Error::usage(
-                "--order cannot go with --deletions or --time-column, because they rest on the order of the input",
+                "--order cannot go with --deletions, --expire-after or --time-column, because they rest on the order of the input",
             ));
         }
         let (specs, mut configs, mut skipped) = (self.specs()?, Vec::new(), Vec::new());

@@ -44,7 +44,11 @@ impl Config {
             ("--directed", self.options.directed.to_string()),
         ];
         let classes = ("the number of --classes", self.classes.len().to_string());
-        settings.into_iter().chain(options).chain([classes]).collect()
+        let expiry = (
+            "--expire-after",
+            self.options.expire_after.map_or("unset".into(), |stay| stay.to_string()),
+        );
+        settings.into_iter().chain(options).chain([classes, expiry]).collect()
     }
 }
 

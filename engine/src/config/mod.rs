@@ -14,14 +14,14 @@ use std::time::Duration;
 
 pub use exports::Exports;
 pub(crate) use partitioner::vertex_default;
-use streamcut_graph::read::{Abilities, Origin, ReadOptions, Value};
+use streamcut_graph::read::{Abilities, Inclusion, Origin, ReadOptions, Value};
 use streamcut_graph::units::Every;
 use streamcut_graph::write::{Output, StreamPolicy, WriteOptions};
 use streamcut_jobs::{CustomFold, Dataflow, Direction, Job, JobOptions, JobSettings};
 use streamcut_operators::cluster::Topology;
 use streamcut_operators::loading::Timing;
 use streamcut_partitioners::{
-    EdgeIdentity, Imbalance, LoaderMode, Machines, Resources, Setup, Spec, StreamFacts,
+    ChangeRules, Expiry, Imbalance, LoaderMode, Machines, Resources, Setup, Spec, StreamFacts,
 };
 
 use crate::classes::ClassFile;
@@ -59,6 +59,8 @@ pub struct Config {
     pub max_delay: Option<Duration>,
     /// Where a JSON line goes as each window closes.
     pub windows: Option<PathBuf>,
+    /// The address at which the job's figures are served while it runs.
+    pub metrics: Option<String>,
     /// Whether and how often the state is saved.
     pub checkpoints: Checkpoints,
     /// The instances of the partitioner.
@@ -112,27 +114,43 @@ impl Default for Loaders {
 pub(crate) enum TumblingWindow {
     /// So much time, by the edges' own timestamps.
     EventTime(Duration),
-    /// So many inserts and deletes.
+    /// So many records.
     Records(NonZeroU64),
 }
 
 impl Config {
     fn abilities(&self) -> Abilities {
-        Origin::abilities_of(&self.inputs, self.read.follow)
+        Origin::abilities_of(&self.inputs, &self.read)
+    }
+
+    pub(crate) fn reads_topic(&self) -> bool {
+        self.inputs.iter().any(Origin::is_topic)
+    }
+
+    /// How long an edge stays, if it leaves by itself.
+    pub(crate) fn expiry(&self) -> Option<Expiry> {
+        Some(match self.options.expire_after? {
+            Every::Edges(records) => Expiry::Records(records),
+            Every::Time(stay) if self.read.time_column.is_some() => Expiry::EventTime(stay),
+            Every::Time(stay) => Expiry::WallClock(stay),
+        })
     }
 
     /// Whether the job gives results as it goes, and ends well when it is told to stop.
     pub fn is_live(&self) -> bool {
         let abilities = self.abilities();
-        let keeps_times = self.fold_every.is_some() || self.max_delay.is_some();
+        let keeps_times =
+            self.fold_every.is_some() || self.max_delay.is_some() || self.expiry().is_some();
         !abilities.ends || (!abilities.can_repeat && keeps_times)
     }
 
     /// Whether one reader must see the whole input, and deal it out to the other loaders.
     pub(crate) fn needs_one_reader(&self) -> bool {
         // Repeats and windows of event time depend on all earlier records. A stated number of edges
-        // spares the counting that shares would need.
-        !self.abilities().can_split
+        // spares the counting that shares would need, and only a live job can do without it.
+        let abilities = self.abilities();
+        !abilities.can_split
+            || !(abilities.can_repeat || self.is_live())
             || self.read.simple
             || self.read.time_column.is_some()
             || self.read.edges.is_some()
@@ -166,13 +184,21 @@ impl Config {
             self.options.direction.is_some_and(|direction| direction != Direction::All);
         let is_directed = follows_directions || counts_one_way;
         let mut options = ReadOptions { value, is_directed, ..self.read.clone() };
+        if self.options.edges_can_leave() {
+            options.edges_can_leave = true;
+            options.forgets_ids = true;
+        }
+        // A vertex that a record only names would stay for ever.
+        if self.options.expire_after.is_some() && options.id_range.is_none() {
+            options.isolated.get_or_insert(Inclusion::Drop);
+        }
         self.read_for_partitioner(&mut options);
         options
     }
 
     /// Whether the job reads the edges' weights.
     fn has_weights(&self) -> bool {
-        !self.options.deletions
+        !self.options.edges_can_leave()
             && self.job.and_then(|job| job.weights).is_some_and(Value::is_weight)
     }
 
@@ -183,7 +209,12 @@ impl Config {
                 self.read.time_column.as_ref().map(|_| TumblingWindow::EventTime(length))
             }
             Every::Edges(records) => {
-                self.options.deletions.then_some(TumblingWindow::Records(records))
+                // What a window of placed edges covers depends on the batches, which a broker cuts as it likes.
+                let must_repeat = self.reads_topic()
+                    && self.loaders.count == 1
+                    && self.partitioner.is_incremental();
+                (self.options.edges_can_leave() || must_repeat)
+                    .then_some(TumblingWindow::Records(records))
             }
         }
     }
@@ -202,8 +233,8 @@ impl Config {
             (None, Some(Every::Time(length))) if self.partitioner.is_incremental() => Some(length),
             (stated, _) => stated,
         };
-        // A delete must not be in an earlier window than an insert that came before it.
-        let flushes_windows = self.options.deletions;
+        // The job must hear of every edge that is present.
+        let flushes_windows = self.options.edges_can_leave();
         Timing { fold_every, flushes_windows, max_delay, checkpoint_every: None }
     }
 
@@ -254,7 +285,10 @@ impl Config {
             has_weights: self.has_weights(),
             weighs_cut: self.weighs_cut(),
             sorts_by_window: self.sorts_by_window(),
-            deletions: self.options.deletions.then(|| EdgeIdentity {
+            changes: self.options.edges_can_leave().then(|| ChangeRules {
+                has_signs: self.options.deletions,
+                expiry: self.expiry(),
+                is_followed: self.job.is_some(),
                 is_directed: self.options.is_directed(),
                 is_simple: self.read.simple,
             }),

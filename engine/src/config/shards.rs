@@ -21,7 +21,10 @@ impl Config {
     pub(crate) fn can_shard(&self) -> bool {
         // A partitioner of the user's own may keep whatever it likes under the vertices' numbers.
         let is_ours = METHODS.iter().any(|method| method.name == self.partitioner.method().name);
+        // Shards save their state at set turns, where a topic has no place to go on from.
+        let saves_offsets = self.reads_topic() && self.checkpoints.folder.is_some();
         self.loaders.count > 1
+            && !saves_offsets
             && (self.partitioner.is_phased() || (is_ours && self.keeps_results_on_shards()))
     }
 

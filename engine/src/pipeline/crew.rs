@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 use streamcut_graph::ids::SharedNames;
-use streamcut_graph::read::{Input, InputNeeds, Progress, Share, SizedBy, Sizes};
+use streamcut_graph::read::{Input, InputNeeds, Lag, Progress, Share, SizedBy, Sizes};
 use streamcut_graph::{Result, State};
 use streamcut_operators::loading::{Crew, Loading, Roster};
 use streamcut_operators::{Failure, exchange};
@@ -16,6 +16,7 @@ use crate::run_context::RunContext;
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub(super) struct Briefing {
     is_dealt: bool,
+    reads_topic: bool,
     /// If the job resumes, the clock and the state of each of this worker's loaders.
     saved_clock: Option<State>,
     saved_loaders: Vec<State>,
@@ -35,8 +36,15 @@ impl Briefing {
         for worker in 0..workers {
             let own = saved_loaders.by_ref().take(roster.loaders_of(worker).len()).collect();
             let saved_clock = saved_clock.clone();
-            briefings
-                .push((worker, Self { is_dealt: run.deals(), saved_clock, saved_loaders: own }));
+            briefings.push((
+                worker,
+                Self {
+                    is_dealt: run.deals(),
+                    reads_topic: run.config.reads_topic() && run.spilled.is_none(),
+                    saved_clock,
+                    saved_loaders: own,
+                },
+            ));
         }
         briefings
     }
@@ -96,6 +104,8 @@ pub(super) fn open(
     let facts = exchange(worker, failure, news)?;
     let division = if is_dealt {
         Division::Dealt
+    } else if briefing.reads_topic {
+        Division::Streams
     } else {
         Division::Shares(facts.iter().map(|share| share.edges.unwrap_or(0)).collect())
     };
@@ -104,8 +114,11 @@ pub(super) fn open(
     let mut loaders = Vec::new();
     let mut first_loader = FirstLoader::default();
     for (index, input, saved) in seats {
-        setup.stream.names =
-            input.as_ref().map(|input| input.stream.names().clone()).unwrap_or_default();
+        setup.stream.names = match &input {
+            Some(input) if setup.stream.changes.is_none() => input.stream.names().clone(),
+            // If edges can leave, it is the loader that numbers the vertices.
+            _ => SharedNames::default(),
+        };
         let seat = Seat {
             index,
             count: roster.loaders,
@@ -147,6 +160,8 @@ pub(super) fn open(
         timing,
         reports_windows: config.windows.is_some(),
         sends_ids: config.dataflow().is_some_and(|dataflow| dataflow.reads_ids),
+        job_follows_changes: setup.stream.changes.is_some_and(|rules| rules.is_followed),
+        reads_topic: briefing.reads_topic,
     };
     let names = loaders.first().map(|(loader, _)| loader.names().clone()).unwrap_or_default();
     Ok(Opened {
@@ -163,15 +178,20 @@ fn open_input(
     saved: Option<&State>,
 ) -> Result<OpenInput> {
     let (config, scratch) = (&run.config, &run.resources.scratch);
-    let input = Input::new(&config.inputs, config.reading(), scratch)?.share(share);
+    let mut options = config.reading();
+    // The loaders of one process each have their own.
+    options.kafka.lag = Lag::default();
+    let input = Input::new(&config.inputs, options, scratch)?.share(share);
     let opener = Opener {
         config,
         scratch,
         progress: if share.index == 0 { run.progress.clone() } else { Progress::default() },
-        // The room in the parts is split by the sizes of the shares.
         needs: if share == Share::WHOLE {
             config.partitioner.needs(setup)
+        } else if config.reads_topic() {
+            InputNeeds::Nothing
         } else {
+            // The room in the parts is split by the sizes of the shares.
             InputNeeds::Edges
         },
         spilled: run.spilled.as_ref().filter(|_| share == Share::WHOLE),
@@ -196,8 +216,8 @@ impl InputFacts {
 fn learn(setup: &mut Setup, readers: &[InputFacts], run: &RunContext) {
     let (config, stream) = (&run.config, &mut setup.stream);
     let Some(first) = readers.first() else { return };
-    // With deletions, the records do not count the edges.
-    if !config.options.deletions {
+    // If edges can leave, the records do not count them.
+    if !config.options.edges_can_leave() {
         stream.sizes.edges = readers.iter().map(|reader| reader.edges).sum();
     }
     if let [only] = readers {
@@ -206,6 +226,6 @@ fn learn(setup: &mut Setup, readers: &[InputFacts], run: &RunContext) {
     }
     stream.is_repeatable = first.is_repeatable;
     // Such windows close as the stream passes, so the partitioner must keep up with it if it can.
-    let must_keep_up = config.tumbling_window().is_some() || config.options.deletions;
+    let must_keep_up = config.tumbling_window().is_some() || config.options.edges_can_leave();
     stream.is_live = first.is_live || (must_keep_up && config.partitioner.is_incremental());
 }

@@ -16,6 +16,7 @@ use streamcut_partitioners::with_isolated;
 use super::crew::FirstLoader;
 use super::flow::Flow;
 use super::recovery::Recovery;
+use super::watch::Watch;
 use super::window_log::WindowLog;
 use crate::placement::{IdSpan, NodeTypes, Order, Outputs, warn_of_gaps};
 use crate::report::{self, Report};
@@ -33,6 +34,7 @@ pub(super) struct Leader<'a> {
     writer: Option<JoinHandle<Option<Outputs>>>,
     window_log: Option<WindowLog>,
     recovery: Option<Recovery>,
+    watch: Option<Watch>,
     names: SharedNames,
     sized_by: Option<SizedBy>,
     report: Report,
@@ -62,6 +64,7 @@ impl<'a> Leader<'a> {
             writer: None,
             window_log: None,
             recovery,
+            watch: run.gauges.clone().map(Watch::new),
             names: SharedNames::default(),
             sized_by: None,
             report,
@@ -87,8 +90,8 @@ impl<'a> Leader<'a> {
         self.report.seconds.prepare = self.started.elapsed().as_secs_f64();
         // This one is written in place, so an input that does not open must not have emptied it.
         if let Some(path) = &config.windows {
-            let options = config.writing(&self.run.resources);
-            self.window_log = Some(WindowLog::open(path, config.checkpoints.resume, &options)?);
+            let first_window = self.recovery.as_ref().map_or(0, |recovery| recovery.first_window);
+            self.window_log = Some(WindowLog::open(path, first_window, self.run)?);
         }
         if let Some(recovery) = &self.recovery {
             recovery.clear_unless_resumed()?;
@@ -96,6 +99,7 @@ impl<'a> Leader<'a> {
         if self.recovery.take_if(|_| !first_loader.can_resume).is_some() {
             self.report.recovery.push(keeps_no_checkpoints(&config.partitioner));
         }
+        self.show_checkpoint();
         let Some(outputs) = self.outputs.take_if(|outputs| outputs.wants_edges()) else {
             return Ok(None);
         };
@@ -122,15 +126,36 @@ impl<'a> Leader<'a> {
             {
                 log.write(covered, result)?;
             }
+            log.check()?;
         }
-        match &mut self.recovery {
-            Some(recovery) => recovery.write_if_ready(flow, loaders),
-            None => Ok(()),
+        if let Flow::Job(running) = flow {
+            loaders.note_finished(running.finished_windows());
+        }
+        if let Some(recovery) = &mut self.recovery
+            && recovery.write_if_ready(flow, loaders, self.window_log.as_ref())?
+        {
+            self.show_checkpoint();
+        }
+        if let Some(watch) = &mut self.watch {
+            watch.look_now_and_then(loaders);
+        }
+        Ok(())
+    }
+
+    /// Tells `--metrics` of the latest checkpoint.
+    fn show_checkpoint(&self) {
+        if let (Some(watch), Some(recovery)) = (&self.watch, &self.recovery) {
+            watch.gauges.set_last_checkpoint(recovery.latest_time());
         }
     }
 
     /// Once the dataflow has ended, completes the outputs.
-    pub fn finish(mut self, flow: Flow, loaders: &Loaders, failure: &Failure) -> Result<Outcome> {
+    pub fn finish(
+        mut self,
+        mut flow: Flow,
+        loaders: &Loaders,
+        failure: &Failure,
+    ) -> Result<Outcome> {
         let config = &self.run.config;
         let outputs = self.writer.take().and_then(|writer| writer.join().ok().flatten());
         failure.check()?;
@@ -140,6 +165,13 @@ impl<'a> Leader<'a> {
             config.read.warnings.add(warning)?;
         }
         vertex_facts::warn(config, &loaded.quality.vertex_figures)?;
+        if let (Some(remaining), Flow::Job(running)) = (loaded.remaining.take(), &mut flow) {
+            self.names.replace(remaining.names);
+            running.renumber(remaining.numbers);
+        }
+        if loaded.change_counts.is_some() {
+            loaded.census.complete_with(&self.names, &config.read)?;
+        }
         self.report.input = self.describe_input(&loaded);
         if self.table.is_some() || outputs.as_ref().is_some_and(Outputs::lists_vertices) {
             loaded.census.isolated.name(&self.names)?;
@@ -159,7 +191,7 @@ impl<'a> Leader<'a> {
             });
             files = outputs.finish(names, owners, NodeTypes::of_graph(config, names)?)?;
         }
-        files.extend(self.window_log.map(WindowLog::finish).transpose()?);
+        files.extend(self.window_log.map(WindowLog::finish).transpose()?.flatten());
 
         report.describe_partition(self.run, loaded.quality, self.sized_by);
         Ok(Outcome { report, files, started: self.started, records: loaded.census.edges })
@@ -168,12 +200,9 @@ impl<'a> Leader<'a> {
     fn describe_input(&self, loaded: &Loaded) -> report::Input {
         let input =
             report::Input { late_edges: loaded.late_edges, ..report::Input::new(&loaded.census) };
-        let Some(counts) = loaded.deletion_counts else { return input };
-        let mut left = input.left_by(counts, loaded.quality.vertices);
-        // Within a stated range, a vertex that has lost its last edge is still a vertex.
-        if let Some(count) = self.run.config.read.id_range {
-            left.isolated_vertices = count - loaded.quality.vertices;
+        match loaded.change_counts {
+            Some(counts) => input.left_by(counts, self.run.config.options.expire_after.is_some()),
+            None => input,
         }
-        left
     }
 }

@@ -9,7 +9,8 @@ mod leader;
 mod part_writer;
 mod recovery;
 mod replay;
-
+mod watch;
+mod window_file;
 mod window_log;
 
 use crew::{Briefing, Opened};
@@ -24,15 +25,14 @@ use streamcut_graph::read::{Isolated, Progress};
 use streamcut_jobs::{Context, Model};
 use streamcut_operators::cluster::execute;
 use streamcut_operators::loading::{Load, Loaders};
-use streamcut_operators::{
-    Failure, Route, Routed, Survivors, Throttle, Time, exchange, step_to_end,
-};
+use streamcut_operators::{Failure, Route, Routed, Throttle, Time, exchange, step_to_end};
 use timely::dataflow::Stream;
 use timely::worker::Worker;
 
 use crate::capabilities;
 use crate::config::Config;
 use crate::memory::{self, PeakWatch};
+use crate::metrics::{Gauges, Server};
 use crate::outcome::Outcome;
 use crate::reading::SpilledInput;
 use crate::run_context::RunContext;
@@ -53,7 +53,12 @@ pub(crate) fn run_with_spilled(
     let (shared_settings, for_vertices) = (config.shared_settings(), config.for_vertices_only());
     let config = for_vertices.as_ref().unwrap_or(config);
     capabilities::check(config)?;
+    let address = config.metrics.as_deref().filter(|_| config.topology.process == 0);
+    let gauges = address.map(|_| Gauges::default());
+    let _server =
+        address.zip(gauges.clone()).map(|(at, gauges)| Server::start(at, gauges)).transpose()?;
     let run = RunContext {
+        gauges,
         config: config.clone(),
         resources: config.resources(),
         progress: progress.clone(),
@@ -174,9 +179,6 @@ fn stream(
             None if config.job.is_some() => {
                 let routed = route(placed, config, &throttle);
                 build_job(run, routed, names.clone(), loaders.clone(), failure)
-            }
-            None if config.options.deletions => {
-                Flow::writing(route(placed, config, &throttle).survivors(), orders)
             }
             None => Flow::writing(route(placed, config, &throttle), orders),
         };

@@ -1,10 +1,13 @@
 //! Worker 0's side of checkpoints: finding the one to resume from, and writing the next.
 
+use std::time::SystemTime;
+
 use streamcut_graph::{Part, Result, State};
 use streamcut_operators::Routed;
-use streamcut_operators::loading::Loaders;
+use streamcut_operators::loading::{Loaders, open_window_of};
 
 use super::flow::Flow;
+use super::window_log::WindowLog;
 use crate::checkpoint::journal::{Form, Journal, Mark};
 use crate::checkpoint::{Checkpoint, Store};
 use crate::run_context::RunContext;
@@ -15,6 +18,8 @@ pub(super) struct Recovery {
     form: Form,
     /// What has not yet been handed out of the checkpoint that the job resumes from.
     resumed: Option<Checkpoint>,
+    /// The first window that this run closes.
+    pub first_window: u64,
 }
 
 impl Recovery {
@@ -25,7 +30,16 @@ impl Recovery {
         let form = Form::best_for(&run.config);
         let resumed =
             if run.config.checkpoints.resume { store.recover(form, notes)? } else { None };
-        Ok(Some(Self { store, form, resumed }))
+        let first_window = match &resumed {
+            Some(checkpoint) => open_window_of(&checkpoint.clock)?,
+            None => 0,
+        };
+        Ok(Some(Self { store, form, resumed, first_window }))
+    }
+
+    /// When the checkpoint that the job would resume from was written.
+    pub fn latest_time(&self) -> Option<SystemTime> {
+        self.store.latest_time()
     }
 
     /// The clock and the loaders of the checkpoint that the job resumes from.
@@ -62,19 +76,31 @@ impl Recovery {
     }
 
     /// Writes a checkpoint, if the loaders wait at one and all before it has reached the `flow`.
-    pub fn write_if_ready(&mut self, flow: &mut Flow, loaders: &Loaders) -> Result<()> {
-        let Some(window) = loaders.stage().pause().map(|pause| pause.window) else { return Ok(()) };
+    ///
+    /// Says whether it did. The lines of the windows before it are then safe in the `log`.
+    pub fn write_if_ready(
+        &mut self,
+        flow: &mut Flow,
+        loaders: &Loaders,
+        log: Option<&WindowLog>,
+    ) -> Result<bool> {
+        let Some(window) = loaders.stage().pause().map(|pause| pause.window) else {
+            return Ok(false);
+        };
         let (job, journal) = match flow {
             Flow::Job(running) => match running.save(window) {
                 Some(job) => (Some(job), Mark::default()),
-                None => return Ok(()),
+                None => return Ok(false),
             },
             Flow::Placement(marked) => match marked.take() {
                 Some(mark) => (None, mark),
-                None => return Ok(()),
+                None => return Ok(false),
             },
         };
-        let Some(pause) = loaders.take_pause() else { return Ok(()) };
+        let Some(pause) = loaders.take_pause() else { return Ok(false) };
+        if let Some(log) = log {
+            log.make_safe()?;
+        }
         self.store.write(Checkpoint {
             identity: self.store.identity.clone(),
             edges: pause.edges,
@@ -84,6 +110,6 @@ impl Recovery {
             journal,
         })?;
         loaders.go_on();
-        Ok(())
+        Ok(true)
     }
 }

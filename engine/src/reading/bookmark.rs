@@ -3,6 +3,7 @@
 //! The *position* is where the job goes on. A source can start only at a cursor, so the bookmark also
 //! has an *anchor*: the latest cursor at or before that position. A resumed reader starts at the anchor
 //! or, without one, at the start, and passes over the edges up to the position.
+//! In a topic the position is always at its anchor, so that nothing is read twice.
 
 use std::sync::Arc;
 
@@ -50,6 +51,17 @@ impl Tally {
         }
         for vertex in self.vertices..batch.vertices_touched() {
             self.id_checksum = mix(self.id_checksum ^ names.fingerprint(Vertex(vertex as u32)));
+        }
+    }
+
+    /// The same for a `batch` whose numbers stand for its own `ids`, as they do if edges can leave.
+    pub fn add_changes_to_checksums(&mut self, batch: &Batch, ids: &Names) {
+        for end in batch.edges.iter().flat_map(|edge| edge.ends()) {
+            self.edge_checksum = mix(self.edge_checksum ^ ids.fingerprint(end));
+        }
+        for extra in &batch.extras {
+            let bits = extra.value.to_bits().rotate_left(32) ^ extra.time.to_bits();
+            self.weight_checksum = mix(self.weight_checksum ^ bits);
         }
     }
 
@@ -109,6 +121,12 @@ impl streamcut_operators::loading::SaveBookmark for LiveBookmark {
             .with("sized by", facts.sizing.by)
             .with("fingerprint", facts.fingerprint)
             .with_piece("anchor", anchor)
+    }
+
+    fn confirm(&self, is_last: bool) {
+        if let Some(anchor) = &self.anchor {
+            anchor.cursor.commit(is_last);
+        }
     }
 }
 

@@ -2,12 +2,14 @@
 //! It also passes over what a resumed job has done already.
 
 use std::num::NonZeroU64;
+use std::ops::Range;
 use std::sync::Arc;
 use std::time::Duration;
 
+use streamcut_graph::ids::SharedNames;
 use streamcut_graph::read::Cursor;
 use streamcut_graph::units::Every;
-use streamcut_graph::{BATCH_EDGES, Batch, Error, Result};
+use streamcut_graph::{BATCH_EDGES, Batch, Error, OwnIds, Result};
 use streamcut_operators::loading::{Bookmark, Feed};
 
 use streamcut_partitioners::{Division, Seat};
@@ -42,6 +44,7 @@ impl RoundSize {
         match &seat.division {
             _ if seat.count == 1 => Self::Batches,
             Division::Shares(edges) => Self::Share { edges: edges[seat.index] },
+            Division::Streams => Self::Share { edges: u64::MAX },
             Division::Dealt => Self::Dealt { loaders: seat.count as u64, edges },
         }
     }
@@ -70,6 +73,10 @@ pub(super) struct Feeder {
     cut_every: Option<NonZeroU64>,
     /// Whether a round also ends with each batch, so that no edge waits for more input.
     ends_with_batches: bool,
+    /// Whether a bookmark must be at a cursor, since the edges after one may come in another order the next time.
+    needs_cursors: bool,
+    /// If edges can leave, each round has its own ids. These are for a batch that comes without any.
+    names_for_changes: Option<SharedNames>,
     tally: Tally,
     /// The edges of the round so far.
     round: Batch,
@@ -81,10 +88,16 @@ pub(super) struct Feeder {
 }
 
 impl Feeder {
-    pub fn new(config: &Config, round_size: RoundSize, shared: Option<Arc<Shared>>) -> Self {
+    pub fn new(
+        config: &Config,
+        round_size: RoundSize,
+        names: SharedNames,
+        shared: Option<Arc<Shared>>,
+    ) -> Self {
         let in_edges =
             |every| if let Some(Every::Edges(edges)) = every { Some(edges) } else { None };
         let (cut_every, ends_with_batches) = match round_size {
+            _ if config.reads_topic() && (config.is_live() || shared.is_some()) => (None, true),
             // A checkpoint can then be after exactly as many edges as were asked for.
             RoundSize::Batches => {
                 (in_edges(config.checkpoints.every.filter(|_| shared.is_some())), true)
@@ -101,6 +114,8 @@ impl Feeder {
             round_size,
             cut_every,
             ends_with_batches,
+            needs_cursors: config.reads_topic(),
+            names_for_changes: config.options.edges_can_leave().then_some(names),
             tally: Tally::default(),
             round: Batch::default(),
             shared,
@@ -129,25 +144,50 @@ impl Feeder {
     }
 
     /// Takes the next `batch`, and the `cursor` that is just behind it if there is one.
-    pub fn feed(&mut self, mut batch: Batch, cursor: Option<Cursor>, send: Send) -> Result<()> {
+    pub fn feed(&mut self, mut batch: Batch, mut cursor: Option<Cursor>, send: Send) -> Result<()> {
         let (mut start, length) = (0, batch.edges.len());
+        if length == 0 {
+            return self.pass_cursor(cursor, send);
+        }
         while start < length {
             let count = self.piece_length(&batch, start, send)?;
-            let piece = if count == length {
-                std::mem::take(&mut batch)
-            } else {
-                batch.slice(start..start + count)
-            };
+            let piece = self.cut(&mut batch, start..start + count);
             start += count;
-            self.take(piece, send)?;
+            self.take(piece, cursor.take_if(|_| start == length), send)?;
         }
         if self.ends_with_batches {
             self.end_round(send)?;
         }
-        if let Some(cursor) = cursor {
-            self.anchor = Some(Arc::new(Anchor { cursor, tally: self.tally }));
-        }
         Ok(())
+    }
+
+    /// Takes a `cursor` that comes with no edge, as after messages that had none.
+    fn pass_cursor(&mut self, cursor: Option<Cursor>, send: Send) -> Result<()> {
+        let Some(cursor) = cursor else { return Ok(()) };
+        self.anchor = Some(Arc::new(Anchor { cursor, tally: self.tally }));
+        if self.resume.is_some() {
+            return Ok(());
+        }
+        let nothing = Batch {
+            vertices: self.tally.vertices,
+            own_ids: Some(Box::default()),
+            ..Batch::default()
+        };
+        send(Feed::Edges(nothing, self.bookmark()))
+    }
+
+    /// The edges of `batch` in `range`. If that is all of them, it takes the batch itself.
+    fn cut(&self, batch: &mut Batch, range: Range<usize>) -> Batch {
+        let is_whole = range.len() == batch.edges.len();
+        let mut piece = if is_whole { std::mem::take(batch) } else { batch.slice(range) };
+        if let (Some(names), None) = (&self.names_for_changes, &piece.own_ids) {
+            let ids = match &batch.own_ids {
+                Some(own) => piece.number_each_end(&own.ids),
+                None => piece.number_each_end(&names.read()),
+            };
+            piece.own_ids = Some(Box::new(OwnIds { ids, ..OwnIds::default() }));
+        }
+        piece
     }
 
     /// Ends the last round, and gives the number of late edges. Fails if the input has ended before
@@ -202,9 +242,9 @@ impl Feeder {
     fn enter_window(&mut self, number: f64, length: Duration, send: Send) -> Result<f64> {
         match self.tally.window {
             Some(open) if open >= number => return Ok(open),
-            Some(_) if self.resume.is_none() => {
+            Some(open) if self.resume.is_none() => {
                 self.end_round(send)?;
-                send(Feed::CloseWindow)?;
+                send(Feed::CloseWindow(Some(window_start(open + 1.0, length))))?;
             }
             _ => {}
         }
@@ -213,11 +253,14 @@ impl Feeder {
         Ok(number)
     }
 
-    /// Adds a `piece` that does not reach beyond the [`stop`](Self::stop).
-    fn take(&mut self, mut piece: Batch, send: Send) -> Result<()> {
+    /// Adds a `piece` that does not reach beyond the [`stop`](Self::stop), and the `cursor` just behind it.
+    fn take(&mut self, mut piece: Batch, cursor: Option<Cursor>, send: Send) -> Result<()> {
         let stop = self.stop();
         if let Some(shared) = &self.shared {
-            self.tally.add_to_checksums(&piece, &shared.names.read());
+            match &piece.own_ids {
+                Some(own) => self.tally.add_changes_to_checksums(&piece, &own.ids),
+                None => self.tally.add_to_checksums(&piece, &shared.names.read()),
+            }
         }
         // What is placed as a window closes, and what other loaders are told, must not depend on how
         // far the reader was ahead.
@@ -230,6 +273,9 @@ impl Feeder {
             piece.vertices = self.tally.vertices;
         }
         self.tally.edges += piece.edges.len() as u64;
+        if let Some(cursor) = cursor {
+            self.anchor = Some(Arc::new(Anchor { cursor, tally: self.tally }));
+        }
         if self.resume.is_some() {
             return self.arrive(send);
         }
@@ -237,9 +283,14 @@ impl Feeder {
         if self.tally.edges == stop {
             self.end_round(send)?;
         }
+        self.close_if_full(send)
+    }
+
+    /// Closes a window of records that has all of them.
+    fn close_if_full(&self, send: Send) -> Result<()> {
         match self.tumbling {
             Some(TumblingWindow::Records(records)) if self.tally.edges % records == 0 => {
-                send(Feed::CloseWindow)
+                send(Feed::CloseWindow(None))
             }
             _ => Ok(()),
         }
@@ -251,10 +302,10 @@ impl Feeder {
         else {
             return Ok(());
         };
-        match self.bookmark() {
-            Some(bookmark) if expected == self.tally.position() => send(Feed::Resumed(bookmark)),
-            _ => Err(other_edges_than_checkpoint(expected.edges)),
-        }
+        let bookmark = self.bookmark_here().filter(|_| expected == self.tally.position());
+        send(Feed::Resumed(bookmark.ok_or_else(|| other_edges_than_checkpoint(expected.edges))?))?;
+        // The checkpoint may be from just before its window closed. If it is from after, the new one is empty and stays open.
+        self.close_if_full(send)
     }
 
     fn end_round(&mut self, send: Send) -> Result<()> {
@@ -264,9 +315,16 @@ impl Feeder {
         send(Feed::Edges(std::mem::take(&mut self.round), self.bookmark()))
     }
 
+    /// The bookmark behind the edges so far, if a checkpoint can be taken there.
     fn bookmark(&self) -> Option<Bookmark> {
+        let is_at_cursor =
+            self.anchor.as_ref().is_some_and(|anchor| anchor.tally.edges == self.tally.edges);
+        self.bookmark_here().filter(|_| is_at_cursor || !self.needs_cursors)
+    }
+
+    fn bookmark_here(&self) -> Option<Bookmark> {
         let shared = self.shared.clone()?;
-        Some(Box::new(LiveBookmark {
+        Some(Arc::new(LiveBookmark {
             position: self.tally.position(),
             anchor: self.anchor.clone(),
             shared,

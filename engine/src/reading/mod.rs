@@ -124,7 +124,8 @@ impl OpenInput {
             RoundSize::Share { .. } => FEEDS_AHEAD_OF_A_SHARE,
             RoundSize::Batches | RoundSize::Dealt { .. } => FEEDS_AHEAD,
         };
-        let mut feeder = Feeder::new(config, round_size, facts);
+        let mut feeder = Feeder::new(config, round_size, names.clone(), facts);
+        let lag = stream.lag().clone();
         let passes = config.partitioner.passes();
         let facts_wanted = config
             .partitioner
@@ -152,6 +153,6 @@ impl OpenInput {
             meters.count_edges_of_input(census.edges);
             Ok(ReaderReport { census, late_edges, warnings: warnings.list() })
         };
-        Reader { producer: Box::new(producer), names, feeds_ahead }
+        Reader { producer: Box::new(producer), names, feeds_ahead, lag }
     }
 }

@@ -53,7 +53,7 @@ impl SpilledInput {
     pub fn stream(&self, config: &Config, progress: &Progress) -> Result<Option<EdgeStream>> {
         if !self.is_in_use()
             && !self.is_reordered()
-            && Origin::abilities_of(&config.inputs, false).can_repeat
+            && Origin::abilities_of(&config.inputs, &config.read).can_repeat
         {
             return Ok(None);
         }

@@ -5,7 +5,7 @@ use serde_json::{Map, Value};
 use streamcut_graph::Warning;
 use streamcut_graph::read::Census;
 use streamcut_jobs::{AggregateState as State, Rounds};
-use streamcut_partitioners::{Cap, DeletionCounts, Quality};
+use streamcut_partitioners::{Cap, ChangeCounts, Quality};
 
 /// What one run did.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -89,7 +89,7 @@ pub struct Input {
     pub skipped_lines: u64,
     /// Edges whose timestamp was before the open window, and that were folded into it.
     pub late_edges: u64,
-    /// With `--deletions`, what came and went. The other counts are of what is left at the end.
+    /// With `--deletions` or `--expire-after`, what came and went. The other counts are of what is left at the end.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub deletions: Option<Deletions>,
     /// How each file was read.
@@ -111,13 +111,13 @@ impl Input {
         }
     }
 
-    /// The graph that a stream with deletions left, on so many `vertices`.
-    pub(crate) fn left_by(self, deletion_counts: DeletionCounts, vertices: u64) -> Self {
-        let DeletionCounts { inserted, deleted, absent, dropped, loops } = deletion_counts;
-        let deletions = Some(Deletions { inserted, deleted, absent });
+    /// The graph that a stream with these changes has left, whose edges may or may not `expire`.
+    pub(crate) fn left_by(self, counts: ChangeCounts, expire: bool) -> Self {
+        let ChangeCounts { inserted, deleted, expired, absent, dropped, loops, .. } = counts;
+        let expired = expire.then_some(expired);
+        let deletions = Some(Deletions { inserted, deleted, absent, expired });
         Self {
-            edges: inserted - deleted,
-            vertices,
+            edges: counts.present(),
             self_loops: loops,
             dropped: self.dropped + dropped,
             deletions,
@@ -126,7 +126,7 @@ impl Input {
     }
 }
 
-/// The records of a stream with deletions.
+/// What came and went in a stream whose edges can leave.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(default)]
 #[non_exhaustive]
@@ -137,6 +137,9 @@ pub struct Deletions {
     pub deleted: u64,
     /// Deletes of an edge that was not there, which changed nothing.
     pub absent: u64,
+    /// With `--expire-after`, the edges that left because of their age.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub expired: Option<u64>,
 }
 
 /// The placement and what it took.

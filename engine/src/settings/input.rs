@@ -8,6 +8,7 @@ use super::setting::{Dash, Setting, parse, parse_some, put, within};
 
 pub(super) const INPUT_HEADING: &str = "Input";
 const IDS: &str = "Ids";
+const KAFKA: &str = "Kafka";
 const VALUES: &str = "Weights and times";
 
 /// The settings of every command that reads a graph.
@@ -202,6 +203,22 @@ pub const INPUT: &[Setting] = &[
         |config| config.read.ignore_vertex_weights = true,
     )
     .under(VALUES),
+    Setting::path(
+        "kafka-config",
+        "FILE",
+        "librdkafka's properties for kafka:// names, as lines of key=value: for TLS, SASL and group.id",
+        |config, path| {
+            config.settings_files.push(path.clone());
+            put(&mut config.read.kafka.config_file, path)
+        },
+    )
+    .under(KAFKA),
+    Setting::switch(
+        "until-end",
+        "Stop reading a topic at the offsets that were last when the job started",
+        |config| config.read.kafka.until_end = true,
+    )
+    .under(KAFKA),
 ];
 
 fn columns(text: &str) -> Result<[String; 2], &'static str> {

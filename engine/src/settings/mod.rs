@@ -83,6 +83,7 @@ impl Settings {
         let mut config = Config { inputs: self.inputs.clone(), ..Config::default() };
         config.classes = self.classes.iter().cloned().map(ClassFile::new).collect();
         config.read.warnings = warnings;
+        config.read.kafka.subscribe = crate::kafka::SUBSCRIBE;
         for setting in all() {
             if let Some(default) = setting.default {
                 setting.apply(&mut config, default.as_ref())?;

@@ -64,10 +64,16 @@ pub const PIPELINE: &[Setting] = &[
     Setting::text(
         "time-column",
         "COLUMN",
-        "Cut the windows by the timestamps of this column, and not by the wall clock",
+        "Cut the windows and expire edges by the timestamps of this column, and not by the wall clock; \
+         kafka:timestamp is each message's own",
         |config, text| parse_some(&mut config.read.time_column, text),
-    )
-    .requires("fold-every"),
+    ),
+    Setting::text(
+        "expire-after",
+        "N|DURATION",
+        "An edge leaves the graph after so many more records, or once the time is so much past its own",
+        |config, text| parse_some(&mut config.options.expire_after, text),
+    ),
     Setting::switch(
         "deletions",
         "Each record starts with + to insert its edge or - to delete it",
@@ -125,6 +131,13 @@ pub const ONE_RUN: &[Setting] = &[
         |config, text| put(&mut config.max_delay, units::duration(text)?),
     )
     .under(LIVE),
+    Setting::text(
+        "metrics",
+        "HOST:PORT",
+        "Serve the job's figures there for Prometheus, while it runs",
+        |config, text| put(&mut config.metrics, crate::metrics::address(text)?),
+    )
+    .under(LIVE),
     Setting::path("checkpoint", "DIR", "Keep checkpoints in this folder", |config, path| {
         put(&mut config.checkpoints.folder, path)
     })
@@ -149,8 +162,8 @@ pub const ONE_RUN: &[Setting] = &[
 pub const WINDOWS: &[Setting] = &[Setting::path(
     "windows",
     "FILE",
-    "Write a JSON line as each window closes [default: standard output for a live job or \
-         --deletions, if it is free]",
+    "Write a JSON line as each window closes, to a file or kafka://HOST:PORT/TOPIC [default: standard \
+         output for a live job, --deletions or --expire-after, if it is free]",
     |config, path| put(&mut config.windows, path),
 )
 .under(LIVE)];

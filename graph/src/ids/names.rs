@@ -1,6 +1,6 @@
 //! From a vertex back to the user's id.
 
-use std::sync::{Arc, PoisonError, RwLock, RwLockReadGuard};
+use std::sync::{Arc, PoisonError, RwLock, RwLockReadGuard, RwLockWriteGuard};
 
 use serde::{Deserialize, Serialize};
 
@@ -86,9 +86,44 @@ impl Names {
     fn push_text(&mut self, text: &[u8]) {
         self.is_text.resize(self.values.len(), false);
         self.is_text.push(true);
-        self.values.push((self.texts.len() as u64) << 16 | text.len() as u64);
-        self.texts.extend_from_slice(text);
+        self.values.push(append_text(&mut self.texts, text));
         self.has_non_integer |= !Id::Text(text).is_integer();
+    }
+
+    /// Gives `vertex`, which may be the next one, this `id`. It does not change how the ids are ordered.
+    ///
+    /// The text of an earlier id stays in memory until [`drop_unused_texts`](Self::drop_unused_texts).
+    pub(super) fn set(&mut self, vertex: Vertex, id: Id) {
+        if vertex.index() == self.len() {
+            self.values.push(0);
+        }
+        let is_text = matches!(id, Id::Text(_));
+        if is_text && self.is_text.len() <= vertex.index() {
+            self.is_text.resize(vertex.index() + 1, false);
+        }
+        if let Some(flag) = self.is_text.get_mut(vertex.index()) {
+            *flag = is_text;
+        }
+        self.values[vertex.index()] = match id {
+            Id::Number(value) => value,
+            Id::Text(text) => append_text(&mut self.texts, text),
+        };
+    }
+
+    /// Frees the texts of the ids that have been replaced.
+    pub(super) fn drop_unused_texts(&mut self) {
+        let mut texts = Vec::new();
+        for vertex in 0..self.is_text.len() {
+            if let Id::Text(text) = self.get(Vertex(vertex as u32)) {
+                self.values[vertex] = append_text(&mut texts, text);
+            }
+        }
+        self.texts = texts;
+    }
+
+    /// Says whether the ids are to be ordered by their bytes.
+    pub(super) fn set_has_non_integer(&mut self, has_non_integer: bool) {
+        self.has_non_integer = has_non_integer;
     }
 
     /// Names the next vertices as `other` names these `vertices`.
@@ -170,6 +205,13 @@ impl Names {
     }
 }
 
+/// Adds `text` to `texts`, and gives the value by which [`Names`] finds it there.
+fn append_text(texts: &mut Vec<u8>, text: &[u8]) -> u64 {
+    let value = (texts.len() as u64) << 16 | text.len() as u64;
+    texts.extend_from_slice(text);
+    value
+}
+
 impl Stored for Names {
     fn save(&self) -> State {
         let (mut numbers, mut text_vertices, mut texts) = (Vec::new(), Vec::new(), Vec::new());
@@ -221,10 +263,19 @@ impl SharedNames {
         self.0.read().unwrap_or_else(PoisonError::into_inner)
     }
 
+    pub(super) fn write(&self) -> RwLockWriteGuard<'_, Names> {
+        self.0.write().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Puts other `names` in the place of these, for all who share them.
+    pub fn replace(&self, names: Names) {
+        *self.write() = names;
+    }
+
     /// Names the next vertices, without a copy if they are the first.
     pub(super) fn append(&self, fresh: Names) {
         if self.read().is_empty() {
-            *self.0.write().unwrap_or_else(PoisonError::into_inner) = fresh;
+            self.replace(fresh);
         } else {
             self.extend(fresh.iter());
         }
@@ -232,12 +283,12 @@ impl SharedNames {
 
     /// Takes the names, and leaves none.
     pub fn take(&self) -> Names {
-        std::mem::take(&mut self.0.write().unwrap_or_else(PoisonError::into_inner))
+        std::mem::take(&mut self.write())
     }
 
     /// Names the next vertices.
     pub fn extend<'a>(&self, ids: impl IntoIterator<Item = Id<'a>>) {
-        let mut names = self.0.write().unwrap_or_else(PoisonError::into_inner);
+        let mut names = self.write();
         for id in ids {
             names.push(id);
         }

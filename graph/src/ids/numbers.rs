@@ -50,6 +50,16 @@ impl Numbers {
         }
     }
 
+    /// Takes out an id that is present.
+    pub fn remove(&mut self, id: u64) {
+        self.len -= 1;
+        if id < self.dense.len() as u64 {
+            self.dense[id as usize] = 0;
+        } else {
+            self.sparse.remove(&id);
+        }
+    }
+
     /// Forgets its ids, which are all among `names`, and keeps its memory.
     pub fn clear(&mut self, names: &Names) {
         if std::mem::take(&mut self.len) == 0 {

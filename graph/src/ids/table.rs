@@ -1,8 +1,6 @@
 //! From the user's id to its vertex.
 
-use foldhash::HashMap;
-
-use super::numbers::Numbers;
+use super::index::IdIndex;
 use super::{Id, Names, SharedNames};
 
 use crate::{Edge, PREFETCH_DISTANCE, Vertex};
@@ -10,10 +8,7 @@ use crate::{Edge, PREFETCH_DISTANCE, Vertex};
 /// Numbers ids in order of first appearance.
 #[derive(Default)]
 pub struct IdTable {
-    numbers: Numbers,
-    /// Texts of up to 15 bytes are their own key, which spares a second cache miss.
-    short: HashMap<[u64; 2], Vertex>,
-    long: HashMap<Box<[u8]>, Vertex>,
+    index: IdIndex,
     len: u32,
     /// Ids that are not yet in `names`, so that its lock is taken once a batch.
     fresh: Names,
@@ -47,19 +42,13 @@ impl IdTable {
 
     /// Whether some id is not a plain integer.
     pub(crate) fn has_texts(&self) -> bool {
-        !self.short.is_empty() || !self.long.is_empty()
+        self.index.has_texts()
     }
 
     /// The vertex of `id`, if it has one.
     #[inline]
     pub fn get(&self, id: Id) -> Option<Vertex> {
-        match id {
-            Id::Number(value) => self.numbers.get(value),
-            Id::Text(text) => match short_key(text) {
-                Some(key) => self.short.get(&key).copied(),
-                None => self.long.get(text).copied(),
-            },
-        }
+        self.index.get(id)
     }
 
     /// The vertex of `id`, new if need be.
@@ -75,9 +64,10 @@ impl IdTable {
         };
         let mut vertices = vec![Vertex::NONE; numbers.len()];
         for (position, (vertex, &id)) in vertices.iter_mut().zip(numbers).enumerate() {
-            self.numbers
+            self.index
+                .numbers
                 .prefetch(numbers[(position + 4 * PREFETCH_DISTANCE).min(numbers.len() - 1)]);
-            *vertex = self.numbers.get(id).unwrap_or_else(|| self.insert(Id::Number(id)));
+            *vertex = self.index.numbers.get(id).unwrap_or_else(|| self.insert(Id::Number(id)));
         }
         vertices
     }
@@ -87,7 +77,8 @@ impl IdTable {
     pub(crate) fn known_edges(&self, pairs: &[[u64; 2]], edges: &mut Vec<Edge>) -> usize {
         let before = edges.len();
         let known = |&[src, dst]: &[u64; 2]| {
-            let edge = Edge { src: self.numbers.get(src)?, dst: self.numbers.get(dst)? };
+            let edge =
+                Edge { src: self.index.numbers.get(src)?, dst: self.index.numbers.get(dst)? };
             (src != dst).then_some(edge)
         };
         for edge in pairs.iter().map_while(known) {
@@ -108,9 +99,7 @@ impl IdTable {
     pub(crate) fn take(&mut self) -> Names {
         self.publish();
         let names = self.names.take();
-        self.numbers.clear(&names);
-        self.short.clear();
-        self.long.clear();
+        self.index.clear(&names);
         self.len = 0;
         names
     }
@@ -118,7 +107,7 @@ impl IdTable {
     /// Starts the look-up of an integer id.
     #[inline]
     pub fn prefetch(&self, id: u64) {
-        self.numbers.prefetch(id);
+        self.index.numbers.prefetch(id);
     }
 
     #[inline(never)]
@@ -126,17 +115,7 @@ impl IdTable {
         let vertex = Vertex(self.len);
         self.len += 1;
         self.fresh.push(id);
-        match id {
-            Id::Number(value) => self.numbers.insert(value, vertex),
-            Id::Text(text) => match short_key(text) {
-                Some(key) => {
-                    self.short.insert(key, vertex);
-                }
-                None => {
-                    self.long.insert(text.into(), vertex);
-                }
-            },
-        }
+        self.index.insert(id, vertex);
         vertex
     }
 
@@ -146,21 +125,4 @@ impl IdTable {
             self.names.append(std::mem::take(&mut self.fresh));
         }
     }
-}
-
-#[inline]
-fn short_key(text: &[u8]) -> Option<[u64; 2]> {
-    // Two loads that overlap cover the text, without a call to copy it.
-    let length = text.len() as u64;
-    if let (Some(first), Some(last)) = (text.first_chunk(), text.last_chunk()) {
-        return (length < 16)
-            .then(|| [u64::from_le_bytes(*first), u64::from_le_bytes(*last) & !0xff | length]);
-    }
-    let ends = match (text.first_chunk(), text.last_chunk()) {
-        (Some(first), Some(last)) => {
-            u64::from(u32::from_le_bytes(*first)) << 32 | u64::from(u32::from_le_bytes(*last))
-        }
-        _ => text.iter().fold(0, |word, &byte| word << 8 | u64::from(byte)),
-    };
-    Some([ends, length])
 }

@@ -8,6 +8,7 @@ use super::ReadOptions;
 use super::intake::{Census, Cursor, Deliver, Intake, Place};
 use super::open::{self, Opening};
 use super::source::{Abilities, Count, Origin, Request, Share, Source};
+use super::topic;
 use crate::ids::SharedNames;
 use crate::random::mix;
 use crate::spill::Scratch;
@@ -42,12 +43,13 @@ impl Input {
         if origins.iter().filter(is_stdin).count() > 1 {
             return Err(Error::usage("standard input can be named only once"));
         }
+        topic::check(origins, &options)?;
         open::encoding(&options)?;
         options.check()?;
         let mut sources = Vec::new();
         for (position, origin) in origins.iter().enumerate() {
             let followed = options.follow && position + 1 == origins.len();
-            sources.extend(origin.sources(&sources, followed, &options.warnings)?);
+            sources.extend(origin.sources(&sources, followed, &options)?);
         }
         Ok(Self {
             sources,

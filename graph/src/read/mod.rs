@@ -1,4 +1,4 @@
-//! Input: files, pipes and generators, as one stream of edge batches.
+//! Input: files, pipes, topics and generators, as one stream of edge batches.
 //!
 //! An [`Input`] is a list of [`Source`]s. Each puts its records into the [`Intake`], which numbers the
 //! ids and makes the batches. A source that is a file is opened (`open`) and unpacked (`pack`), the
@@ -19,6 +19,7 @@ mod progress;
 mod source;
 mod stream;
 mod text;
+pub mod topic;
 
 pub use format::Format;
 pub use input::{Cursors, Input, read_bytes};
@@ -34,3 +35,4 @@ pub use text::bytes::small_text;
 pub use text::numbers::Decimal;
 pub use text::separator::Separator;
 pub use text::times::{TimeUnit, utc_time};
+pub use topic::{Lag, TopicName};

@@ -8,6 +8,7 @@ use super::Format;
 use super::text::numbers::Decimal;
 use super::text::separator::Separator;
 use super::text::times::TimeUnit;
+use super::topic::KafkaOptions;
 use crate::choice::choice;
 use crate::{Budget, Error, Result, Warnings};
 
@@ -188,12 +189,16 @@ pub struct ReadOptions {
     pub takes_single_column: bool,
     /// Whether each batch should come with its own ids, so that the reader need not keep them all.
     pub forgets_ids: bool,
+    /// Whether edges are deleted or expire. What is a repeat, and which vertices have no edge, then shows only later.
+    pub edges_can_leave: bool,
     /// Pass over bad lines, and count them.
     pub skip_bad_lines: bool,
     /// The budget of the whole process, in bytes, if the user gives one.
     pub memory: Option<u64>,
     /// Wait for the last file to grow, in place of ending with it.
     pub follow: bool,
+    /// How to read topics.
+    pub kafka: KafkaOptions,
     /// For a live job, the flag that ends its input.
     pub stop: Option<Arc<AtomicBool>>,
     /// Where warnings go.
@@ -248,9 +253,14 @@ impl ReadOptions {
         self.needed_value().is_some_and(Value::is_weight)
     }
 
-    /// Whether the reader drops loops and repeats. With signs, what is a repeat shows only later.
+    /// Whether the reader drops loops and repeats.
     pub fn drops_repeats(&self) -> bool {
-        self.simple && !self.has_signs()
+        self.simple && !self.has_signs() && !self.edges_can_leave
+    }
+
+    /// Whether the vertices that the input declares go along with the batches, to their homes.
+    pub(super) fn sends_declared_ids(&self) -> bool {
+        self.forgets_ids && !self.edges_can_leave
     }
 
     /// Whether an edge's weight depends on all of its repeats.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::intake::Deliver;
-use super::{Census, Cursors, Input, Progress};
+use super::{Census, Cursors, Input, Lag, Progress};
 use crate::ids::{IdTable, SharedNames};
 use crate::order::Order;
 use crate::spill::{Scratch, Spill};
@@ -216,6 +216,11 @@ impl EdgeStream {
     /// Whether the stream could be played again.
     pub fn is_repeatable(&self) -> bool {
         self.spilled.is_some() || self.input.abilities().can_repeat
+    }
+
+    /// How far its reader is behind, if it reads a topic.
+    pub fn lag(&self) -> &Lag {
+        &self.input.options.kafka.lag
     }
 
     /// The ids of the vertices.

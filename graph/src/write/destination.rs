@@ -16,6 +16,11 @@ pub fn is_standard_output(path: &Path) -> bool {
     matches!(Destination::of(path), Ok(Destination::StandardOutput))
 }
 
+/// Whether `path` names a regular file, and not one that the shell has opened.
+pub fn is_plain_file(path: &Path) -> bool {
+    matches!(Destination::of(path), Ok(Destination::Path(real)) if real.is_file())
+}
+
 /// What an output is written to.
 #[derive(Debug, PartialEq)]
 pub(super) enum Destination {

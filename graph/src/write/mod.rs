@@ -19,7 +19,7 @@ mod text;
 
 pub use cell::{Cell, Column, end_cells};
 pub use claims::{Claims, OwnsName, is_same_file};
-pub use destination::{is_standard, is_standard_output};
+pub use destination::{is_plain_file, is_standard, is_standard_output};
 pub use file::{Finished, OutputFile};
 pub(crate) use file::{ending, format_ending};
 pub use folder::OutputFolder;

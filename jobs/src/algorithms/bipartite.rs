@@ -22,7 +22,7 @@ pub(super) const JOB: Job = Job {
     flags: &[],
     weights: None,
     if_directed: IGNORES_DIRECTIONS,
-    dataflow: |options| match options.deletions {
+    dataflow: |options| match options.edges_can_leave() {
         false => {
             let mut dataflow = Dataflow::new(Model::Fold, |edges, context| {
                 fold_and_reduce(edges, &context, WitnessForest::default())

@@ -20,7 +20,7 @@ pub(super) const JOB: Job = Job {
     flags: &[],
     weights: None,
     if_directed: Some("gives the weak components, not the strong ones; leave out --directed"),
-    dataflow: |options| match options.deletions {
+    dataflow: |options| match options.edges_can_leave() {
         false => Dataflow::new(Model::Fold, |edges, context| {
             fold_and_reduce(edges, &context, Components::default())
         })

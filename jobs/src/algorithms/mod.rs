@@ -40,6 +40,9 @@ impl Job {
         if options.deletions {
             self.check_flag("--deletions", Self::serves_deletions)?;
         }
+        if options.expire_after.is_some() {
+            self.check_flag("--expire-after", Self::serves_deletions)?;
+        }
         for (flag, value) in options.flags() {
             if value.is_some() {
                 self.check_flag(flag, |job| job.flags.contains(&flag))?;

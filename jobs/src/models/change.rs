@@ -1,7 +1,11 @@
-//! Jobs on a stream with deletions, as differential dataflows.
+//! Jobs on a stream whose edges can leave.
 //!
-//! A window's inserts and deletes are updates to a collection, all at the window's last time. Each
-//! stage hands on only how its own result changed, and worker 0 keeps the answer.
+//! As a window closes, each part is sent the edges that it has gained and lost. Those are updates to a
+//! collection, all at the window's last time. Each stage hands on only how its own result changed, and
+//! worker 0 keeps the answer.
+//!
+//! The answer depends only on the edges that are present, which the loader has too. So a checkpoint holds
+//! none of it: a resumed job is sent those edges again, as a window that it does not report.
 
 use std::cell::RefCell;
 use std::collections::VecDeque;
@@ -9,7 +13,8 @@ use std::rc::Rc;
 
 use differential_dataflow::VecCollection;
 use serde::{Deserialize, Serialize};
-use streamcut_graph::Result;
+use streamcut_graph::ids::{Names, SharedNames};
+use streamcut_graph::{Result, State, Stored, Vertex};
 use streamcut_operators::{History, PerWindow, Routed, StateSize, Time};
 use streamcut_partitioners::{Record, Role};
 use timely::container::CapacityContainerBuilder;
@@ -17,8 +22,9 @@ use timely::dataflow::StreamVec;
 use timely::dataflow::channels::pact::{Exchange, Pipeline};
 use timely::dataflow::operators::Operator;
 
+use crate::changed_values::ChangedValues;
 use crate::findings::Findings;
-use crate::job::JobSettings;
+use crate::job::Context;
 use crate::measures::AggregateState;
 use crate::running::{Conclusion, ResultRows, Running, WindowResult};
 
@@ -43,10 +49,13 @@ pub(crate) trait MaintainedAnswer: 'static {
     /// The vertices that have an edge.
     fn entries(&self) -> usize;
 
-    /// The findings, and the vertices whose value has changed since the last call.
-    fn interim(&mut self) -> (Findings, Findings);
+    /// The findings, and the vertices whose value has changed, by rising number.
+    ///
+    /// It is called after every window, or after none.
+    fn interim(&mut self, names: &Names) -> (Findings, ChangedValues);
 
-    fn answer(&mut self, rows: ResultRows) -> Result<Findings>;
+    /// Writes the `rows`, in which each vertex has its one of the new `numbers`.
+    fn answer(&mut self, rows: ResultRows, numbers: &[Vertex]) -> Result<Findings>;
 }
 
 /// The inserts and deletes among a window's `messages`.
@@ -78,59 +87,99 @@ pub(crate) fn updates<'scope, D: Clone + 'static>(
 
 struct Maintaining<A> {
     current: A,
+    names: SharedNames,
     history: History,
-    windows: VecDeque<WindowResult>,
+    /// The closed windows that have not been asked for, if anybody will ask.
+    results: Option<VecDeque<WindowResult>>,
     parts: usize,
+    /// The windows of the dataflow that it has finished in this run.
+    finished: u64,
+    /// Whether the next of those only brings back the edges of a checkpoint.
+    is_restoring: bool,
+    /// At the end, the number that each vertex has in the rows.
+    numbers: Vec<Vertex>,
 }
 
 /// Keeps `current` up to date on worker 0.
 pub(crate) fn keep<A: MaintainedAnswer>(
     notes: StreamVec<'_, Time, Note<A::Change>>,
-    settings: &JobSettings,
+    context: Context,
     current: A,
 ) -> Box<dyn Running> {
-    let keeping = Maintaining {
+    let maintaining = Rc::new(RefCell::new(Maintaining {
         current,
+        names: context.names,
         history: History::default(),
-        windows: VecDeque::new(),
-        parts: settings.parts,
-    };
-    let (keeping, reports_windows) = (Rc::new(RefCell::new(keeping)), settings.reports_windows);
-    let shared = Rc::clone(&keeping);
+        results: context.settings.reports_windows.then(VecDeque::new),
+        parts: context.settings.parts,
+        finished: 0,
+        is_restoring: false,
+        numbers: Vec::new(),
+    }));
+    let shared = Rc::clone(&maintaining);
     notes.per_window::<()>(Exchange::new(|_| 0), move |_, notes| {
-        let Maintaining { current, history, windows, .. } = &mut *shared.borrow_mut();
+        shared.borrow_mut().take_window(notes.into_iter().flatten());
+        Vec::new()
+    });
+    Box::new(maintaining)
+}
+
+impl<A: MaintainedAnswer> Maintaining<A> {
+    fn take_window(&mut self, notes: impl Iterator<Item = Note<A::Change>>) {
         let (mut size, mut changes) = (StateSize::default(), Vec::new());
-        for note in notes.into_iter().flatten() {
+        for note in notes {
             match note {
                 Note::Size(more) => size.add(more),
                 Note::Change(change, diff) => changes.push((change, diff)),
             }
         }
         differential_dataflow::consolidation::consolidate(&mut changes);
-        current.apply(changes);
-        history.windows += 1;
-        history.record(size, current.entries());
-        if reports_windows {
-            let (result, changed) = current.interim();
-            windows.push_back(WindowResult {
-                entries: current.entries(),
-                result,
-                changed: Some(changed),
-            });
+        self.current.apply(changes);
+        self.finished += 1;
+        let is_news = !std::mem::take(&mut self.is_restoring);
+        let entries = self.current.entries();
+        if is_news {
+            self.history.windows += 1;
+            self.history.record(size, entries);
         }
-        Vec::new()
-    });
-    Box::new(keeping)
+        if let Some(results) = &mut self.results {
+            let (result, changed) = self.current.interim(&self.names.read());
+            if is_news {
+                results.push_back(WindowResult { entries, result, changed: Some(changed) });
+            }
+        }
+    }
 }
 
 impl<A: MaintainedAnswer> Running for Rc<RefCell<Maintaining<A>>> {
     fn next_window(&mut self) -> Option<WindowResult> {
-        self.borrow_mut().windows.pop_front()
+        self.borrow_mut().results.as_mut()?.pop_front()
+    }
+
+    fn save(&mut self, window: u64) -> Option<State> {
+        let history = &self.borrow().history;
+        (history.windows >= window).then(|| State::new(1).with_piece("history", history.save()))
+    }
+
+    fn restore(&mut self, saved: &State) -> Result<Vec<Routed>> {
+        saved.version(1)?;
+        let mut maintaining = self.borrow_mut();
+        maintaining.history = saved.restored("history")?;
+        maintaining.is_restoring = true;
+        Ok(Vec::new())
+    }
+
+    fn finished_windows(&self) -> u64 {
+        self.borrow().finished
+    }
+
+    fn renumber(&mut self, numbers: Vec<Vertex>) {
+        self.borrow_mut().numbers = numbers;
     }
 
     fn conclude(&mut self, rows: ResultRows) -> Result<Conclusion> {
-        let Maintaining { current, history, parts, .. } = &mut *self.borrow_mut();
+        let Maintaining { current, history, parts, numbers, .. } = &mut *self.borrow_mut();
         let state = AggregateState::new(history, current.entries(), *parts);
-        Ok(Conclusion { state, rounds: None, result: current.answer(rows)? })
+        Ok(Conclusion { state, rounds: None, result: current.answer(rows, numbers)? })
     }
 }

@@ -2,6 +2,7 @@
 
 use crossbeam_channel::Receiver;
 use streamcut_graph::ids::SharedNames;
+use streamcut_graph::read::Lag;
 use streamcut_graph::{Batch, Result, State};
 use streamcut_partitioners::{Loader, Placed};
 
@@ -23,14 +24,39 @@ pub(super) struct RunningReader {
     /// `None` once the input has ended.
     feeds: Option<Receiver<Read>>,
     names: SharedNames,
+    lag: Lag,
     /// The bookmarks behind the edges that have been in a round, and behind those of the coming one.
-    bookmark: Option<Bookmark>,
-    next_bookmark: Option<Bookmark>,
+    bookmark: Place,
+    next_bookmark: Option<Place>,
+    /// That of a checkpoint which is being written.
+    unconfirmed: Option<Bookmark>,
+}
+
+/// Where a reader is, as far as a checkpoint is concerned.
+enum Place {
+    Start,
+    At(Bookmark),
+    /// It could not go on from here.
+    Between,
 }
 
 impl RunningReader {
-    pub fn new(feeds: Receiver<Read>, names: SharedNames) -> Self {
-        Self { feeds: Some(feeds), names, bookmark: None, next_bookmark: None }
+    pub fn new(feeds: Receiver<Read>, names: SharedNames, lag: Lag) -> Self {
+        Self {
+            feeds: Some(feeds),
+            names,
+            lag,
+            bookmark: Place::Start,
+            next_bookmark: None,
+            unconfirmed: None,
+        }
+    }
+
+    fn bookmark(&self) -> Option<&Bookmark> {
+        match &self.bookmark {
+            Place::At(bookmark) => Some(bookmark),
+            Place::Start | Place::Between => None,
+        }
     }
 
     pub fn has_ended(&self) -> bool {
@@ -52,17 +78,17 @@ impl Member {
         Some(match feeds.try_recv().ok()? {
             Read::Feed(Feed::Edges(batch, bookmark)) => {
                 let arrival = self.loader.announce(&batch, &reader.names);
-                reader.next_bookmark = bookmark;
+                reader.next_bookmark = Some(bookmark.map_or(Place::Between, Place::At));
                 self.batch = Some(batch);
                 Step::Edges(arrival)
             }
             Read::Feed(Feed::Resumed(bookmark)) => {
-                reader.next_bookmark = Some(bookmark);
+                reader.next_bookmark = Some(Place::At(bookmark));
                 Step::Resumed
             }
             Read::Feed(Feed::EndOfPass) => Step::EndOfPass,
             Read::Feed(Feed::OpenWindow(start)) => Step::OpenWindow(start),
-            Read::Feed(Feed::CloseWindow) => Step::CloseWindow,
+            Read::Feed(Feed::CloseWindow(end)) => Step::CloseWindow(end),
             Read::End(report) => {
                 reader.feeds = None;
                 Step::Ended(Some(report))
@@ -76,7 +102,7 @@ impl Member {
         if let Some(reader) = &mut self.reader
             && let Some(bookmark) = reader.next_bookmark.take()
         {
-            reader.bookmark = Some(bookmark);
+            reader.bookmark = bookmark;
         }
         if let Some(batch) = self.batch.take() {
             self.loader.push(batch)?;
@@ -85,13 +111,14 @@ impl Member {
         match *step {
             Step::EndOfPass => placer.end_pass()?,
             Step::OpenWindow(start) if placer.sorts_by_window() => placer.open_window(start),
+            Step::CloseWindow(Some(end)) => placer.expire_before(end),
             _ => {}
         }
         let holds_more = (flushes || matches!(step, Step::Ended(_))) && placer.drain()?;
         let most_held = placer.max_held();
         let (taken, changes) = self.loader.end_round();
         self.work = Some(Work {
-            placed: taken.placed.originals(0..taken.placed.len()) as u64,
+            placed: taken.placed.originals(0..taken.placed.len()) as u64 + taken.absorbed,
             opens_window: taken.opens_window,
             changes,
             holds_more,
@@ -101,10 +128,29 @@ impl Member {
         Ok(())
     }
 
+    pub fn lag(&self) -> Option<u64> {
+        self.reader.as_ref()?.lag.get()
+    }
+
+    /// Whether its reader could go on from behind the edges that have been in a round.
+    pub fn is_at_bookmark(&self) -> bool {
+        !self.reader.as_ref().is_some_and(|reader| matches!(reader.bookmark, Place::Between))
+    }
+
     /// Its state between two rounds, if its partitioner can be resumed from here.
-    pub fn save(&self) -> Option<State> {
-        let bookmark = self.reader.as_ref().and_then(|reader| reader.bookmark.as_ref());
+    pub fn save(&mut self) -> Option<State> {
         let state = State::new(1).with_piece("loader", self.loader.save()?);
-        Some(state.with_piece("bookmark", bookmark.map(|bookmark| bookmark.save())))
+        let Some(reader) = &mut self.reader else { return Some(state) };
+        reader.unconfirmed = reader.bookmark().cloned();
+        Some(state.with_piece("bookmark", reader.bookmark().map(|bookmark| bookmark.save())))
+    }
+
+    /// Tells its reader that what was last saved is on disk.
+    pub fn confirm_checkpoint(&mut self) {
+        if let Some(reader) = &mut self.reader
+            && let Some(bookmark) = reader.unconfirmed.take()
+        {
+            bookmark.confirm(reader.has_ended());
+        }
     }
 }

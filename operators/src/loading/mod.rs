@@ -14,12 +14,12 @@ mod stage;
 
 use std::cell::{RefCell, RefMut};
 use std::rc::Rc;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use member::{Member, RunningReader};
 use note::Message;
-pub use outbox::Coverage;
-pub use outcome::{Loaded, Pause};
+pub use outbox::{Coverage, open_window_of};
+pub use outcome::{Loaded, Pause, Status};
 pub use reader::{Bookmark, Feed, Producer, Reader, ReaderReport, SaveBookmark};
 pub use roster::Roster;
 pub use schedule::Timing;
@@ -37,6 +37,11 @@ use crate::failure::Failure;
 use crate::throttle::Throttle;
 use crate::time::Time;
 use crate::wire::Routed;
+
+/// A timer cannot be taken back, so a long wait is made of short ones, lest timers pile up.
+const LONGEST_WAIT: Duration = Duration::from_secs(1);
+/// The wait for what is overdue, and cannot be done yet.
+const SHORTEST_WAIT: Duration = Duration::from_millis(1);
 
 /// What one worker brings to the loading.
 pub struct Crew {
@@ -71,6 +76,18 @@ impl Loaders {
         self.stage().note_checkpoint();
         self.waker.activate();
     }
+
+    /// Tells them that a job which follows changes has finished so many `windows` in this run.
+    pub fn note_finished(&self, windows: u64) {
+        if self.stage().note_finished(windows) {
+            self.waker.activate();
+        }
+    }
+
+    /// Has the worker take a step after this `wait`, even if nothing arrives.
+    pub fn wake_after(&self, wait: Duration) {
+        self.waker.activate_after(wait);
+    }
 }
 
 /// Reads and partitions.
@@ -101,9 +118,9 @@ impl<'scope> Load<'scope> for Scope<'scope, Time> {
         let Crew { loading, loaders, saved_clock } = crew;
         let mut members = Vec::new();
         for (index, (loader, reader)) in loading.roster.loaders_of(self.index()).zip(loaders) {
-            let reader = reader.map(|Reader { producer, names, feeds_ahead }| {
+            let reader = reader.map(|Reader { producer, names, feeds_ahead, lag }| {
                 let waker = self.worker().sync_activator_for(address.to_vec());
-                RunningReader::new(reader::spawn(producer, feeds_ahead, waker, failure), names)
+                RunningReader::new(reader::spawn(producer, feeds_ahead, waker, failure), names, lag)
             });
             members.push(Member::new(index, loader, reader));
         }
@@ -119,7 +136,7 @@ impl<'scope> Load<'scope> for Scope<'scope, Time> {
             if working.is_none() {
                 capabilities.clear();
             }
-            let mut armed = None;
+            let mut armed: Option<Instant> = None;
             move |_| {
                 let (Some(loaders), [for_edges, for_mail]) = (&working, &mut capabilities[..])
                 else {
@@ -142,9 +159,13 @@ impl<'scope> Load<'scope> for Scope<'scope, Time> {
                 if got_on {
                     loaders.waker.activate();
                 }
-                if let Some(alarm) = stage.alarm().filter(|&alarm| armed != Some(alarm)) {
-                    loaders.waker.activate_after(alarm.saturating_duration_since(Instant::now()));
-                    armed = Some(alarm);
+                if let Some(alarm) = stage.alarm() {
+                    let now = Instant::now();
+                    let alarm = alarm.clamp(now + SHORTEST_WAIT, now + LONGEST_WAIT);
+                    if armed.is_none_or(|armed| armed <= now || alarm < armed) {
+                        loaders.wake_after(alarm - now);
+                        armed = Some(alarm);
+                    }
                 }
                 if stage.has_ended() {
                     capabilities.clear();

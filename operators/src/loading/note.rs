@@ -14,6 +14,10 @@ pub(super) struct Note {
     pub last_round: Work,
     /// What its reader brings to this round, if it has a reader.
     pub step: Option<Step>,
+    /// Whether a checkpoint could be taken before that step.
+    pub is_at_bookmark: bool,
+    /// The messages that its reader has yet to read, if its input is a topic.
+    pub lag: Option<u64>,
     /// From loader 0, what all must do first.
     pub order: Option<Order>,
 }
@@ -40,7 +44,7 @@ pub(super) enum Step {
     Edges(Arrival),
     EndOfPass,
     OpenWindow(f64),
-    CloseWindow,
+    CloseWindow(Option<f64>),
     Resumed,
     /// The input has ended. The first such step has the reader's report.
     Ended(Option<Box<ReaderReport>>),
@@ -52,6 +56,8 @@ pub(super) enum Order {
     Checkpoint,
     CloseWindow,
     Flush(Flush),
+    /// Some edges have been present for as long as they may.
+    Expire,
 }
 
 /// Why the loaders are placing all that they hold.

@@ -8,7 +8,7 @@
 use std::collections::VecDeque;
 
 use streamcut_graph::{BATCH_EDGES, MAX_PARTS, Result, State, Stored};
-use streamcut_partitioners::Placed;
+use streamcut_partitioners::{ChangeCounts, Placed};
 
 use crate::time::{Time, start_of};
 use crate::wire::Routed;
@@ -24,20 +24,24 @@ pub struct Coverage {
     pub edges: u64,
     /// The edges that had been read by then and were still held back.
     pub held: u64,
-    /// With deletions, those so far whose edge was not there.
-    pub absent: Option<u64>,
+    /// If edges can leave, what has come and gone.
+    pub changes: Option<ChangeCounts>,
 }
 
 /// A stretch of the placed stream that the clock has not yet passed.
 enum Stretch {
     /// Edges of this worker's, of which the first `sent` have left.
     Own { placed: Placed, sent: usize },
-    /// So many edges of another worker's.
+    /// So many edges of another worker's, or records whose changes are sent as their window closes.
     Others(u64),
     /// Messages that are no edges, and the steps that every worker allows for them.
     Control { messages: VecDeque<Routed>, steps: u64 },
     /// The edges that follow are in the window of event time that has this start.
     Window(f64),
+    /// The open window ends, after these changes.
+    EndOfWindow(ChangeCounts),
+    /// All has been sent from which a resumed job builds its state again.
+    EndOfRestoring,
 }
 
 #[derive(Default)]
@@ -48,15 +52,19 @@ pub(super) struct Outbox {
     /// The next step within the window. An edge takes one.
     step: u64,
     edges_in_window: u64,
+    /// Whether an edge has expired in the open window while no record came.
+    pub has_expired: bool,
+    /// The dataflow's windows that were only for restoring a job, and that the user's do not count.
+    windows_for_restoring: u64,
     /// The edges that have come in, and those that the clock has passed.
     pub read: u64,
-    placed: u64,
+    pub placed: u64,
     /// The edges in `queue`.
     queued: u64,
     queue: VecDeque<Stretch>,
     /// The start of the open window of event time. A resumed job is told it again.
     pub window_start: Option<f64>,
-    pub absent_deletes: Option<u64>,
+    changes: Option<ChangeCounts>,
     /// The closed windows that the job has not yet reported, if it reports them.
     pub closed: Option<VecDeque<Coverage>>,
 }
@@ -71,16 +79,21 @@ impl Outbox {
 
     /// The time of the next message of any worker.
     pub fn now(&self) -> Time {
-        start_of(self.window) + Time::from(self.step)
+        start_of(self.window + self.windows_for_restoring) + Time::from(self.step)
     }
 
     pub fn window(&self) -> u64 {
         self.window
     }
 
-    /// Whether the open window has an edge.
-    pub fn has_edges_in_window(&self) -> bool {
-        self.edges_in_window > 0
+    /// Whether anything has happened in the open window.
+    pub fn is_window_in_use(&self) -> bool {
+        self.edges_in_window > 0 || self.has_expired
+    }
+
+    /// Whether the clock has passed all that was queued.
+    pub fn is_empty(&self) -> bool {
+        self.queue.is_empty()
     }
 
     /// Whether some edge has been read that no loader has placed.
@@ -93,8 +106,8 @@ impl Outbox {
         if edges > 0 {
             self.queued += edges;
             self.queue.push_back(match own {
-                Some(placed) => Stretch::Own { placed, sent: 0 },
-                None => Stretch::Others(edges),
+                Some(placed) if !placed.is_empty() => Stretch::Own { placed, sent: 0 },
+                _ => Stretch::Others(edges),
             });
         }
     }
@@ -104,6 +117,22 @@ impl Outbox {
         self.queue.push_back(Stretch::Control { messages: messages.into(), steps });
     }
 
+    /// Queues `batches` that count as no records of the stream. There must be a single loader.
+    pub fn add_uncounted(&mut self, batches: Vec<Placed>) {
+        let steps = batches.len() as u64;
+        self.add_control(batches.into_iter().map(Routed::Edges).collect(), steps);
+    }
+
+    /// Queues the end of the open window, after which the stream has had these `changes`.
+    pub fn add_end_of_window(&mut self, changes: ChangeCounts) {
+        self.queue.push_back(Stretch::EndOfWindow(changes));
+    }
+
+    /// Queues the end of a window of the dataflow that the user does not see.
+    pub fn add_end_of_restoring(&mut self) {
+        self.queue.push_back(Stretch::EndOfRestoring);
+    }
+
     /// Queues the end of the open window, and the `start` of the next.
     pub fn add_window(&mut self, start: f64) {
         self.queue.push_back(Stretch::Window(start));
@@ -111,7 +140,7 @@ impl Outbox {
 
     /// Closes the open window, unless it is empty.
     pub fn close_window(&mut self) {
-        if self.edges_in_window == 0 {
+        if !self.is_window_in_use() {
             return;
         }
         if let Some(closed) = &mut self.closed {
@@ -120,12 +149,13 @@ impl Outbox {
                 start: self.window_start,
                 edges: self.placed,
                 held: self.read.saturating_sub(self.placed),
-                absent: self.absent_deletes,
+                changes: self.changes,
             });
         }
         self.window += 1;
         self.step = 0;
         self.edges_in_window = 0;
+        self.has_expired = false;
     }
 
     /// Moves the clock past all that other workers send before this one's next message, and says
@@ -145,6 +175,11 @@ impl Outbox {
                     self.close_window();
                     self.window_start = Some(start);
                 }
+                Stretch::EndOfWindow(changes) => {
+                    self.changes = Some(changes);
+                    self.close_window();
+                }
+                Stretch::EndOfRestoring => self.windows_for_restoring += 1,
                 own => {
                     self.queue.push_front(own);
                     return true;
@@ -177,7 +212,7 @@ impl Outbox {
                 }
                 message
             }
-            Stretch::Others(_) | Stretch::Window(_) => return None,
+            _ => return None,
         };
         self.pass(message.originals(0..message.len()) as u64);
         Some(Routed::Edges(message))
@@ -200,11 +235,17 @@ impl Outbox {
     }
 }
 
+/// The window that was open when a checkpoint's `clock` was saved.
+pub fn open_window_of(clock: &State) -> Result<u64> {
+    clock.get("window")
+}
+
 impl Stored for Outbox {
     fn save(&self) -> State {
         State::new(1)
             .with("window", self.window)
             .with("edges in window", self.edges_in_window)
+            .with("has expired", self.has_expired)
             .with("read", self.read)
             .with("placed", self.placed)
     }
@@ -213,6 +254,8 @@ impl Stored for Outbox {
         saved.version(1)?;
         self.window = saved.get("window")?;
         self.edges_in_window = saved.get("edges in window")?;
+        // A checkpoint from before edges could expire does not have this.
+        self.has_expired = saved.get("has expired").unwrap_or(false);
         self.read = saved.get("read")?;
         self.placed = saved.get("placed")?;
         Ok(())

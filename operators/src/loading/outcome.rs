@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use streamcut_graph::read::Census;
 use streamcut_graph::{Part, Result, State, Warning};
-use streamcut_partitioners::{DeletionCounts, Loader, Quality};
+use streamcut_partitioners::{ChangeCounts, Loader, Quality, Remaining};
 
 use super::reader::ReaderReport;
 
@@ -20,6 +20,23 @@ pub struct Pause {
     pub loaders: BTreeMap<usize, State>,
 }
 
+/// How the loaders stand while they run.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Status {
+    /// The records that have been read.
+    pub records: u64,
+    /// Those of them that have been placed.
+    pub placed: u64,
+    /// The edges that are present, placed or not.
+    pub edges: u64,
+    /// Their vertices.
+    pub vertices: u64,
+    /// The windows that have closed.
+    pub windows: u64,
+    /// The messages that have yet to be read, if the input is a topic.
+    pub lag: Option<u64>,
+}
+
 /// What the loaders have found, all together.
 pub struct Loaded {
     /// The counts of the input.
@@ -32,8 +49,10 @@ pub struct Loaded {
     pub quality: Quality,
     /// For a vertex partitioner, the part of each vertex that has an edge.
     pub owners: Option<Vec<Part>>,
-    /// What has come and gone, if the stream has deletions.
-    pub deletion_counts: Option<DeletionCounts>,
+    /// What has come and gone, if edges can leave.
+    pub change_counts: Option<ChangeCounts>,
+    /// The vertices that are left then, if a job has them under their old numbers.
+    pub remaining: Option<Remaining>,
 }
 
 impl Loaded {
@@ -58,7 +77,8 @@ impl Loaded {
             warnings,
             quality,
             owners: leader.placer().owners(0).map(Iterator::collect),
-            deletion_counts: leader.placer().deletion_counts(),
+            change_counts: leader.placer().change_counts(),
+            remaining: None,
         })
     }
 }

@@ -1,34 +1,39 @@
 //! A loader's reader: a thread that reads and parses, beside the worker that partitions.
 
+use std::sync::Arc;
+
 use crossbeam_channel::{Receiver, bounded};
 use serde::{Deserialize, Serialize};
 use streamcut_graph::ids::SharedNames;
 use streamcut_graph::interrupt::inherited;
-use streamcut_graph::read::Census;
+use streamcut_graph::read::{Census, Lag};
 use streamcut_graph::{Batch, Error, Result, State, Warning};
 use timely::scheduling::SyncActivator;
 
 use crate::failure::Failure;
 
 /// How far a reader has come. Only the reader knows what is in it, and how to go on from it.
-pub trait SaveBookmark: Send {
+pub trait SaveBookmark: Send + Sync {
     /// Its form in a checkpoint.
     fn save(&self) -> State;
+
+    /// Notes that the checkpoint is on disk. If it `is_last`, the job is about to end.
+    fn confirm(&self, is_last: bool);
 }
 
 /// Any reader's bookmark.
-pub type Bookmark = Box<dyn SaveBookmark>;
+pub type Bookmark = Arc<dyn SaveBookmark>;
 
 /// What a reader brings to one round of the loaders.
 pub enum Feed {
-    /// The next edges and, if the job keeps checkpoints, the bookmark just behind them.
+    /// The next edges and, if a checkpoint can be taken just behind them, the bookmark for that.
     Edges(Batch, Option<Bookmark>),
     /// The stream starts again, for a partitioner that makes several passes.
     EndOfPass,
     /// The next edges are in the window of event time that starts at so many seconds.
     OpenWindow(f64),
-    /// The present window ends here: the timestamps have left it, or it has its records.
-    CloseWindow,
+    /// The present window ends here: it has its records, or the timestamps have reached its end, which is at this second.
+    CloseWindow(Option<f64>),
     /// The reader is at the checkpoint that the job resumes from, with this bookmark.
     Resumed(Bookmark),
 }
@@ -56,6 +61,8 @@ pub struct Reader {
     pub names: SharedNames,
     /// The feeds that it may be ahead of its loader.
     pub feeds_ahead: usize,
+    /// How far it is behind its input.
+    pub lag: Lag,
 }
 
 /// What a reader's thread sends.

@@ -33,7 +33,7 @@ impl Allowance {
     pub fn new(spec: &Spec, setup: &Setup, seat: Seat) -> Self {
         let unplaced = match &seat.division {
             Division::Shares(edges) => edges.clone(),
-            Division::Dealt => vec![0; seat.count],
+            Division::Dealt | Division::Streams => vec![0; seat.count],
         };
         let imbalance = match seat.mode {
             _ if spec.is_capped(setup) => setup.imbalance,
@@ -78,17 +78,24 @@ impl Allowance {
         }
     }
 
+    /// Counts the `edges` that `reader` brings to a round, if they are its loader's and were not promised before.
+    pub fn count_arrival(&mut self, reader: usize, edges: u64) {
+        if self.seat.division == Division::Streams {
+            self.unplaced[reader] += edges;
+        }
+    }
+
     /// Gives `ledger` its quota for a round in which the readers bring so many `edges`.
     pub fn begin_round(&mut self, edges: u64, ledger: &mut Ledger) {
-        let is_dealt = self.seat.division == Division::Dealt;
-        if is_dealt {
+        if self.seat.division == Division::Dealt {
             for (loader, unplaced) in self.unplaced.iter_mut().enumerate() {
                 *unplaced +=
                     Division::dealt_to(edges as usize, loader, self.seat.count).len() as u64;
             }
         }
         // Loaders that know their shares, and nothing of each other, keep their first quota.
-        if !self.has_quota || is_dealt || self.exchanges() {
+        let knows_share = matches!(self.seat.division, Division::Shares(_));
+        if !self.has_quota || !knows_share || self.exchanges() {
             match &self.machines {
                 Some(machines) => self.set_quota_of_memory(machines, ledger),
                 None => self.set_quota_of_edges(ledger),

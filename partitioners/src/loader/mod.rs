@@ -97,6 +97,17 @@ impl Loader {
         (taken, changes)
     }
 
+    /// On loader 0, the mean number of parts that a placed vertex is in so far. It looks at every vertex.
+    pub fn replication_factor(&mut self) -> f64 {
+        let own = self.placer.ledger();
+        let ledger = match &self.team {
+            Some(team) => team.all_replicas(own),
+            None => own,
+        };
+        let (members, vertices) = ledger.count_members();
+        members.iter().sum::<u64>() as f64 / vertices.max(1) as f64
+    }
+
     /// On loader 0, once it has learnt the last changes, the figures of all loaders' placement.
     pub fn quality(&mut self, isolated: u64) -> Result<Quality> {
         match &mut self.team {

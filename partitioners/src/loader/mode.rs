@@ -34,6 +34,8 @@ pub enum Division {
     Shares(Vec<u64>),
     /// Loader 0 reads all of it, and deals each round's edges out.
     Dealt,
+    /// Each reads a share whose size is not known, such as some partitions of a topic.
+    Streams,
 }
 
 impl Division {

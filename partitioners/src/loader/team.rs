@@ -25,7 +25,9 @@ pub(super) struct Team {
 impl Team {
     pub fn new(spec: &Spec, setup: &Setup, seat: Seat) -> Self {
         let numbering = match &seat.division {
-            Division::Shares(_) => Numbering::Merged { ids: Box::default(), common: Vec::new() },
+            Division::Shares(_) | Division::Streams => {
+                Numbering::Merged { ids: Box::default(), common: Vec::new() }
+            }
             Division::Dealt => {
                 let is_reader = seat.index == 0;
                 let names = if is_reader { setup.stream.names.clone() } else { Default::default() };
@@ -83,6 +85,7 @@ impl Team {
             let Some(arrival) = arrival else { continue };
             self.numbering.add(&arrival.names, reader == self.allowance.seat.index);
             edges += arrival.edges;
+            self.allowance.count_arrival(reader, arrival.edges);
         }
         ledger.grow(self.numbering.vertices());
         if let Some(record) = &mut self.record {
@@ -112,9 +115,14 @@ impl Team {
     /// On loader 0, fails if the loaders together have put more on a machine than it can hold.
     fn check_machines(&self, ledger: &Ledger) -> Result<()> {
         let Some(machines) = &self.allowance.machines else { return Ok(()) };
-        let record = self.record.as_ref().unwrap_or(ledger);
+        let record = self.all_replicas(ledger);
         let members = Part::all(record.parts()).map(|part| record.members(part));
         machines.check_placement(self.allowance.loads.iter().copied().zip(members))
+    }
+
+    /// On loader 0, the ledger that has all loaders' replicas, which may be its own `ledger`.
+    pub fn all_replicas<'a>(&'a self, ledger: &'a Ledger) -> &'a Ledger {
+        self.record.as_ref().unwrap_or(ledger)
     }
 
     /// On loader 0, the figures of all loaders' placement.

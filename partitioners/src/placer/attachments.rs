@@ -18,6 +18,8 @@ pub struct Taken {
     pub placed: Placed,
     /// If they are the first of a window of event time that the placer has sorted them into, its start.
     pub opens_window: Option<f64>,
+    /// If edges can leave the graph, the records that have been taken in. What they change leaves with their window.
+    pub absorbed: u64,
 }
 
 pub(super) struct Attachments {
@@ -139,7 +141,7 @@ impl Attachments {
         }
         let is_first_of_window = self.leaving_window.replace(window) != Some(window);
         let start = self.window_starts.get(window as usize).copied();
-        Ok(Some(Taken { placed, opens_window: start.filter(|_| is_first_of_window) }))
+        Ok(Some(Taken { placed, opens_window: start.filter(|_| is_first_of_window), absorbed: 0 }))
     }
 }
 

@@ -30,6 +30,14 @@ impl CappedMethod {
         Ok(())
     }
 
+    /// Takes back the count of an `edge` that has left the ledger, or that the partitioner has withdrawn.
+    pub fn forget(&mut self, edge: Edge) {
+        if let Some(running_cap) = &mut self.running_cap {
+            running_cap.forget();
+        }
+        self.partitioner.forget(edge);
+    }
+
     /// Has the partitioner place some of the edges that it holds, and says whether any are left.
     pub fn drain(&mut self) -> Result<bool> {
         stop_point();

@@ -3,15 +3,16 @@
 
 mod attachments;
 mod capped;
-mod deletions;
+mod changes;
+mod changing;
 mod join;
 mod memory;
 
 use attachments::Attachments;
 pub use attachments::Taken;
 use capped::CappedMethod;
-pub use deletions::DeletionCounts;
-use deletions::PresentEdges;
+use changing::ChangingGraph;
+pub use changing::{ChangeCounts, Remaining};
 use memory::MemoryWatch;
 use streamcut_graph::ids::SharedNames;
 use streamcut_graph::{Batch, Error, Extent, Part, Result, State, Stored};
@@ -29,7 +30,8 @@ pub struct Placer {
     method: CappedMethod,
     setup: Setup,
     attachments: Attachments,
-    present_edges: Option<PresentEdges>,
+    /// What is present, if edges can leave.
+    changing: Option<ChangingGraph>,
     memory: MemoryWatch,
     can_resume: bool,
     fits_itself_to_memory: bool,
@@ -53,7 +55,7 @@ impl Placer {
         if let (Some(machines), Some(edges), 1..) = (&setup.machines, edges, vertices) {
             machines.check_room(edges, vertices as u64)?;
         }
-        let needs_replicas = spec.recipe.reads_replicas || setup.stream.deletions.is_some();
+        let needs_replicas = spec.recipe.reads_replicas || setup.stream.changes.is_some();
         let mut ledger = match &setup.machines {
             None if !needs_replicas => Ledger::for_counting(setup.parts),
             machines => Ledger::for_machines(setup.parts, machines.as_deref()),
@@ -72,7 +74,10 @@ impl Placer {
             can_resume,
             method: CappedMethod { partitioner, ledger, running_cap },
             setup: setup.clone(),
-            present_edges: setup.stream.deletions.map(PresentEdges::new),
+            changing: setup
+                .stream
+                .changes
+                .map(|rules| ChangingGraph::new(rules, &setup.stream.names)),
             memory: MemoryWatch::new(setup),
             fits_itself_to_memory: spec.recipe.fits_itself_to_memory,
             is_short_of_memory: false,
@@ -95,6 +100,7 @@ impl Placer {
         own.stream.sizes.edges = match &seat.division {
             Division::Shares(edges) => Some(edges[seat.index]),
             Division::Dealt => setup.stream.sizes.edges.map(|all| all.div_ceil(seat.count as u64)),
+            Division::Streams => None,
         };
         own.stream.names = names;
         let mut placer = Self::new(spec, &own)?;
@@ -116,6 +122,9 @@ impl Placer {
 
     /// Takes the next records of the stream.
     pub fn push(&mut self, batch: &Batch) -> Result<()> {
+        if self.changing.is_some() {
+            return self.push_changes(batch);
+        }
         self.memory.grow(batch.vertices, &self.setup);
         if self.passes_done == 0 {
             self.memory.size.edges += batch.edges.len() as u64;
@@ -136,10 +145,7 @@ impl Placer {
         if self.setup.stream.weighs_cut {
             self.method.partitioner.weigh(&batch.extras);
         }
-        match &mut self.present_edges {
-            Some(present_edges) => present_edges.apply(batch, &mut self.method)?,
-            None => self.method.push(&batch.edges)?,
-        }
+        self.method.push(&batch.edges)?;
         // A stream that is known to end goes on, to find by how much the machines fall short.
         if self.setup.stream.sizes.edges.is_none() {
             self.check_machines()?;
@@ -179,12 +185,13 @@ impl Placer {
     pub fn drain(&mut self) -> Result<bool> {
         self.check_memory()?;
         self.attachments.begin_drain();
-        if self.method.drain()? {
+        let holds_more = match &mut self.changing {
+            Some(changing) => changing.drain(&mut self.method)?,
+            None => self.method.drain()?,
+        };
+        if holds_more {
             self.collect()?;
             return Ok(true);
-        }
-        if let Some(present_edges) = &mut self.present_edges {
-            present_edges.release(&mut self.method);
         }
         self.check_machines()?;
         self.collect()?;
@@ -196,10 +203,7 @@ impl Placer {
 
     /// Moves what the method has placed to the edges that are ready to leave.
     fn collect(&mut self) -> Result<()> {
-        let placed = match &mut self.present_edges {
-            Some(present_edges) => present_edges.take(&mut self.method.ledger),
-            None => self.attachments.attach(self.method.ledger.take())?,
-        };
+        let placed = self.attachments.attach(self.method.ledger.take())?;
         self.ready.placed.append(placed);
         Ok(())
     }
@@ -232,7 +236,7 @@ impl Placer {
         }
         let fits = self.memory.look(bytes, (!self.is_short_of_memory).then_some(replicas));
         // The edges that deletions must keep are exempt from the budget.
-        fits || self.fits_itself_to_memory || self.present_edges.is_some()
+        fits || self.fits_itself_to_memory || self.changing.is_some()
     }
 
     /// At the end of a pass or of a window, fails if the budget is too small.
@@ -264,7 +268,8 @@ impl Placer {
                 .with_piece("method", partitioner.save()?)
                 .with_piece("ledger", ledger.save())
                 .with_piece("running cap", running_cap.as_ref().map(RunningCap::save))
-                .with_piece("attachments", self.attachments.save()),
+                .with_piece("attachments", self.attachments.save())
+                .with_piece("changing graph", self.changing.as_ref().map(ChangingGraph::save)),
         )
     }
 
@@ -277,12 +282,10 @@ impl Placer {
         if let Some(running_cap) = &mut self.method.running_cap {
             running_cap.restore(saved.piece("running cap")?)?;
         }
+        if let Some(changing) = &mut self.changing {
+            changing.restore(saved.piece("changing graph")?)?;
+        }
         self.attachments.restore(saved.piece("attachments")?)
-    }
-
-    /// What has come and gone, if the stream has deletions.
-    pub fn deletion_counts(&self) -> Option<DeletionCounts> {
-        self.present_edges.as_ref().map(|present_edges| present_edges.deletion_counts)
     }
 
     /// For a vertex partitioner, the part of each vertex, and then of so many `isolated` ones.

@@ -16,7 +16,7 @@ pub enum Role {
     Copy,
     /// The part loses the edge.
     Delete,
-    /// A record that changes nothing, such as a delete of an absent edge. It counts in a window.
+    /// A record that changes nothing. It tells a job of a window in which no edge came or went.
     Void,
 }
 

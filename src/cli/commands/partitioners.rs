@@ -39,7 +39,11 @@ fn describe(method: &Method) -> Result<String> {
         vec![format!("    {}={}", parameter.name, parameter.default), parameter.about.into()]
     });
     let parameters = table(&rows.collect::<Vec<_>>(), &[0, 1]);
-    let deletions = if spec.why_no_deletions().is_none() { "; serves --deletions" } else { "" };
+    let deletions = if spec.why_no_deletions().is_none() {
+        "; serves --deletions and --expire-after"
+    } else {
+        ""
+    };
     Ok(format!(
         "{}: {}\n    {kind}; needs {needs}{deletions}\n{parameters}",
         method.name, method.about

@@ -13,7 +13,8 @@ use crate::cli::{progress, summary};
 #[command(after_help = "Examples:
   streamcut run components edges.txt -k 4 -w 2 -o components.tsv
   streamcut run sssp roads.gr -k 32 --source 1 --directed -o distances.csv
-  streamcut run degrees changes.txt -k 8 --deletions --fold-every 1000")]
+  streamcut run degrees changes.txt -k 8 --deletions --fold-every 1000
+  streamcut run components kafka://localhost:9092/edges -k 8 --expire-after 1h --fold-every 10s")]
 #[command(mut_args = flags::complete)]
 pub struct Args {
     /// What to compute
@@ -35,7 +36,7 @@ impl Args {
         let mut config = Config { job: Some(self.job), ..self.flags.config_of_run()? };
         let targets = [config.output.as_ref().and_then(Output::path), config.report.as_deref()];
         let stdout_is_taken = targets.into_iter().flatten().any(is_standard_output);
-        if (config.is_live() || config.options.deletions)
+        if (config.is_live() || config.options.edges_can_leave())
             && config.fold_every.is_some()
             && !stdout_is_taken
         {

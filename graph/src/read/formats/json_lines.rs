@@ -9,13 +9,14 @@ use serde::Deserialize;
 use serde::de::{Deserializer, MapAccess, SeqAccess, Visitor};
 use serde_json::value::RawValue;
 
-use super::reader::Reader;
+use super::reader::{MessageParser, Reader};
 use crate::Result;
 use crate::error::excerpt;
 use crate::ids::is_integer;
 use crate::read::detect::{Columns, SAMPLE_ROWS, Table};
 use crate::read::intake::{Cell, Fault, Intake, Place};
 use crate::read::text::lines::{self, Lines};
+use crate::read::topic::MessageId;
 use crate::read::{ReadOptions, Value};
 
 /// Objects nested deeper than this are not looked into for columns.
@@ -58,16 +59,12 @@ impl JsonLines {
             .transpose()?;
         Ok(Self { lines, table, columns })
     }
-}
 
-impl Reader for JsonLines {
-    fn read(self: Box<Self>, intake: &mut Intake) -> Result<()> {
-        let Self { mut lines, table, columns } = *self;
-        intake.layout.format = "JSON lines".into();
-        let Some(columns) = columns else { return Ok(()) };
-        intake.take_columns(&columns, &table)?;
+    /// Reads the lines that are left.
+    fn read_records(&mut self, intake: &mut Intake) -> Result<()> {
+        let Self { lines, table, columns: Some(columns) } = self else { return Ok(()) };
         while let Some(line) = lines.next_row(is_record, || intake.flush())? {
-            let added = add_record(line, &table, &columns, intake).map_err(|fault| match fault {
+            let added = add_record(line, table, columns, intake).map_err(|fault| match fault {
                 Fault::Record(cause) => Fault::Record(format!("{cause}: {}", excerpt(line))),
                 fatal => fatal,
             });
@@ -75,6 +72,28 @@ impl Reader for JsonLines {
             intake.offer_place(|| Place { offset: lines.offset(), ..Place::default() })?;
         }
         Ok(())
+    }
+}
+
+impl MessageParser for JsonLines {
+    fn describe(&self, intake: &mut Intake) -> Result<()> {
+        intake.layout.format = "JSON lines".into();
+        match &self.columns {
+            Some(columns) => intake.take_columns(columns, &self.table),
+            None => Ok(()),
+        }
+    }
+
+    fn read_message(&mut self, text: &[u8], id: MessageId, intake: &mut Intake) -> Result<()> {
+        self.lines.load(text, id);
+        self.read_records(intake)
+    }
+}
+
+impl Reader for JsonLines {
+    fn read(mut self: Box<Self>, intake: &mut Intake) -> Result<()> {
+        self.describe(intake)?;
+        self.read_records(intake)
     }
 
     fn lines(&mut self) -> Option<&mut Lines> {

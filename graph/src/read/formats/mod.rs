@@ -28,7 +28,7 @@ pub(super) use columnar::Columnar;
 pub(super) use npy::Npy;
 pub(super) use raw::Raw;
 pub use reader::Count;
-pub(super) use reader::Reader;
+pub(super) use reader::{MessageParser, Reader};
 
 use super::detect::KnownHeader;
 use super::text::lines::Lines;
@@ -68,5 +68,17 @@ pub(super) fn open_text(
         Format::Gml => Box::new(gml::Gml::new(lines)),
         Format::Vertices => Box::new(vertex_list::VertexList(lines)),
         _ => Box::new(EdgeList::new(lines, format, options, known_header)?),
+    })
+}
+
+/// The parser of messages in `format`. It may `open` their sample more than once.
+pub(super) fn open_messages(
+    format: Format,
+    open: &dyn Fn() -> Lines,
+    options: &ReadOptions,
+) -> Result<Box<dyn MessageParser>> {
+    Ok(match format {
+        Format::JsonLines => Box::new(json_lines::JsonLines::new(open(), options)?),
+        _ => Box::new(edge_list::InMessages::new(open, format, options)?),
     })
 }

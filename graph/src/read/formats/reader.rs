@@ -3,6 +3,7 @@
 use crate::Result;
 use crate::read::intake::Intake;
 use crate::read::text::lines::Lines;
+use crate::read::topic::MessageId;
 
 /// A number of edges that was had without parsing them.
 #[derive(Clone, Copy, Debug)]
@@ -42,4 +43,13 @@ pub(in crate::read) trait Reader {
     fn adjacency_lists(&self) -> Option<u64> {
         None
     }
+}
+
+/// The parser of a topic's messages, which has been made from a sample of them.
+pub(in crate::read) trait MessageParser {
+    /// Fills in the intake's layout.
+    fn describe(&self, intake: &mut Intake) -> Result<()>;
+
+    /// Reads every edge in `text`, which is that of the message `id`.
+    fn read_message(&mut self, text: &[u8], id: MessageId, intake: &mut Intake) -> Result<()>;
 }

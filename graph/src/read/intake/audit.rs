@@ -3,7 +3,7 @@
 //! The audit looks at a batch at a time, and at the edges only while a doubt is open, so that it
 //! costs a clean file next to nothing.
 
-use super::id_audit::{IdAudit, two_spellings};
+use super::id_audit::IdAudit;
 use crate::error::excerpt;
 use crate::ids::{Id, IdTable};
 use crate::read::detect::{self, Condition, Doubt};
@@ -154,16 +154,8 @@ impl<'a> Audit<'a> {
         let Some(file) = self.file_with_floats().filter(|_| !self.options.forgets_ids) else {
             return Ok(());
         };
-        let (names, mut found) = (ids.names().read(), None);
-        IdAudit { names: &names, options: self.options }.visit_floats(
-            0..names.len(),
-            |float, integer| {
-                if found.is_none() && ids.get(integer).is_some() {
-                    found = Some(two_spellings(file, float, integer));
-                }
-            },
-        );
-        found.map_or(Ok(()), |message| self.options.warnings.warn(WarningKind::IdSpelling, message))
+        IdAudit { names: &ids.names().read(), options: self.options }
+            .warn_of_two_spellings(file, ids)
     }
 
     /// The first file with an id like `1.0`, unless the user has said how ids are spelled.

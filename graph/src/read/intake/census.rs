@@ -3,7 +3,9 @@
 use serde::{Deserialize, Serialize};
 
 use super::Isolated;
-use crate::ids::SharedNames;
+use super::id_audit::IdAudit;
+use crate::ids::{IdTable, SharedNames};
+use crate::read::ReadOptions;
 use crate::{Result, State, Stored, VertexTable};
 
 /// What one reading of the input found.
@@ -40,6 +42,18 @@ impl Census {
         let (whole, isolated) = Self::sum(shares);
         let vertices = names.read().len() as u64;
         Self { vertices, isolated: Isolated::of_shares(isolated, names), ..whole }
+    }
+
+    /// Completes what a reading has found whose edges can leave, once it is known that the vertices `names` remain.
+    pub fn complete_with(&mut self, names: &SharedNames, options: &ReadOptions) -> Result<()> {
+        self.vertices = names.read().len() as u64;
+        self.isolated = Isolated::of_shares(vec![std::mem::take(&mut self.isolated)], names);
+        let audit = IdAudit { names: &names.read(), options };
+        self.notes.extend(super::id_audit::describe_mixture(audit.texts(), self.vertices));
+        match &self.file_with_floats {
+            Some(file) => audit.warn_of_two_spellings(file, &IdTable::new(names.clone())),
+            None => Ok(()),
+        }
     }
 
     /// All that can be added up of some `shares`, which leaves out the vertices, and their isolated ones.

@@ -1,9 +1,12 @@
 //! A point in an input from which a later reading can go on, without reading what is before it.
 
+use std::sync::Arc;
+
 use super::audit::Findings;
 use super::isolated::IdRange;
 use super::{Census, Intake};
 use crate::ids::{IdTable, Names};
+use crate::read::topic::{Commit, Offsets};
 use crate::{Result, State, Stored};
 
 /// The most edges between two cursors, unless the vertices are many.
@@ -19,12 +22,23 @@ pub struct Place {
     pub comment_lines: u64,
 }
 
+/// A place within a topic.
+#[derive(Clone, Debug, Default)]
+pub(in crate::read) struct TopicPlace {
+    pub offsets: Offsets,
+    /// The lines that showed how its messages are laid out. They may have left the topic by the time of a resume.
+    pub sample: Arc<[u8]>,
+    /// `None` if the place has been read from a checkpoint.
+    pub committer: Option<Arc<dyn Commit>>,
+}
+
 /// A place in an input, with all that the reading has found before it besides the ids.
 #[derive(Clone, Debug, Default)]
 pub struct Cursor {
     source: usize,
     /// `None` at the start of the source.
     place: Option<Place>,
+    in_topic: Option<TopicPlace>,
     census: Census,
     mirrored: u64,
     records_before_source: u64,
@@ -42,6 +56,13 @@ impl Cursor {
     /// The vertices of those edges. A reading that goes on from here must be given their ids.
     pub fn vertices(&self) -> usize {
         self.census.vertices as usize
+    }
+
+    /// If it is in a topic, tells the consumer group that the job is safely past it. The job ends if this `is_last`.
+    pub fn commit(&self, is_last: bool) {
+        if let Some(TopicPlace { offsets, committer: Some(committer), .. }) = &self.in_topic {
+            committer.commit(offsets, is_last);
+        }
     }
 }
 
@@ -70,7 +91,25 @@ impl Intake<'_> {
         self.declared = IdTable::new(cursor.declared.clone().into());
         self.ranges = cursor.ranges.clone();
         self.audit.findings = cursor.findings.clone();
+        self.start_in_topic = cursor.in_topic.clone();
         (cursor.source, cursor.place)
+    }
+
+    /// Whether the job has a use for cursors.
+    pub(in crate::read) fn gives_cursors(&self) -> bool {
+        self.next_cursor != u64::MAX
+    }
+
+    /// Where the reading of the present source starts, if that is a topic and a checkpoint says so.
+    pub(in crate::read) fn take_start_in_topic(&mut self) -> Option<TopicPlace> {
+        self.start_in_topic.take()
+    }
+
+    /// Hands on the edges so far, if there are any, with a cursor at this `place`.
+    pub(in crate::read) fn offer_place_in_topic(&mut self, place: TopicPlace) -> Result<()> {
+        // A job can be saved only at these cursors, so none may be left out for the sake of a doubt.
+        self.may_keep_ids_for_doubt = false;
+        self.deliver_with_cursor(self.source, Some(Place::default()), Some(place))
     }
 
     /// Notes that the next records are those of the source at `position`, from `start` on.
@@ -99,7 +138,7 @@ impl Intake<'_> {
     #[inline]
     pub fn offer_place(&mut self, place: impl FnOnce() -> Place) -> Result<()> {
         if self.is_cursor_due() && self.can_seek {
-            self.deliver_with_cursor(self.source, Some(place()))?;
+            self.deliver_with_cursor(self.source, Some(place()), None)?;
         }
         Ok(())
     }
@@ -107,7 +146,7 @@ impl Intake<'_> {
     /// A later reading can always start with the next source.
     pub(in crate::read) fn offer_end_of_source(&mut self) -> Result<()> {
         if self.is_cursor_due() {
-            self.deliver_with_cursor(self.source + 1, None)?;
+            self.deliver_with_cursor(self.source + 1, None, None)?;
         }
         Ok(())
     }
@@ -118,12 +157,18 @@ impl Intake<'_> {
     }
 
     #[cold]
-    fn deliver_with_cursor(&mut self, source: usize, place: Option<Place>) -> Result<()> {
+    fn deliver_with_cursor(
+        &mut self,
+        source: usize,
+        place: Option<Place>,
+        in_topic: Option<TopicPlace>,
+    ) -> Result<()> {
         let batch = self.take_batch()?;
         self.declared.publish();
         let cursor = Cursor {
             source,
             place,
+            in_topic,
             census: Census { vertices: self.ids.len() as u64, ..self.census.clone() },
             mirrored: self.mirrored,
             records_before_source: self.records_before_source,
@@ -140,8 +185,14 @@ impl Intake<'_> {
 
 impl Stored for Cursor {
     fn save(&self) -> State {
+        let in_topic = self.in_topic.as_ref().map(|place| {
+            State::new(1)
+                .with("partitions and offsets", Vec::from_iter(&place.offsets))
+                .with_array("sample", &place.sample)
+        });
         self.census
             .save()
+            .with_piece("topic", in_topic)
             .with("source", self.source)
             .with("offset", self.place.map(|place| place.offset))
             .with("comment lines", self.place.unwrap_or_default().comment_lines)
@@ -159,7 +210,19 @@ impl Stored for Cursor {
         let ranges: Vec<_> = saved.get("id ranges")?;
         let mut census = Census::default();
         census.restore(saved)?;
+        let mut in_topic = None;
+        if let Some(topic) = saved.optional_piece("topic") {
+            topic.version(1)?;
+            let offsets: Vec<(i32, i64)> = topic.get("partitions and offsets")?;
+            let sample = topic.array("sample")?.into();
+            in_topic = Some(TopicPlace {
+                offsets: offsets.into_iter().collect(),
+                sample,
+                committer: None,
+            });
+        }
         *self = Self {
+            in_topic,
             source: saved.get("source")?,
             place: offset.map(|offset| Place { offset, comment_lines }),
             census,

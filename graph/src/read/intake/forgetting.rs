@@ -1,4 +1,5 @@
-//! A reading that leaves the ids to their homes, and so keeps none for longer than a batch.
+//! A reading that keeps no id for longer than a batch. It leaves them to their homes or, if edges
+//! can leave the graph, to the loader, which knows when a vertex has gone.
 
 use super::Intake;
 use crate::ids::Names;
@@ -16,8 +17,9 @@ impl Intake<'_> {
 
     /// Whether the ids so far will be forgotten with the present batch.
     pub(super) fn forgets_ids(&self) -> bool {
-        let is_in_doubt =
-            self.audit.needs_earlier_vertices() && self.ids.len() < MOST_KEPT_FOR_A_DOUBT;
+        let is_in_doubt = self.audit.needs_earlier_vertices()
+            && self.ids.len() < MOST_KEPT_FOR_A_DOUBT
+            && self.may_keep_ids_for_doubt;
         self.options.forgets_ids && self.repeats.is_none() && !self.must_keep_ids && !is_in_doubt
     }
 
@@ -49,7 +51,7 @@ impl Intake<'_> {
 
     /// Whether so many ids have been declared or weighed that they should go, even with no edge.
     pub(super) fn has_declared_enough(&self) -> bool {
-        self.options.forgets_ids
+        self.options.sends_declared_ids()
             && self.declared.len() + self.census.vertex_weights.cells.len() >= BATCH_EDGES
     }
 
@@ -61,7 +63,8 @@ impl Intake<'_> {
         } else {
             batch.number_each_end(&self.ids.names().read())
         };
-        let mut declared = self.declared.take();
+        let mut declared =
+            if self.options.sends_declared_ids() { self.declared.take() } else { Names::default() };
         if self.options.id_range.is_some() || self.options.isolated == Some(Inclusion::Drop) {
             declared = Default::default();
         }

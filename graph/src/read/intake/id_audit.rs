@@ -1,7 +1,7 @@
 //! What can be said of an input only once all its ids are known: by one reader, or by their homes together.
 
 use crate::error::excerpt;
-use crate::ids::{Id, Names};
+use crate::ids::{Id, IdTable, Names};
 use crate::read::ReadOptions;
 use crate::read::detect::integer_as_float;
 use crate::shard::{Packet, Peers};
@@ -35,17 +35,27 @@ impl IdAudit<'_> {
     }
 
     /// Shows each of these `vertices` whose id is like `1.0`, with the integer id that it may mean.
-    pub(super) fn visit_floats(
-        &self,
-        vertices: std::ops::Range<usize>,
-        mut visit: impl FnMut(Id, Id),
-    ) {
+    fn visit_floats(&self, vertices: std::ops::Range<usize>, mut visit: impl FnMut(Id, Id)) {
         for id in vertices.map(|vertex| self.names.get(Vertex(vertex as u32))) {
             if let (side, Id::Text(text)) = id.sided()
                 && let Some(value) = integer_as_float(text)
             {
                 visit(id, Id::of_integer(value, &mut String::new()).on(side, &mut Vec::new()));
             }
+        }
+    }
+
+    /// Warns if `file` has brought an id like `1.0`, and `1` is among the `ids` too.
+    pub(super) fn warn_of_two_spellings(&self, file: &str, ids: &IdTable) -> Result<()> {
+        let mut found = None;
+        self.visit_floats(0..self.names.len(), |float, integer| {
+            if found.is_none() && ids.get(integer).is_some() {
+                found = Some(two_spellings(file, float, integer));
+            }
+        });
+        match found {
+            Some(message) => self.options.warnings.warn(WarningKind::IdSpelling, message),
+            None => Ok(()),
         }
     }
 
@@ -92,7 +102,7 @@ pub(super) fn describe_mixture(
 }
 
 /// The warning that `file` has both ids.
-pub(super) fn two_spellings(file: &str, float: Id, integer: Id) -> String {
+fn two_spellings(file: &str, float: Id, integer: Id) -> String {
     format!(
         "{file}: {} and \"{}\" are read as two vertices; pass --ids numbers if \
          they are one, or --ids text",

@@ -19,6 +19,7 @@ use audit::Audit;
 pub(super) use cells::Cell;
 use cells::ValueReader;
 pub use census::Census;
+pub(super) use cursor::TopicPlace;
 pub use cursor::{Cursor, Place};
 pub(super) use fault::Fault;
 pub(crate) use id_audit::IdAudit;
@@ -58,6 +59,8 @@ pub struct Intake<'a> {
     pub(super) symmetry: Symmetry,
     /// Reads the weights and times of the present file.
     pub(super) values: ValueReader<'a>,
+    /// The time of the records that follow, if that is the one of their message.
+    time_of_message: Option<f64>,
     /// For `inspect`, the number of records after which the reading stops.
     limit: Option<u64>,
     has_had_enough: bool,
@@ -66,6 +69,7 @@ pub struct Intake<'a> {
     ids: IdTable,
     /// Whether a parser needs all the ids so far; see `forgetting`.
     must_keep_ids: bool,
+    may_keep_ids_for_doubt: bool,
     /// Whether the reading covers all of the input, and not only a share.
     pub(super) is_whole: bool,
     edges: Vec<Edge>,
@@ -86,6 +90,7 @@ pub struct Intake<'a> {
     /// The position of the present source in the input, and where its reading has started.
     source: usize,
     start: Option<Place>,
+    start_in_topic: Option<TopicPlace>,
     records_before_source: u64,
     /// Whether a reading of the present source can start at the places that it offers.
     pub can_seek: bool,
@@ -111,6 +116,7 @@ impl<'a> Intake<'a> {
             has_rules: screen::has_rules(options),
             ids: IdTable::new(names),
             must_keep_ids: false,
+            may_keep_ids_for_doubt: true,
             is_whole: true,
             edges: Vec::with_capacity(BATCH_EDGES),
             extras: options.has_extras().then(Vec::new),
@@ -126,6 +132,8 @@ impl<'a> Intake<'a> {
             census: Census::default(),
             source: 0,
             start: None,
+            start_in_topic: None,
+            time_of_message: None,
             records_before_source: 0,
             can_seek: false,
             next_cursor: u64::MAX,
@@ -152,6 +160,12 @@ impl<'a> Intake<'a> {
     /// Makes ready for a source that is no file, and that messages call by this `name`.
     pub fn begin(&mut self, name: &str) {
         self.begin_file(Layout { file: name.into(), ..Layout::default() });
+    }
+
+    /// Gives the records that follow this `time`, in seconds, whatever their columns say.
+    pub(super) fn stamp_records(&mut self, time: f64) {
+        self.time_of_message = Some(time);
+        self.has_rules = true;
     }
 
     /// Says whether the records that follow have weights of their own, which `--min-weight` needs.
@@ -352,7 +366,11 @@ impl<'a> Intake<'a> {
     /// Notes a vertex that exists even if no edge touches it, on its `side` if there are two.
     fn note_vertex(&mut self, id: Id, side: Side) -> Result<()> {
         let id = id.on(self.is_two_sided.then_some(side), &mut self.sided[0]);
-        if self.ids.get(id).is_none() {
+        let may_be_isolated = match self.options.edges_can_leave {
+            true => self.options.isolated != Some(Inclusion::Drop),
+            false => self.ids.get(id).is_none(),
+        };
+        if may_be_isolated {
             self.declared.intern(id);
         }
         if self.has_declared_enough() { self.flush() } else { Ok(()) }
@@ -393,7 +411,7 @@ impl<'a> Intake<'a> {
     #[inline(never)]
     pub fn flush(&mut self) -> Result<()> {
         let has_vertices = !self.declared.is_empty() || self.census.vertex_weights.columns > 0;
-        if self.edges.is_empty() && !(has_vertices && self.options.forgets_ids) {
+        if self.edges.is_empty() && !(has_vertices && self.options.sends_declared_ids()) {
             return self.check_vertices();
         }
         let batch = self.take_batch()?;
@@ -443,12 +461,12 @@ impl<'a> Intake<'a> {
         Ok(self.census)
     }
 
-    /// The declared ids that no edge has turned out to touch.
+    /// The declared ids that no edge has turned out to touch, or all if edges can leave.
     fn without_edges(&mut self) -> Names {
         self.declared.publish();
         let mut listed = Names::default();
         for id in self.declared.names().read().iter() {
-            if self.ids.get(id).is_none() {
+            if self.options.edges_can_leave || self.ids.get(id).is_none() {
                 listed.push(id);
             }
         }

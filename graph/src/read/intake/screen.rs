@@ -41,6 +41,7 @@ impl Intake<'_> {
         // A format's own weights are given up too if the user says that there are none.
         let has_no_weights = self.options.value_column.as_deref() == Some("");
         let extra = if has_no_weights { Extra { value: 1.0, ..extra } } else { extra };
+        let extra = Extra { time: self.time_of_message.unwrap_or(extra.time), ..extra };
         let is_light = self.is_light(extra)?;
         let ((Some(src), Some(dst)), false) = (ends, is_light) else {
             return Ok(self.drop_record(ends.0, ends.1)?);

@@ -10,6 +10,8 @@ use super::interface::{Abilities, Source};
 use crate::generate::Generator;
 use crate::read::folder::{self, InputFile};
 use crate::read::open::tcp_address;
+use crate::read::topic::TopicSource;
+use crate::read::{ReadOptions, TopicName};
 use crate::write::{is_same_file, is_standard};
 use crate::{Error, Result, Warnings};
 
@@ -19,25 +21,42 @@ const ENDLESS: Abilities = Abilities { ends: false, ..Abilities::ONE_READING };
 /// One input, as the user gives it.
 #[derive(Clone, Debug)]
 pub enum Origin {
-    /// A file, a folder, `-`, `tcp://HOST:PORT` or `gen:SPEC`.
+    /// A file, a folder, `-`, `tcp://HOST:PORT`, `kafka://HOST:PORT/TOPIC` or `gen:SPEC`.
     Named(PathBuf),
     /// A source that a user of the library has made, and what to call it.
     Given(String, Arc<dyn Source>),
 }
 
 impl Origin {
-    /// What all of `origins` can do together, if the last file is or is not `followed`.
+    /// What all of `origins` can do together, if they are read with these `options`.
     ///
     /// A name that leads nowhere counts as a file, and is left for the reading to report.
-    pub fn abilities_of(origins: &[Self], followed: bool) -> Abilities {
-        let start = if followed { ENDLESS } else { Abilities::ALL };
-        origins.iter().fold(start, |all, origin| all.and(origin.abilities()))
+    pub fn abilities_of(origins: &[Self], options: &ReadOptions) -> Abilities {
+        let start = if options.follow { ENDLESS } else { Abilities::ALL };
+        origins.iter().fold(start, |all, origin| all.and(origin.abilities(options)))
+    }
+
+    /// Whether it names a topic.
+    pub fn is_topic(&self) -> bool {
+        matches!(self, Self::Named(name) if TopicName::is_meant_by(name))
+    }
+
+    /// That topic.
+    pub fn topic(&self) -> Result<Option<TopicName>> {
+        match self {
+            Self::Named(name) => TopicName::parse(name),
+            Self::Given(..) => Ok(None),
+        }
     }
 
     /// The source that `name` stands for, if it names one that is not a stream of bytes.
     ///
     /// It is asked several times before a run, so it must not open or read anything.
-    fn source_named(name: &Path) -> Option<Result<Arc<dyn Source>>> {
+    fn source_named(name: &Path, options: &ReadOptions) -> Option<Result<Arc<dyn Source>>> {
+        if let Some(topic) = TopicName::parse(name).transpose() {
+            let until_end = options.kafka.until_end;
+            return Some(topic.map(|name| Arc::new(TopicSource { name, until_end }) as _));
+        }
         let (kind, rest) = name.to_str()?.split_once(':')?;
         match kind {
             "gen" => Some(rest.parse().map(|generator: Generator| Arc::new(generator) as _)),
@@ -45,14 +64,14 @@ impl Origin {
         }
     }
 
-    fn abilities(&self) -> Abilities {
+    fn abilities(&self, options: &ReadOptions) -> Abilities {
         let is_pipe =
             |name: &Path| fs::metadata(name).is_ok_and(|found| !found.is_file() && !found.is_dir());
         match self {
             Self::Given(_, source) => source.abilities(),
             Self::Named(name) if tcp_address(name).is_some() => ENDLESS,
             Self::Named(name) if is_standard(name) || is_pipe(name) => Abilities::ONE_READING,
-            Self::Named(name) => match Self::source_named(name) {
+            Self::Named(name) => match Self::source_named(name, options) {
                 Some(Ok(source)) => source.abilities(),
                 _ => Abilities::ALL,
             },
@@ -63,7 +82,7 @@ impl Origin {
     pub fn files_behind(origins: &[Self]) -> Vec<PathBuf> {
         let mut files = Vec::new();
         for origin in origins {
-            let sources = origin.sources(&[], false, &Warnings::default()).unwrap_or_default();
+            let sources = origin.sources(&[], false, &ReadOptions::default()).unwrap_or_default();
             files.extend(sources.iter().filter_map(|source| source.path()).map(PathBuf::from));
         }
         files
@@ -74,17 +93,17 @@ impl Origin {
         &self,
         earlier: &[Arc<dyn Source>],
         followed: bool,
-        warnings: &Warnings,
+        options: &ReadOptions,
     ) -> Result<Vec<Arc<dyn Source>>> {
         let name = match self {
             Self::Given(_, source) => return Ok(vec![Arc::clone(source)]),
             Self::Named(name) => name,
         };
-        if let Some(source) = Self::source_named(name) {
+        if let Some(source) = Self::source_named(name, options) {
             return Ok(vec![source?]);
         }
-        let files = if self.abilities().can_repeat {
-            files_named(name, earlier, warnings)?
+        let files = if self.abilities(options).can_repeat {
+            files_named(name, earlier, &options.warnings)?
         } else {
             vec![InputFile::new(name.clone())]
         };
@@ -92,7 +111,7 @@ impl Origin {
         let mut sources: Vec<Arc<dyn Source>> = Vec::new();
         for file in files {
             let is_followed = followed && sources.len() + 1 == count;
-            let abilities = if is_followed { ENDLESS } else { self.abilities() };
+            let abilities = if is_followed { ENDLESS } else { self.abilities(options) };
             sources.push(Arc::new(FileSource { file, abilities, is_followed }));
         }
         Ok(sources)

@@ -9,6 +9,7 @@ use memchr::{memchr2, memrchr2};
 
 use super::bytes::Bytes;
 use super::live::Live;
+use crate::read::topic::MessageId;
 use crate::{Error, Result};
 
 /// The longest line of a format that has one edge a line.
@@ -65,6 +66,14 @@ pub(in crate::read) struct Lines {
     pub is_decoded: bool,
     /// If the text is a share of a file, that file and where the share starts.
     pub origin: Option<(PathBuf, u64)>,
+    messages: Option<Messages>,
+}
+
+/// The messages of a topic that the text is from.
+enum Messages {
+    One(MessageId),
+    /// For each line, its message and the number of lines before it there.
+    Sample(Vec<(MessageId, u64)>),
 }
 
 impl Lines {
@@ -84,7 +93,28 @@ impl Lines {
             live: None,
             is_decoded: false,
             origin: None,
+            messages: None,
         }
+    }
+
+    /// The first lines of the topic called `name`. Each has its message, and the number of lines before it there.
+    pub fn of_sample(text: &[u8], name: &str, origins: Vec<(MessageId, u64)>) -> Self {
+        let mut lines = Self::new(Box::new(io::empty()), name);
+        lines.load(text, MessageId::default());
+        Self { messages: Some(Messages::Sample(origins)), ..lines }
+    }
+
+    /// Makes `text`, which is that of the message `id`, all that there is to read.
+    pub fn load(&mut self, text: &[u8], id: MessageId) {
+        self.buffer.clear();
+        self.buffer.extend_from_slice(text);
+        if !text.is_empty() && !text.ends_with(b"\n") {
+            self.buffer.push(b'\n');
+        }
+        (self.start, self.whole, self.end) = (0, self.buffer.len(), self.buffer.len());
+        self.number = 0;
+        self.exhausted = true;
+        self.messages = Some(Messages::One(id));
     }
 
     /// Notes that the text is the share of `path` that starts at `offset`.
@@ -109,7 +139,22 @@ impl Lines {
     }
 
     pub fn error_at(&self, line: u64, cause: impl Display) -> Error {
-        Error::failed(format!("{}: line {}: {cause}", self.name, self.line_in_file(line)))
+        Error::failed(format!("{}: {}: {cause}", self.name, self.place_of(line)))
+    }
+
+    /// Where `line` is, for a message to the user.
+    pub fn place_of(&self, line: u64) -> String {
+        let in_message = match &self.messages {
+            Some(Messages::One(id)) => Some((*id, line.saturating_sub(1))),
+            Some(Messages::Sample(origins)) => {
+                origins.get(line.saturating_sub(1) as usize).copied()
+            }
+            None => None,
+        };
+        match in_message {
+            Some((id, before)) => format!("{id}, line {}", before + 1),
+            None => format!("line {}", self.line_in_file(line)),
+        }
     }
 
     /// The number in the whole file of a `line` of this text, which may be only a share of it.
@@ -223,7 +268,7 @@ impl Lines {
                 length += bytes;
             }
         }
-        let is_whole = self.exhausted && self.start + length == self.end;
+        let is_whole = self.exhausted && self.start + length == self.end && self.messages.is_none();
         Ok((&self.buffer[self.start..][..length], is_whole))
     }
 

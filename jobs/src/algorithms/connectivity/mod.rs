@@ -1,15 +1,13 @@
 //! What `components` and `bipartite` share: finding out which vertices are connected.
 //!
-//! While edges only arrive, a [`forest`] is enough. With deletions, [`connectivity`] does the work. The
+//! While edges only arrive, a [`forest`] is enough. If they can leave, [`connectivity`] does the work. The
 //! forests of the parts are joined without a reduce in [`sharded`].
 
 mod changing;
 mod cored;
 mod forest;
-mod labels;
 mod rooted;
 pub(super) mod sharded;
-mod spanning;
 mod witness;
 
 pub(super) use changing::{Cover, connectivity};

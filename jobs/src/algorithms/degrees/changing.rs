@@ -5,9 +5,7 @@ use differential_dataflow::consolidation::consolidate;
 use differential_dataflow::operators::CountTotal;
 use foldhash::HashMap;
 use serde::{Deserialize, Serialize};
-use serde_json::Value;
-use streamcut_graph::ids::SharedNames;
-use streamcut_graph::write::Cell;
+use streamcut_graph::ids::Names;
 use streamcut_graph::{Result, Vertex};
 use streamcut_operators::{PerWindow, Routed, StateSize, Time};
 use timely::dataflow::Stream;
@@ -16,6 +14,7 @@ use timely::dataflow::operators::Concat;
 use timely::dataflow::operators::core::OkErr;
 use timely::dataflow::operators::vec::Map;
 
+use crate::changed_values::{ChangedValues, NewValue};
 use crate::findings::{Findings, distribution};
 use crate::job::Context;
 use crate::models::change::{Diff, MaintainedAnswer, Note, keep, signed, updates};
@@ -66,12 +65,11 @@ pub(crate) fn degrees(edges: Stream<'_, Time, Routed>, context: Context) -> Box<
         .map(|(vertex, degree)| Change::Degree(Vertex(vertex as u32), degree))
         .concat(histogram.map(|(degree, counts)| Change::Vertices(degree, counts.0 as u64)));
     let notes = updates(changes).map(|(change, diff)| Note::Change(change, diff)).concat(sizes);
-    keep(notes, context.settings, Table { names: context.names, ..Table::default() })
+    keep(notes, context, Table::default())
 }
 
 #[derive(Default)]
 struct Table {
-    names: SharedNames,
     degrees: HashMap<Vertex, u64>,
     histogram: HashMap<u64, u64>,
     /// In the last window.
@@ -107,19 +105,21 @@ impl MaintainedAnswer for Table {
         self.degrees.len()
     }
 
-    fn interim(&mut self) -> (Findings, Findings) {
-        let names = self.names.read();
-        let entry = |&vertex: &Vertex| {
-            (names.get(vertex).to_string(), Value::from(self.degrees.get(&vertex).copied()))
-        };
-        (distribution(&self.histogram), self.changed.iter().map(entry).collect())
+    fn interim(&mut self, names: &Names) -> (Findings, ChangedValues) {
+        self.changed.sort_unstable();
+        self.changed.dedup();
+        let mut changed = ChangedValues::default();
+        for vertex in &self.changed {
+            let degree = self.degrees.get(vertex).copied();
+            changed.add(names.get(*vertex), degree.map_or(NewValue::Gone, NewValue::Count));
+        }
+        (distribution(&self.histogram), changed)
     }
 
-    fn answer(&mut self, rows: ResultRows) -> Result<Findings> {
-        rows.write_values(
-            |vertex| self.degrees.get(&vertex).copied().map(Cell::Count),
-            |_| Cell::Count(0),
-        )?;
+    fn answer(&mut self, rows: ResultRows, numbers: &[Vertex]) -> Result<Findings> {
+        let degrees =
+            self.degrees.iter().map(|(vertex, &degree)| (numbers[vertex.index()], degree));
+        rows.write_counts(degrees)?;
         Ok(distribution(&self.histogram))
     }
 }

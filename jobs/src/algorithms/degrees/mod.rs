@@ -25,7 +25,7 @@ pub(super) const JOB: Job = Job {
     flags: &["--direction"],
     weights: None,
     if_directed: Some("counts the edges at both their ends; pass --direction in, out or all"),
-    dataflow: |options| match options.deletions {
+    dataflow: |options| match options.edges_can_leave() {
         false => Dataflow::new(Model::Fold, |edges, context| {
             let direction = context.settings.options.direction.unwrap_or_default();
             fold_and_reduce(edges, &context, Degrees { direction, ..Degrees::default() })

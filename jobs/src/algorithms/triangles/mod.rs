@@ -1,8 +1,9 @@
-//! Triangles: exactly, within each window, or from a sample.
+//! Triangles: exactly, within each window, from a sample, or as edges come and go.
 //!
 //! Loops, repeats and directions are ignored. A triangle's edges may be in three parts, so they are
 //! counted on worker 0, with all the threads of process 0.
 
+mod changing;
 mod count;
 mod exact;
 mod sample;
@@ -31,6 +32,9 @@ pub(super) const JOB: Job = Job {
             gather(edges, &context, PerWindow::default())
         })
         .keeping(KeptEdges::Exempt),
+        (None, false) if options.edges_can_leave() => {
+            Dataflow::new(Model::Change, changing::triangles)
+        }
         (None, false) => Dataflow::new(Model::Gather, |edges, context| {
             gather(edges, &context, Total::new(context.settings.resources.threads))
         })

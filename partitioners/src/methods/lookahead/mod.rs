@@ -110,6 +110,9 @@ fn recipe(settings: &Settings) -> Result<Recipe> {
 /// The edges that are looked at together, to see whether they can simply be held.
 const RUN_EDGES: usize = 1 << 10;
 
+/// With more vertex numbers than this for each edge, most of them belong to vertices that have left.
+const MOST_NUMBERS_AN_EDGE: usize = 32;
+
 /// The edges of a file that stay in memory: a `window`, or a buffer once there is a `spill`.
 fn most_in_memory(window: usize, spill: &Option<Spill<Edge>>) -> usize {
     if spill.is_some() { window.min(BATCH_EDGES) } else { window }
@@ -158,6 +161,10 @@ impl Partitioner for Lookahead {
 
     fn drain(&mut self, ledger: &mut Ledger) -> Result<bool> {
         Arc::clone(&self.context.threads).install(|| self.place_held(ledger))
+    }
+
+    fn withdraw(&mut self, deleted: &mut dyn FnMut(Edge) -> bool) {
+        self.stream.held.retain(|&edge| !deleted(edge));
     }
 
     fn forget(&mut self, edge: Edge) {
@@ -308,6 +315,11 @@ impl Lookahead {
         }
         let window = self.limit.edges.ok_or_else(|| self.budget().too_small(Extent::Whole))?;
         let stream = &mut self.stream;
+        // Solving a whole graph looks at every vertex number. Once most edges have left, that would cost each
+        // of many small windows as much as the graph had at its largest.
+        let has_shrunk = self.context.setup.stream.changes.is_some()
+            && self.limit.vertices > MOST_NUMBERS_AN_EDGE * stream.held.len();
+        let is_whole_graph = stream.held.len() as u64 == stream.read && !has_shrunk;
         match std::mem::replace(&mut self.phase, Phase::Reading(None)) {
             Phase::Reading(Some(mut spill)) => {
                 let OnePass { held, degrees, .. } = std::mem::take(stream);
@@ -323,7 +335,7 @@ impl Lookahead {
                 )?));
             }
             Phase::Reading(None) if stream.held.is_empty() => return Ok(false),
-            Phase::Reading(None) if stream.held.len() as u64 == stream.read => {
+            Phase::Reading(None) if is_whole_graph => {
                 self.max_held = self.max_held.max(stream.held.len());
                 let edges = std::mem::take(&mut stream.held);
                 // A live stream goes on after this, and needs the degrees again.

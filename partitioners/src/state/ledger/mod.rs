@@ -87,6 +87,14 @@ impl Ledger {
         std::mem::replace(&mut self.placed, next)
     }
 
+    /// Shows `visit` the edges placed since the last call. Unlike [`take`](Self::take), it keeps its buffer.
+    #[inline]
+    pub(crate) fn take_each(&mut self, mut visit: impl FnMut(Edge, Part)) {
+        for (edge, part) in self.placed.edges.drain(..).zip(self.placed.parts.drain(..)) {
+            visit(edge, part);
+        }
+    }
+
     /// The replicas that it would have once so many `edges` are placed, at the rate so far.
     pub(crate) fn replicas_after(&self, edges: u64) -> u64 {
         let placed: u64 = Part::all(self.parts()).map(|part| self.load(part)).sum();

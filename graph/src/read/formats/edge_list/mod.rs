@@ -3,6 +3,7 @@
 //! Most lines take one of the fast paths in `integers` and `texts`. Any other is cut into fields by
 //! `rows`, and read here.
 
+mod in_messages;
 mod integers;
 mod rows;
 #[cfg(target_arch = "x86_64")]
@@ -11,6 +12,7 @@ mod texts;
 
 use std::fmt::Display;
 
+pub(super) use in_messages::InMessages;
 use integers::Shape;
 use rows::Rows;
 
@@ -66,12 +68,17 @@ impl EdgeList {
         self.rows.lines.error(cause)
     }
 
-    /// Reads every edge.
-    pub fn read_rows(&mut self, intake: &mut Intake) -> Result<()> {
+    /// Fills in the intake's layout.
+    fn describe(&self, intake: &mut Intake) -> Result<()> {
         let dialect = &self.rows.dialect;
         intake.layout.format = self.name.into();
         dialect.describe(&mut intake.layout);
-        intake.take_columns(&dialect.columns, &dialect.table)?;
+        intake.take_columns(&dialect.columns, &dialect.table)
+    }
+
+    /// Reads every edge.
+    pub fn read_rows(&mut self, intake: &mut Intake) -> Result<()> {
+        self.describe(intake)?;
         let shape = self.shape();
         let before = intake.records();
         self.rows.comments += intake.start().unwrap_or_default().comment_lines;

@@ -222,7 +222,7 @@ impl Rows {
     }
 
     fn raise_doubt(&mut self, cause: String) {
-        self.doubt = Some(format!("line {}: {cause}", self.lines.line_in_file(self.number)));
+        self.doubt = Some(format!("{}: {cause}", self.lines.place_of(self.number)));
         self.may_doubt = false;
     }
 

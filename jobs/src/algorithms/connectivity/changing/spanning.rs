@@ -1,4 +1,4 @@
-//! A spanning forest of a graph whose edges come and go.
+//! A spanning forest that is mended as each edge comes or goes.
 //!
 //! An edge is a *branch* of the forest or a *spare*. When a branch goes, both sides are walked in
 //! turn until the smaller is known, and its spares are searched for one that joins them again. That
@@ -96,6 +96,29 @@ pub(super) struct Spanning {
 }
 
 impl Spanning {
+    /// The forest of these distinct `edges`, in which the earlier ones are branches where they can be.
+    pub fn of(edges: impl Iterator<Item = Edge>) -> Self {
+        let mut forest = Self::default();
+        for edge in edges {
+            forest.insert(edge);
+            forest.news.clear();
+            forest.moved.clear();
+        }
+        forest
+    }
+
+    pub fn has(&self, edge: Edge) -> bool {
+        match edge.is_loop() {
+            true => self.find(edge.src).is_some_and(|node| self.junction(node).has_loop),
+            false => self.slots.contains_key(&edge),
+        }
+    }
+
+    /// The number of its edges that are no loops.
+    pub fn edges(&self) -> usize {
+        self.slots.len()
+    }
+
     /// Inserts edges that are absent and deletes ones that are present, each at most once.
     ///
     /// Gives the changes to the [`skeleton`](Self::skeleton).
@@ -128,12 +151,7 @@ impl Spanning {
     /// Forgets the vertices that have lost all edges, once they are the most. Nodes change then.
     pub fn tidy(&mut self) {
         if self.junctions.len() > 2 * self.present + 64 {
-            let old = std::mem::take(self);
-            let spares = old.links.iter().filter(|link| link.kind == Some(Kind::Spare));
-            for edge in old.skeleton().chain(spares.map(|link| link.edge)) {
-                self.insert(edge);
-            }
-            self.news = Vec::new();
+            *self = Self::of(self.skeleton().chain(self.spares()));
         }
         self.moved = Vec::new();
     }
@@ -144,6 +162,10 @@ impl Spanning {
         let looped =
             self.nodes().filter(|&node| self.junction(node).has_loop).map(|node| self.vertex(node));
         branches.map(|link| link.edge).chain(looped.map(|vertex| Edge { src: vertex, dst: vertex }))
+    }
+
+    pub fn spares(&self) -> impl Iterator<Item = Edge> {
+        self.links.iter().filter(|link| link.kind == Some(Kind::Spare)).map(|link| link.edge)
     }
 
     /// The vertices that have an edge.

@@ -5,10 +5,17 @@
 //! 1. Each loader *posts* a note: what it did in the last round, and what its reader brings to this one.
 //! 2. Once all notes are in, the edges of the last round have their times, and are *sent*.
 //! 3. The loaders *play* the round: they learn what the others did, and place their new edges.
+//!
+//! `checkpoints` has the pause between two rounds, and `changes` what is different if edges can leave.
+
+mod changes;
+mod checkpoints;
 
 use std::collections::BTreeMap;
 use std::time::Instant;
 
+use changes::ToldWindows;
+use checkpoints::Saving;
 use streamcut_graph::units::Every;
 use streamcut_graph::{Batch, Error, Result, State, Stored};
 use streamcut_partitioners::Division;
@@ -16,7 +23,7 @@ use streamcut_partitioners::Division;
 use super::member::Member;
 use super::note::{Flush, Message, Note, Order, Step};
 use super::outbox::{Coverage, Outbox};
-use super::outcome::{Loaded, Pause};
+use super::outcome::{Loaded, Status};
 use super::reader::ReaderReport;
 use super::roster::Roster;
 use super::schedule::{Schedule, Timing};
@@ -35,6 +42,10 @@ pub struct Loading {
     pub reports_windows: bool,
     /// Whether every worker needs the ids of the vertices, and not only their numbers.
     pub sends_ids: bool,
+    /// Whether edges can leave, and a job is told what has changed as each window closes.
+    pub job_follows_changes: bool,
+    /// Whether the input is a topic. Its readers need not keep step, and a checkpoint is taken as they end.
+    pub reads_topic: bool,
 }
 
 /// What the last round was.
@@ -42,7 +53,6 @@ pub struct Loading {
 struct LastRound {
     /// Whether the loaders had anything to do, so that they may have something to send.
     had_work: bool,
-    had_edges: bool,
     had_all_ended: bool,
 }
 
@@ -66,12 +76,10 @@ pub struct Stage {
     pub(super) mail: Vec<(usize, Message)>,
     /// The vertices whose ids the workers have been sent.
     ids_sent: usize,
-    /// What worker 0 sends once the readers are at the checkpoint that the job resumes from.
-    restoring: Vec<Routed>,
-    pause: Option<Pause>,
-    edges_at_checkpoint: u64,
-    /// The states of loaders that have reached a checkpoint before worker 0 has.
-    saved_early: Vec<(usize, State)>,
+    saving: Saving,
+    told_windows: ToldWindows,
+    /// The sum of the readers' lags in the last round.
+    lag: Option<u64>,
     reports: BTreeMap<usize, ReaderReport>,
     has_ended: bool,
     loaded: Option<Loaded>,
@@ -107,19 +115,13 @@ impl Stage {
             is_sending: false,
             mail: Vec::new(),
             ids_sent: 0,
-            restoring: Vec::new(),
-            pause: None,
-            edges_at_checkpoint: 0,
-            saved_early: Vec::new(),
+            saving: Saving::new(saved.is_some()),
+            told_windows: ToldWindows::default(),
+            lag: None,
             reports: BTreeMap::new(),
             has_ended: false,
             loaded: None,
         })
-    }
-
-    /// Sets the `messages` that give the parts the state that they had at the checkpoint.
-    pub fn restore_parts_with(&mut self, messages: Vec<Routed>) {
-        self.restoring = messages;
     }
 
     /// The next closed window that the job has not yet reported.
@@ -127,18 +129,27 @@ impl Stage {
         self.outbox.closed.as_mut()?.pop_front()
     }
 
-    /// The checkpoint that the loaders wait at, once all have sent their state.
-    pub fn pause(&self) -> Option<&Pause> {
-        self.pause.as_ref().filter(|pause| pause.loaders.len() == self.loading.roster.loaders)
+    /// On worker 0, how the loaders stand, unless they have ended.
+    pub fn status(&mut self) -> Option<Status> {
+        let first = self.members.first_mut()?;
+        let (edges, vertices) = match first.loader.placer().change_counts() {
+            Some(counts) => (counts.present(), counts.vertices),
+            None => (self.outbox.read, first.loader.names().read().len() as u64),
+        };
+        let lag = if self.has_one_reader() { self.members[0].lag() } else { self.lag };
+        Some(Status {
+            records: self.outbox.read,
+            placed: self.outbox.placed,
+            edges,
+            vertices,
+            windows: self.outbox.window(),
+            lag,
+        })
     }
 
-    pub(super) fn take_pause(&mut self) -> Option<Pause> {
-        self.pause.take()
-    }
-
-    /// Starts the wait for the next checkpoint, which does not count the time of writing this one.
-    pub(super) fn note_checkpoint(&mut self) {
-        self.schedule.note_checkpoint(self.edges_at_checkpoint);
+    /// On worker 0, the replication factor so far, unless the loaders have ended. It takes a look at every vertex.
+    pub fn replication_factor(&mut self) -> Option<f64> {
+        Some(self.members.first_mut()?.loader.replication_factor())
     }
 
     /// On worker 0, once all edges have been sent, what the loaders found.
@@ -147,16 +158,21 @@ impl Stage {
     }
 
     pub(super) fn has_ended(&self) -> bool {
-        self.has_ended
+        self.has_ended && self.outbox.is_empty()
     }
 
     /// When it must next be woken, even if nothing arrives.
     pub(super) fn alarm(&mut self) -> Option<Instant> {
-        if self.worker > 0 {
+        if self.worker > 0 || self.has_ended || self.saving.is_resuming {
             return None;
         }
-        self.schedule.follow(&self.outbox);
+        self.start_clocks();
         self.schedule.alarm()
+    }
+
+    fn start_clocks(&mut self) {
+        let next_expiry = self.members[0].loader.placer().next_expiry();
+        self.schedule.follow(&self.outbox, next_expiry);
     }
 
     /// Takes a message from another worker.
@@ -168,18 +184,13 @@ impl Stage {
                 }
                 self.notes.entry(note.round).or_default().push(*note);
             }
-            Message::Saved(loader, state) => match &mut self.pause {
-                Some(pause) => {
-                    pause.loaders.insert(loader, state);
-                }
-                None => self.saved_early.push((loader, state)),
-            },
+            Message::Saved(loader, state) => self.saving.receive(loader, state),
         }
     }
 
     /// Plays at most one round, so that the later stages on this worker keep up. Says whether it got on.
     pub(super) fn advance(&mut self) -> Result<bool> {
-        if self.has_ended || self.outbox.skip_to_own() {
+        if self.has_ended || self.outbox.skip_to_own() || self.awaits_job() {
             return Ok(false);
         }
         let plays = std::mem::take(&mut self.is_sending);
@@ -188,7 +199,7 @@ impl Stage {
             self.play(notes)?;
             self.round += 1;
         }
-        if self.has_ended || self.pause.is_some() {
+        if self.has_ended || self.saving.is_paused() {
             return Ok(plays);
         }
         for member in 0..self.members.len() {
@@ -211,34 +222,41 @@ impl Stage {
 
     /// Posts the note of the member at `position`, unless it has gone or its reader is not ready.
     fn post(&mut self, position: usize) {
-        let has_one_reader = self.has_one_reader();
-        let member = &mut self.members[position];
-        if member.work.is_none() {
+        if self.members[position].work.is_none() {
             return;
         }
-        let is_reading = member.reader.as_ref().is_some_and(|reader| !reader.has_ended());
-        let mut order = None;
-        if member.index == 0 && is_reading && self.flush.is_none() {
-            self.schedule.follow(&self.outbox);
-            order = self.schedule.due(self.outbox.read, self.last_round.had_edges);
-        }
+        let order = if self.members[position].index == 0 { self.next_order() } else { None };
+        // What is placed must not wait for more input. With several readers of a file it does wait, since
+        // an idle one would shift its edges against those of the others.
+        let may_idle = self.has_one_reader() || self.loading.reads_topic;
+        let is_awaited = !self.has_one_reader()
+            && self.notes.get(&self.round).is_some_and(|notes| !notes.is_empty());
+        let has_reason = self.last_round.had_work || order.is_some() || is_awaited;
+        let member = &mut self.members[position];
+        let is_at_bookmark = member.is_at_bookmark();
         let step = if member.reader.is_none() {
             None
-        } else if self.flush.is_some() || matches!(order, Some(Order::Flush(_))) {
+        } else if self.flush.is_some()
+            || matches!(order, Some(Order::Flush(_)))
+            || (self.saving.is_ordered && is_at_bookmark)
+        {
             Some(Step::Idle)
         } else {
             match member.next_step() {
                 Some(step) => Some(step),
-                // What is placed must not wait for more input. With several readers it does wait, since
-                // an idle one would shift its edges against those of the others.
-                None if has_one_reader && (self.last_round.had_work || order.is_some()) => {
-                    Some(Step::Idle)
-                }
+                None if may_idle && has_reason => Some(Step::Idle),
                 None => return,
             }
         };
-        let last_round = member.work.take().unwrap_or_default();
-        let note = Note { round: self.round, loader: member.index, last_round, step, order };
+        let note = Note {
+            round: self.round,
+            loader: member.index,
+            last_round: member.work.take().unwrap_or_default(),
+            step,
+            is_at_bookmark,
+            lag: member.lag(),
+            order,
+        };
         let to_deal =
             if self.loading.is_dealt && member.index == 0 { member.batch.take() } else { None };
         for host in self.loading.roster.hosts() {
@@ -250,6 +268,19 @@ impl Stage {
             }
         }
         self.notes.entry(self.round).or_default().push(note);
+    }
+
+    /// What loader 0 has all loaders do first in the coming round.
+    fn next_order(&mut self) -> Option<Order> {
+        let is_reading = self.members[0].reader.as_ref().is_some_and(|reader| !reader.has_ended());
+        // The other readers of a topic may go on for long after this one has reached its end.
+        let others_read =
+            self.loading.reads_topic && !self.has_one_reader() && !self.last_round.had_all_ended;
+        if !(is_reading || others_read) || self.flush.is_some() || self.saving.is_resuming {
+            return None;
+        }
+        self.start_clocks();
+        self.schedule.due(self.outbox.read, self.saving.is_ordered)
     }
 
     /// The edges of `batch` for each loader of `host`.
@@ -280,8 +311,7 @@ impl Stage {
             let own = member.map(|member| std::mem::take(&mut member.placed));
             self.outbox.add_edges(note.last_round.placed, own);
         }
-        let deletions = self.members[0].loader.placer().deletion_counts();
-        self.outbox.absent_deletes = deletions.map(|counts| counts.absent);
+        self.lag = notes.iter().filter_map(|note| note.lag).reduce(|sum, lag| sum + lag);
         self.schedule.note_held(self.outbox.is_any_held_back());
     }
 
@@ -289,21 +319,25 @@ impl Stage {
         let changes: Vec<_> = notes.iter().map(|note| &note.last_round.changes).collect();
         for member in &mut self.members {
             member.loader.learn(&changes)?;
+            // Worker 0 plays no round while a checkpoint is being written.
+            member.confirm_checkpoint();
         }
         if !notes.iter().any(|note| note.last_round.holds_more) {
             if self.flush.take() == Some(Flush::Window) {
-                self.outbox.close_window();
+                self.close_window();
             }
             if self.last_round.had_all_ended {
                 return self.end(&notes);
             }
         }
         match notes[0].order {
-            Some(Order::Checkpoint) => self.save(),
-            Some(Order::CloseWindow) => self.outbox.close_window(),
+            Some(Order::Checkpoint) => self.saving.is_ordered = true,
+            Some(Order::CloseWindow) => self.close_window(),
             Some(Order::Flush(why)) => self.flush = Some(why),
+            Some(Order::Expire) => self.expire(),
             None => {}
         }
+        self.save_if_due(&notes);
         self.follow_steps(&mut notes);
 
         let arrivals: Vec<_> = notes
@@ -332,22 +366,21 @@ impl Stage {
         let mut round = LastRound { had_all_ended: true, ..LastRound::default() };
         for note in notes {
             let Some(step) = &mut note.step else { continue };
-            round.had_work |= !matches!(step, Step::Idle);
+            // One reader of a topic may end long before the others, whose next edges will start a round.
+            let has_ended_earlier = self.loading.reads_topic && matches!(step, Step::Ended(None));
+            round.had_work |= !matches!(step, Step::Idle) && !has_ended_earlier;
             round.had_all_ended &= matches!(step, Step::Ended(_));
             match step {
                 Step::Edges(arrival) => {
                     self.outbox.read += arrival.edges;
-                    round.had_edges = true;
+                    self.schedule.has_unsaved_work = true;
                 }
                 Step::EndOfPass => self.outbox.read = 0,
                 Step::OpenWindow(start) if !sorts_by_window => {
                     self.outbox.window_start = Some(*start)
                 }
-                Step::CloseWindow if !sorts_by_window => self.flush = Some(Flush::Window),
-                Step::Resumed if note.loader == 0 => {
-                    self.outbox
-                        .add_control(std::mem::take(&mut self.restoring), Outbox::STEPS_TO_RESTORE);
-                }
+                Step::CloseWindow(_) if !sorts_by_window => self.flush = Some(Flush::Window),
+                Step::Resumed => self.note_resumed(),
                 Step::Ended(report) => {
                     if let Some(report) = report.take() {
                         self.reports.insert(note.loader, *report);
@@ -360,40 +393,20 @@ impl Stage {
         self.last_round = round;
     }
 
-    /// Sends the loaders' state to worker 0, which waits for the job to write it.
-    fn save(&mut self) {
-        let states = self.members.iter().map(|member| Some((member.index, member.save()?)));
-        // Only a loader that is alone can lose its means to be saved, when it runs short of memory.
-        let Some(states) = states.collect::<Option<Vec<_>>>() else { return };
-        if self.worker > 0 {
-            self.mail.extend(
-                states.into_iter().map(|(loader, state)| (0, Message::Saved(loader, state))),
-            );
-            self.outbox.add_control(Vec::new(), 1);
-            return;
-        }
-        self.edges_at_checkpoint = self.outbox.read;
-        self.pause = Some(Pause {
-            edges: self.outbox.read,
-            window: self.outbox.window(),
-            clock: self.outbox.save(),
-            loaders: states.into_iter().chain(self.saved_early.drain(..)).collect(),
-        });
-        self.outbox.add_control(vec![Routed::Mark], 1);
-    }
-
     /// Closes the last window, and frees the loaders' memory for the stages after them.
     fn end(&mut self, notes: &[Note]) -> Result<()> {
         if self.outbox.is_any_held_back() {
             return Err(Error::failed("the partitioner still holds edges after its flush"));
         }
-        self.outbox.close_window();
+        self.close_window();
         self.has_ended = true;
         let mut members = std::mem::take(&mut self.members);
         if self.worker == 0 {
             let reports = std::mem::take(&mut self.reports).into_values().collect();
             let most_held = notes.iter().map(|note| note.last_round.most_held).sum();
-            self.loaded = Some(Loaded::new(&mut members[0].loader, reports, most_held)?);
+            let loader = &mut members[0].loader;
+            let loaded = Loaded::new(loader, reports, most_held)?;
+            self.loaded = Some(Loaded { remaining: self.hand_on_remaining(loader), ..loaded });
         }
         Ok(())
     }

@@ -1,4 +1,4 @@
-//! The smallest id in each tree of a changing forest, at a cost that follows what changed.
+//! The smallest id in each tree of a mended forest, at a cost that follows what changed.
 
 use streamcut_graph::Vertex;
 use streamcut_graph::ids::Id;
@@ -9,8 +9,8 @@ use super::spanning::{Node, Spanning};
 pub(super) struct Labels {
     /// By the number of a tree. That of a tree whose nodes have all moved in may be stale.
     smallest: Vec<Option<Node>>,
-    /// Whether an id that is no integer has been seen, so that ids are ordered by their bytes.
-    by_bytes: bool,
+    /// Whether the ids were ordered by their bytes for those labels; `None` if there are no labels yet.
+    by_bytes: Option<bool>,
 }
 
 impl Labels {
@@ -20,15 +20,20 @@ impl Labels {
     }
 
     /// Follows the forest's last changes, and gives every vertex whose label may be another now.
-    pub fn update<'a>(&mut self, forest: &Spanning, id: impl Fn(Vertex) -> Id<'a>) -> Vec<Vertex> {
+    pub fn update<'a>(
+        &mut self,
+        forest: &Spanning,
+        id: impl Fn(Vertex) -> Id<'a>,
+        by_bytes: bool,
+    ) -> Vec<Vertex> {
         let mut moved = forest.moved.clone();
-        if !self.by_bytes && moved.iter().any(|&node| !id(forest.vertex(node)).is_integer()) {
-            self.by_bytes = true;
+        if self.by_bytes.replace(by_bytes) != Some(by_bytes) {
+            self.smallest.clear();
             moved = forest.nodes().collect();
         }
         let order = |left: &Node, right: &Node| {
             let [left, right] = [left, right].map(|&node| forest.vertex(node));
-            id(left).compare(id(right), self.by_bytes).then(left.cmp(&right))
+            id(left).compare(id(right), by_bytes).then(left.cmp(&right))
         };
         moved.sort_unstable_by_key(|&node| (forest.tree(node), node));
         moved.dedup();
