@@ -37,7 +37,7 @@ impl ChangedValues {
         let needs_no_escape = |byte: &u8| (b' '..0x7f).contains(byte) && !b"\"\\".contains(byte);
         let digits = &mut itoa::Buffer::new();
         let bytes = id.bytes(digits);
-        if bytes.iter().all(needs_no_escape) {
+        if matches!(id, Id::Number(_)) || bytes.iter().all(needs_no_escape) {
             self.0.push(b'"');
             self.0.extend_from_slice(bytes);
             self.0.push(b'"');
@@ -48,6 +48,8 @@ impl ChangedValues {
 
     /// Adds the object to `json`.
     pub fn append_to(&self, json: &mut Vec<u8>) {
+        // With room for the end of the line, so that all this is not copied once more.
+        json.reserve(self.0.len() + 8);
         json.push(b'{');
         json.extend_from_slice(&self.0);
         json.push(b'}');

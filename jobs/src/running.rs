@@ -28,8 +28,8 @@ pub trait Running {
         Ok(Vec::new())
     }
 
-    /// If it follows changes, the windows of the dataflow that it has finished in this run.
-    fn finished_windows(&self) -> u64 {
+    /// If it follows changes, takes up a window that another thread has finished, and counts all those of this run.
+    fn collect_finished_windows(&mut self) -> u64 {
         0
     }
 

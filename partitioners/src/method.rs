@@ -33,6 +33,10 @@ pub trait Partitioner: Send {
         Ok(false)
     }
 
+    /// Starts loading what it keeps for the ends of `edge`. If edges can leave, it is given them one at a
+    /// time, and cannot look ahead by itself.
+    fn prefetch(&self, _edge: Edge) {}
+
     /// Drops the edges that it holds back and that are `deleted`. It asks once for each edge that it holds.
     ///
     /// A method that does not do this places them all the same, and they leave the ledger right away.

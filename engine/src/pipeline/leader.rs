@@ -119,6 +119,9 @@ impl<'a> Leader<'a> {
 
     /// Between two steps of the dataflow: reports closed windows, and writes a checkpoint that is ready.
     pub fn attend(&mut self, flow: &mut Flow, loaders: &Loaders) -> Result<()> {
+        if let Flow::Job(running) = flow {
+            loaders.note_finished(running.collect_finished_windows());
+        }
         if let (Flow::Job(running), Some(log)) = (&mut *flow, &mut self.window_log) {
             // The loaders close a window before the job can.
             while let Some(result) = running.next_window()
@@ -127,9 +130,6 @@ impl<'a> Leader<'a> {
                 log.write(covered, result)?;
             }
             log.check()?;
-        }
-        if let Flow::Job(running) = flow {
-            loaders.note_finished(running.finished_windows());
         }
         if let Some(recovery) = &mut self.recovery
             && recovery.write_if_ready(flow, loaders, self.window_log.as_ref())?

@@ -121,6 +121,19 @@ impl<'a> Id<'a> {
         by_value.then_with(|| left.cmp(right))
     }
 
+    /// A number that orders it as [`compare`](Self::compare) does, wherever two ids both have one and those differ.
+    #[inline]
+    pub fn order_key(self, by_bytes: bool) -> Option<u128> {
+        if !by_bytes {
+            return if let Self::Number(value) = self { Some(value.into()) } else { None };
+        }
+        let (digits, mut start) = (&mut itoa::Buffer::new(), [0; 16]);
+        for (slot, &byte) in start.iter_mut().zip(self.bytes(digits)) {
+            *slot = byte;
+        }
+        Some(u128::from_be_bytes(start))
+    }
+
     /// The value, if printing it as a signed 64-bit integer gives the id back.
     pub fn as_signed(self) -> Option<i64> {
         match self {

@@ -32,6 +32,12 @@ impl IdIndex {
         }
     }
 
+    /// Brings the place of `id` into the cache. Nothing depends on it, so several in a row wait for memory together.
+    #[inline]
+    pub fn touch(&self, id: Id) {
+        std::hint::black_box(self.get(id));
+    }
+
     /// Adds an id that it does not have.
     #[inline]
     pub fn insert(&mut self, id: Id, vertex: Vertex) {

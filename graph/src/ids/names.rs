@@ -5,7 +5,7 @@ use std::sync::{Arc, PoisonError, RwLock, RwLockReadGuard, RwLockWriteGuard};
 use serde::{Deserialize, Serialize};
 
 use super::Id;
-use crate::{Result, State, Stored, Vertex, random};
+use crate::{PREFETCH_DISTANCE, Result, State, Stored, Vertex, random};
 
 /// The id of every vertex: 8 bytes each, and the text of those that are not numbers.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -150,6 +150,20 @@ impl Names {
     #[inline]
     pub fn prefetch(&self, vertex: Vertex) {
         crate::prefetch(&self.values, vertex.index());
+    }
+
+    /// Starts loading the ids of the `coming` vertices: first the place of a text, and nearer by the text.
+    #[inline]
+    pub fn prefetch_with_texts(&self, coming: &[Vertex]) {
+        if let Some(&vertex) = coming.get(2 * PREFETCH_DISTANCE) {
+            self.prefetch(vertex);
+            crate::prefetch(&self.is_text, vertex.index());
+        }
+        if let Some(&vertex) = coming.get(PREFETCH_DISTANCE)
+            && !self.texts.is_empty()
+        {
+            crate::prefetch(&self.texts, (self.values[vertex.index()] >> 16) as usize);
+        }
     }
 
     /// Every id, in vertex order.

@@ -7,6 +7,9 @@ use crate::{Edge, Error, Result, State, Stored, Vertex};
 /// So many bytes of unused text are never worth a copy of the rest.
 const UNUSED_BYTES_ALLOWED: u64 = 1 << 16;
 
+/// So many ids are fetched together, before they are dealt with one by one.
+const GROUP: usize = 64;
+
 /// Numbers ids, and takes the numbers back. So they stay below the most vertices that were ever there at once.
 ///
 /// A vertex leaves in two steps. Once it is *retired*, its id no longer leads to it, but it still has
@@ -38,23 +41,25 @@ impl RecyclingTable {
     pub fn intern(&mut self, edges: &[Edge], ids: &Names) -> Result<Vec<Edge>> {
         let shared = self.names.clone();
         let mut names = shared.write();
-        let mut number = |end: Vertex| {
-            let id = ids.get(end);
-            self.index.get(id).unwrap_or_else(|| {
-                let vertex = self.free.pop().unwrap_or(Vertex(names.len() as u32));
-                names.set(vertex, id);
-                self.list(id, vertex);
-                vertex
-            })
-        };
-        let edges = edges
-            .iter()
-            .map(|edge| Edge { src: number(edge.src), dst: number(edge.dst) })
-            .collect();
+        let mut numbered = edges.to_vec();
+        for group in bytemuck::cast_slice_mut::<_, Vertex>(&mut numbered).chunks_mut(GROUP) {
+            for &end in &*group {
+                self.index.touch(ids.get(end));
+            }
+            for end in group {
+                let id = ids.get(*end);
+                *end = self.index.get(id).unwrap_or_else(|| {
+                    let vertex = self.free.pop().unwrap_or(Vertex(names.len() as u32));
+                    names.set(vertex, id);
+                    self.list(id, vertex);
+                    vertex
+                });
+            }
+        }
         if names.len() > MAX_VERTICES {
             return Err(Error::failed(format!("more than {MAX_VERTICES} vertices are present")));
         }
-        Ok(edges)
+        Ok(numbered)
     }
 
     fn list(&mut self, id: Id, vertex: Vertex) {
@@ -65,10 +70,16 @@ impl RecyclingTable {
     /// From now on, the ids of `vertices` count as new if they come again.
     pub fn retire(&mut self, vertices: &[Vertex]) {
         let names = self.names.read();
-        for &vertex in vertices {
-            let id = names.get(vertex);
-            self.index.remove(id);
-            self.non_integers -= usize::from(!id.is_integer());
+        for (start, group) in (0..).step_by(GROUP).zip(vertices.chunks(GROUP)) {
+            for (position, &vertex) in (start..).zip(group) {
+                names.prefetch_with_texts(&vertices[position..]);
+                self.index.touch(names.get(vertex));
+            }
+            for &vertex in group {
+                let id = names.get(vertex);
+                self.index.remove(id);
+                self.non_integers -= usize::from(!id.is_integer());
+            }
         }
     }
 

@@ -27,6 +27,12 @@ impl<T: Default> Incidence<T> {
         self.of(vertex).iter().map(|entry| entry.0)
     }
 
+    /// Starts loading the list of `vertex`, if that is short enough to be in its place.
+    #[inline]
+    pub fn prefetch_list(&self, vertex: Vertex) {
+        prefetch(&self.0, vertex.index());
+    }
+
     /// Fetches what the `coming` edges will need: first a list's place, and nearer by the list.
     #[inline]
     pub fn prefetch(&self, coming: &[Edge]) {

@@ -5,7 +5,7 @@ use differential_dataflow::consolidation::consolidate;
 use differential_dataflow::operators::CountTotal;
 use foldhash::HashMap;
 use serde::{Deserialize, Serialize};
-use streamcut_graph::ids::Names;
+use streamcut_graph::ids::SharedNames;
 use streamcut_graph::{Result, Vertex};
 use streamcut_operators::{PerWindow, Routed, StateSize, Time};
 use timely::dataflow::Stream;
@@ -105,13 +105,13 @@ impl MaintainedAnswer for Table {
         self.degrees.len()
     }
 
-    fn interim(&mut self, names: &Names) -> (Findings, ChangedValues) {
+    fn interim(&mut self, names: &SharedNames) -> (Findings, ChangedValues) {
         self.changed.sort_unstable();
         self.changed.dedup();
         let mut changed = ChangedValues::default();
         for vertex in &self.changed {
             let degree = self.degrees.get(vertex).copied();
-            changed.add(names.get(*vertex), degree.map_or(NewValue::Gone, NewValue::Count));
+            changed.add(names.read().get(*vertex), degree.map_or(NewValue::Gone, NewValue::Count));
         }
         (distribution(&self.histogram), changed)
     }

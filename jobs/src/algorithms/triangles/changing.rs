@@ -7,7 +7,7 @@
 use differential_dataflow::AsCollection;
 use differential_dataflow::operators::ThresholdTotal;
 use foldhash::HashSet;
-use streamcut_graph::ids::Names;
+use streamcut_graph::ids::SharedNames;
 use streamcut_graph::{Edge, Result, Vertex};
 use streamcut_operators::{PerWindow, Routed, StateSize, Time};
 use timely::dataflow::Stream;
@@ -134,13 +134,13 @@ impl MaintainedAnswer for Graph {
         self.present
     }
 
-    fn interim(&mut self, names: &Names) -> (Findings, ChangedValues) {
+    fn interim(&mut self, names: &SharedNames) -> (Findings, ChangedValues) {
         self.touched.sort_unstable();
         let mut changed = ChangedValues::default();
         for &(vertex, before) in &self.touched {
             let now = self.corners[vertex.index()].value();
             if now != before {
-                changed.add(names.get(vertex), now.map_or(NewValue::Gone, NewValue::Count));
+                changed.add(names.read().get(vertex), now.map_or(NewValue::Gone, NewValue::Count));
             }
         }
         (self.findings(), changed)

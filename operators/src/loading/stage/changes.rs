@@ -15,6 +15,12 @@ pub(super) struct ToldWindows {
     finished: u64,
 }
 
+impl ToldWindows {
+    pub fn are_finished(&self) -> bool {
+        self.finished >= self.sent
+    }
+}
+
 impl Stage {
     /// Notes that the job has finished so many `windows` in this run, and says whether that is news.
     pub(in crate::loading) fn note_finished(&mut self, windows: u64) -> bool {
@@ -24,7 +30,7 @@ impl Stage {
     /// Whether the coming round may close a window, while the job is still busy with the last.
     pub(super) fn awaits_job(&self) -> bool {
         let may_close = self.flush == Some(Flush::Window) || self.last_round.had_all_ended;
-        self.is_sending && may_close && self.told_windows.finished < self.told_windows.sent
+        self.is_sending && may_close && !self.told_windows.are_finished()
     }
 
     /// Removes the edges whose time has come by the wall clock.

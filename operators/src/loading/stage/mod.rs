@@ -158,7 +158,7 @@ impl Stage {
     }
 
     pub(super) fn has_ended(&self) -> bool {
-        self.has_ended && self.outbox.is_empty()
+        self.has_ended && self.outbox.is_empty() && self.told_windows.are_finished()
     }
 
     /// When it must next be woken, even if nothing arrives.

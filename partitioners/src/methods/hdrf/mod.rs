@@ -68,6 +68,10 @@ impl Partitioner for Hdrf {
         Some(&mut self.degrees)
     }
 
+    fn prefetch(&self, edge: Edge) {
+        self.degrees.prefetch(edge);
+    }
+
     fn forget(&mut self, edge: Edge) {
         self.degrees.remove(edge);
         self.rule.loads_fell();

@@ -163,6 +163,10 @@ impl Partitioner for Lookahead {
         Arc::clone(&self.context.threads).install(|| self.place_held(ledger))
     }
 
+    fn prefetch(&self, edge: Edge) {
+        self.stream.degrees.prefetch(edge);
+    }
+
     fn withdraw(&mut self, deleted: &mut dyn FnMut(Edge) -> bool) {
         self.stream.held.retain(|&edge| !deleted(edge));
     }

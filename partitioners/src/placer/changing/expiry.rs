@@ -113,6 +113,11 @@ impl ExpiryQueue {
         }
     }
 
+    /// The edges that are next to leave, but for the late ones.
+    pub fn upcoming(&self) -> impl Iterator<Item = Edge> + Clone {
+        self.in_order.iter().map(|insert| insert.edge)
+    }
+
     pub fn len(&self) -> usize {
         self.in_order.len() + self.late.len()
     }

@@ -104,6 +104,15 @@ impl Lifetimes {
         if rules.is_directed { edge } else { Edge::from_unordered(edge.unordered()) }
     }
 
+    /// Brings what it has of these `edges` into the cache.
+    pub fn prefetch(&self, edges: impl Iterator<Item = Edge>) {
+        if self.looks_edges_up() {
+            for edge in edges {
+                std::hint::black_box(self.present.contains_key(&Self::key(self.rules, edge)));
+            }
+        }
+    }
+
     /// Moves the clock on for the `record` of this number, which has this `timestamp`.
     #[inline]
     pub fn note_record(&mut self, record: u64, timestamp: f64) {

@@ -29,6 +29,9 @@ use crate::{ChangeRules, Placed};
 /// What has left is cleared away once in so many records.
 const RECORDS_A_SWEEP: u64 = 1 << 12;
 
+/// A record waits for memory several times in a row. Fetched for so many records together, those waits overlap.
+const GROUP: usize = 32;
+
 /// The graph at the end of a stream, with its vertices numbered anew so that there are no gaps.
 pub struct Remaining {
     /// The ids, by the new numbers.
@@ -71,7 +74,10 @@ impl ChangingGraph {
             let end = batch.edges.len().min(start + until_sweep as usize);
             let edges = self.placements.vertices.intern(&batch.edges[start..end], ids)?;
             method.ledger.grow(self.placements.vertices.numbers());
-            for (position, edge) in (start..).zip(edges) {
+            for (position, &edge) in (start..).zip(&edges) {
+                if (position - start).is_multiple_of(GROUP) {
+                    self.prefetch(&edges[position - start..], method);
+                }
                 let extra = batch.extras.get(position).copied().unwrap_or_default();
                 self.records += 1;
                 self.lifetimes.note_record(self.records, extra.time);
@@ -92,6 +98,17 @@ impl ChangingGraph {
             start = end;
         }
         Ok(())
+    }
+
+    /// Fetches what the next group of the `coming` records will need, and as many edges that expire.
+    fn prefetch(&self, coming: &[Edge], method: &CappedMethod) {
+        let coming = coming.iter().copied().take(GROUP);
+        self.lifetimes.prefetch(coming.clone());
+        self.placements.prefetch(coming, method);
+        if let Some(expiry) = &self.lifetimes.expiry {
+            self.lifetimes.prefetch(expiry.upcoming().take(GROUP));
+            self.placements.prefetch(expiry.upcoming().take(GROUP), method);
+        }
     }
 
     fn remove_expired(&mut self, method: &mut CappedMethod) {

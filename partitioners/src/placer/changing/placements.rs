@@ -7,6 +7,7 @@ use smallvec::SmallVec;
 use streamcut_graph::ids::SharedNames;
 use streamcut_graph::{Edge, Part, Result, State, Stored};
 
+use super::GROUP;
 use super::net_changes::NetChanges;
 use super::vertices::PresentVertices;
 use crate::placer::capped::CappedMethod;
@@ -51,6 +52,8 @@ pub(super) struct Placements {
     incidence: Incidence<u32>,
     /// What the job has not been told, if there is a job.
     untold: Option<NetChanges>,
+    /// A buffer, which spares each record an allocation.
+    just_placed: Placed,
 }
 
 impl Placements {
@@ -63,6 +66,22 @@ impl Placements {
             placed_so_far: 0,
             incidence: Incidence::default(),
             untold: is_followed.then(NetChanges::default),
+            just_placed: Placed::default(),
+        }
+    }
+
+    /// Brings what it and the `method` have of these `edges` and their ends into the cache.
+    pub fn prefetch(&self, edges: impl Iterator<Item = Edge> + Clone, method: &CappedMethod) {
+        for edge in edges.clone() {
+            for end in edge.ends() {
+                self.vertices.prefetch(end);
+                self.incidence.prefetch_list(end);
+            }
+            method.ledger.prefetch(edge);
+            method.partitioner.prefetch(edge);
+        }
+        for edge in edges {
+            std::hint::black_box(self.bundles.contains_key(&edge));
         }
     }
 
@@ -119,24 +138,11 @@ impl Placements {
     #[inline]
     fn note_placed(&mut self, method: &mut CappedMethod) {
         self.incidence.grow(self.vertices.numbers());
-        let mut unwanted = Vec::new();
-        method.ledger.take_each(|edge, part| {
-            let Entry::Occupied(mut entry) = self.bundles.entry(edge) else {
-                unreachable!("a partitioner places only the edges that it was given")
-            };
-            let bundle = entry.get_mut();
-            if bundle.held > 0 {
-                bundle.held -= 1;
-                bundle.placed.push(Placement(self.placed_so_far << 16 | u64::from(part.0)));
-                self.held -= 1;
-                self.placed_so_far += 1;
-            } else {
-                bundle.unwanted -= 1;
-                self.unwanted -= 1;
-                unwanted.push((edge, part));
-                if bundle.is_empty() {
-                    entry.remove();
-                }
+        let (mut placed, mut unwanted) = (std::mem::take(&mut self.just_placed), Vec::new());
+        method.ledger.take_into(&mut placed);
+        for (position, (edge, part)) in placed.iter().enumerate() {
+            if position.is_multiple_of(GROUP) && placed.len() > 1 {
+                self.prefetch(placed.edges[position..].iter().copied().take(GROUP), method);
             }
             for end in edge.ends() {
                 self.incidence.raise(end, part);
@@ -144,10 +150,37 @@ impl Placements {
             if let Some(untold) = &mut self.untold {
                 untold.add(edge, part, 1);
             }
-        });
+            if !self.enter(edge, part) {
+                unwanted.push((edge, part));
+            }
+        }
+        // The ledger has them all already, so a replica can be known to be gone only once all are counted here.
         for (edge, part) in unwanted {
             self.lift(edge, part, method);
         }
+        self.just_placed = placed;
+    }
+
+    /// Notes the `part` of an `edge` that was held back, and says whether that is still present.
+    #[inline]
+    fn enter(&mut self, edge: Edge, part: Part) -> bool {
+        let Entry::Occupied(mut entry) = self.bundles.entry(edge) else {
+            unreachable!("a partitioner places only the edges that it was given")
+        };
+        let bundle = entry.get_mut();
+        if bundle.held == 0 {
+            bundle.unwanted -= 1;
+            self.unwanted -= 1;
+            if bundle.is_empty() {
+                entry.remove();
+            }
+            return false;
+        }
+        bundle.held -= 1;
+        bundle.placed.push(Placement(self.placed_so_far << 16 | u64::from(part.0)));
+        self.held -= 1;
+        self.placed_so_far += 1;
+        true
     }
 
     /// Has the partitioner drop the edges that it holds and that have left, so that it does not plan for them.

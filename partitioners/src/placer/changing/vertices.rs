@@ -57,6 +57,11 @@ impl PresentVertices {
         Ok(edges)
     }
 
+    #[inline]
+    pub fn prefetch(&self, vertex: Vertex) {
+        streamcut_graph::prefetch(&self.usage, vertex.index());
+    }
+
     /// Notes that the ends of `edge` were named by a record, which may have left them without an edge.
     #[inline]
     pub fn suspect_ends(&mut self, edge: Edge) {

@@ -87,12 +87,13 @@ impl Ledger {
         std::mem::replace(&mut self.placed, next)
     }
 
-    /// Shows `visit` the edges placed since the last call. Unlike [`take`](Self::take), it keeps its buffer.
+    /// The same, in place of what is in `buffer`, whose memory it uses for the next ones.
     #[inline]
-    pub(crate) fn take_each(&mut self, mut visit: impl FnMut(Edge, Part)) {
-        for (edge, part) in self.placed.edges.drain(..).zip(self.placed.parts.drain(..)) {
-            visit(edge, part);
-        }
+    pub(crate) fn take_into(&mut self, buffer: &mut Placed) {
+        buffer.edges.clear();
+        buffer.parts.clear();
+        std::mem::swap(&mut self.placed.edges, &mut buffer.edges);
+        std::mem::swap(&mut self.placed.parts, &mut buffer.parts);
     }
 
     /// The replicas that it would have once so many `edges` are placed, at the rate so far.

@@ -6,8 +6,8 @@
 use foldhash::HashMap;
 use streamcut_graph::Edge;
 
+use super::mended::Spanning;
 use super::rebuilt::{Entry, Rebuilt, Trees};
-use super::spanning::Spanning;
 use crate::models::change::Diff;
 
 /// Mending one change takes about as long as rebuilding takes for so many edges.

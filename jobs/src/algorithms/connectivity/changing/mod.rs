@@ -6,10 +6,11 @@
 
 mod cover;
 mod forest;
-mod labels;
+mod mended;
+mod mended_labels;
 mod rebuilt;
+mod rebuilt_labels;
 mod root;
-mod spanning;
 
 use std::collections::BTreeMap;
 

@@ -35,28 +35,47 @@ impl Trees {
         &self.vertices
     }
 
-    /// The lowest vertex in the tree of `vertex`, if that is in one.
+    /// A vertex in the same tree that is lower than `vertex`, or itself if it is the lowest; `None` if it is in none.
     #[inline]
-    pub fn root(&mut self, mut vertex: Vertex) -> Option<Vertex> {
-        let mut parent =
-            self.parents.get(vertex.index()).copied().filter(|&one| one != Vertex::NONE)?;
-        while parent != vertex {
+    pub fn parent(&self, vertex: Vertex) -> Option<Vertex> {
+        self.parents.get(vertex.index()).copied().filter(|&parent| parent != Vertex::NONE)
+    }
+
+    /// The lowest vertex in the tree of `vertex`, which is added if need be.
+    #[inline(always)]
+    fn root(&mut self, mut vertex: Vertex) -> Vertex {
+        self.add(vertex);
+        let mut parent = self.parents[vertex.index()];
+        loop {
             let grandparent = self.parents[parent.index()];
+            if grandparent == parent {
+                return parent;
+            }
             self.parents[vertex.index()] = grandparent;
-            (vertex, parent) = (grandparent, self.parents[grandparent.index()]);
+            (vertex, parent) = (parent, grandparent);
         }
-        Some(vertex)
+    }
+
+    /// Fetches what the `coming` entries will need: first the parents of their ends, and nearer by the grandparents.
+    #[inline(always)]
+    fn prefetch(&self, coming: &[Entry]) {
+        if let Some(entry) = coming.get(2 * PREFETCH_DISTANCE) {
+            prefetch(&self.parents, entry.edge.src.index());
+            prefetch(&self.parents, entry.edge.dst.index());
+        }
+        if let Some(entry) = coming.get(PREFETCH_DISTANCE) {
+            for end in entry.edge.ends() {
+                if let Some(parent) = self.parents.get(end.index()) {
+                    prefetch(&self.parents, parent.index().min(end.index()));
+                }
+            }
+        }
     }
 
     /// Joins the trees of the ends of `edge`, and says whether they were two.
     #[inline]
     fn join(&mut self, edge: Edge) -> bool {
-        let [Some(first), Some(second)] = edge.ends().map(|end| {
-            self.add(end);
-            self.root(end)
-        }) else {
-            unreachable!("both ends have been added")
-        };
+        let (first, second) = (self.root(edge.src), self.root(edge.dst));
         self.parents[first.max(second).index()] = first.min(second);
         first != second
     }
@@ -69,6 +88,12 @@ pub(super) struct Entry {
     pub count: u32,
     /// Whether it is a branch of the forest, or a loop.
     pub is_in_skeleton: bool,
+}
+
+impl Entry {
+    fn absent(edge: Edge) -> Self {
+        Self { edge, count: 0, is_in_skeleton: false }
+    }
 }
 
 #[derive(Default)]
@@ -87,9 +112,7 @@ impl Rebuilt {
         // The old branches go first and stay, so that the forest changes as little as it can.
         for old_first in [true, false] {
             for position in 0..self.entries.len() {
-                if let Some(ahead) = self.entries.get(position + 2 * PREFETCH_DISTANCE) {
-                    prefetch(&trees.parents, ahead.edge.dst.index());
-                }
+                trees.prefetch(&self.entries[position..]);
                 let entry = &mut self.entries[position];
                 if entry.is_in_skeleton != old_first {
                     continue;
@@ -108,23 +131,29 @@ impl Rebuilt {
     /// Brings the entries up to date, and gives the edges that the skeleton has lost.
     fn merge(&mut self, changes: &[(Edge, Diff)]) -> Vec<(Edge, Diff)> {
         let gains = changes.iter().filter(|&&(_, diff)| diff > 0).count();
-        let mut merged = Vec::with_capacity(self.entries.len() + gains);
-        let (mut old, mut lost) = (self.entries.iter().copied().peekable(), Vec::new());
+        // The old entries move up far enough that none is overwritten before it has been read. That spares a second array.
+        let (old, entries) = (self.entries.len(), &mut self.entries);
+        entries.resize(old + gains, Entry::absent(Edge::default()));
+        entries.copy_within(..old, gains);
+        let (mut read, mut written, mut lost) = (gains, 0, Vec::new());
         for &(edge, diff) in changes {
-            while let Some(earlier) = old.next_if(|entry| entry.edge < edge) {
-                merged.push(earlier);
+            while read < entries.len() && entries[read].edge < edge {
+                entries[written] = entries[read];
+                read += 1;
+                written += 1;
             }
-            let absent = Entry { edge, count: 0, is_in_skeleton: false };
-            let mut entry = old.next_if(|entry| entry.edge == edge).unwrap_or(absent);
+            let known = entries.get(read).copied().filter(|entry| entry.edge == edge);
+            read += usize::from(known.is_some());
+            let mut entry = known.unwrap_or(Entry::absent(edge));
             entry.count = entry.count.strict_add_signed(diff as i32);
             if entry.count > 0 {
-                merged.push(entry);
+                entries[written] = entry;
+                written += 1;
             } else if entry.is_in_skeleton {
                 lost.push((edge, -1));
             }
         }
-        merged.extend(old);
-        self.entries = merged;
+        entries.drain(written..read);
         lost
     }
 }

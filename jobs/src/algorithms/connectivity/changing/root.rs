@@ -1,15 +1,16 @@
 //! Worker 0's forest of the parts' forests, and what it reports of each vertex.
 
-use streamcut_graph::ids::{Id, Names};
+use streamcut_graph::ids::{Id, Names, SharedNames};
 use streamcut_graph::{Edge, Result, Vertex};
 
 use super::cover::Cover;
 use super::forest::ChangingForest;
-use super::labels::Labels;
+use super::mended_labels::MendedLabels;
 use super::rebuilt::Trees;
+use super::rebuilt_labels::RebuiltLabels;
 use crate::changed_values::{ChangedValues, NewValue};
 use crate::findings::{Findings, findings};
-use crate::models::change::{Diff, MaintainedAnswer};
+use crate::models::change::{Diff, MaintainedAnswer, NAMES_A_LOCK};
 use crate::running::ResultRows;
 
 /// Gives the final answer from edges that have the graph's connectivity and parity.
@@ -43,11 +44,10 @@ pub(super) struct Root {
     cover: Cover,
     conclude: Conclude,
     forest: ChangingForest,
-    /// While the forest is a rebuilt one: its trees, and by the root of each, its node with the smallest id.
+    /// The trees and their labels while the forest is a rebuilt one, and the labels while it is a mended one.
     trees: Trees,
-    smallest: Vec<Vertex>,
-    /// The same while it is mended.
-    labels: Labels,
+    rebuilt_labels: RebuiltLabels,
+    mended_labels: MendedLabels,
     /// The ends of the edges that it has lost in the last window.
     loose_ends: Vec<Vertex>,
     /// As last reported, and how many of them are odd.
@@ -62,8 +62,8 @@ impl Root {
             conclude,
             forest: ChangingForest::default(),
             trees: Trees::default(),
-            smallest: Vec::new(),
-            labels: Labels::default(),
+            rebuilt_labels: RebuiltLabels::default(),
+            mended_labels: MendedLabels::default(),
             loose_ends: Vec::new(),
             values: Vec::new(),
             odd: 0,
@@ -82,29 +82,20 @@ impl Root {
     }
 
     /// Brings the labels up to date, and gives in order every vertex whose value may be another now.
-    fn relabel(&mut self, names: &Names) -> Vec<Vertex> {
-        let (cover, by_bytes) = (self.cover, names.has_non_integer());
-        let id = |node| names.get(cover.vertex(node));
+    fn relabel(&mut self, names: &SharedNames) -> Vec<Vertex> {
+        let cover = self.cover;
         let mut suspects = match &self.forest {
             ChangingForest::Mended(forest, _) => {
-                let mut nodes = self.labels.update(forest, id, by_bytes);
+                self.rebuilt_labels = RebuiltLabels::default();
+                let names = names.read();
+                let id = |node| names.get(cover.vertex(node));
+                let mut nodes = self.mended_labels.update(forest, id, names.has_non_integer());
                 nodes.sort_unstable();
                 nodes
             }
             ChangingForest::Rebuilt(..) => {
-                self.labels = Labels::default();
-                let nodes = in_order(self.trees.vertices().iter().chain(&self.loose_ends));
-                self.smallest
-                    .resize(self.smallest.len().max(names.len() << cover as u8), Vertex::NONE);
-                for &node in &nodes {
-                    // A root is the lowest node of its tree, and so comes first.
-                    let Some(root) = self.trees.root(node) else { continue };
-                    let smallest = &mut self.smallest[root.index()];
-                    if node == root || id(node).compare(id(*smallest), by_bytes).is_lt() {
-                        *smallest = node;
-                    }
-                }
-                nodes
+                self.mended_labels = MendedLabels::default();
+                self.rebuilt_labels.update(&self.trees, &self.loose_ends, cover, names)
             }
         };
         for node in &mut suspects {
@@ -114,28 +105,29 @@ impl Root {
         suspects
     }
 
-    fn standing(&mut self, vertex: Vertex) -> Standing {
+    /// Adds to `changed` the first vertex of each of the `named` pairs. The second may be its value.
+    fn spell(&self, named: &[[Vertex; 2]], names: &Names, changed: &mut ChangedValues) {
+        for (position, &[vertex, _]) in named.iter().enumerate() {
+            let coming = named[position..].as_flattened();
+            names.prefetch_with_texts(coming);
+            names.prefetch_with_texts(&coming[1..]);
+            let value = match self.values[vertex.index()] {
+                Standing::Gone => NewValue::Gone,
+                Standing::Component(smallest) => NewValue::Text(names.get(smallest)),
+                Standing::Side(side) => NewValue::Count(side.into()),
+                Standing::Odd => NewValue::Text(Id::Text(b"odd")),
+            };
+            changed.add(names.get(vertex), value);
+        }
+    }
+
+    #[inline]
+    fn standing(&self, vertex: Vertex) -> Standing {
         Standing::of(vertex, self.cover, |node| match &self.forest {
-            ChangingForest::Mended(forest, _) => self.labels.of(forest, node),
-            ChangingForest::Rebuilt(..) => Some(self.smallest[self.trees.root(node)?.index()]),
+            ChangingForest::Mended(forest, _) => self.mended_labels.of(forest, node),
+            ChangingForest::Rebuilt(..) => self.rebuilt_labels.of(node),
         })
     }
-}
-
-/// `nodes` in rising order, each once. Marking them is quicker than sorting, unless they are few and far apart.
-fn in_order<'a>(nodes: impl Iterator<Item = &'a Vertex> + Clone) -> Vec<Vertex> {
-    let bound = nodes.clone().max().map_or(0, |last| last.index() + 1);
-    if nodes.clone().count() < bound / 32 {
-        let mut sorted: Vec<_> = nodes.copied().collect();
-        sorted.sort_unstable();
-        sorted.dedup();
-        return sorted;
-    }
-    let mut is_marked = vec![false; bound];
-    for node in nodes {
-        is_marked[node.index()] = true;
-    }
-    (0..bound as u32).map(Vertex).filter(|node| is_marked[node.index()]).collect()
 }
 
 impl MaintainedAnswer for Root {
@@ -152,24 +144,25 @@ impl MaintainedAnswer for Root {
         self.sizes().0 >> self.cover as u8
     }
 
-    fn interim(&mut self, names: &Names) -> (Findings, ChangedValues) {
-        let mut changed = ChangedValues::default();
-        self.values.resize(names.len(), Standing::Gone);
+    fn interim(&mut self, names: &SharedNames) -> (Findings, ChangedValues) {
+        self.values.resize(names.read().len(), Standing::Gone);
+        // Each vertex that has changed, and the one whose id is its value, or else itself again.
+        let mut named = Vec::new();
         for vertex in self.relabel(names) {
             let now = self.standing(vertex);
             let before = std::mem::replace(&mut self.values[vertex.index()], now);
-            if before == now {
-                continue;
+            if before != now {
+                self.odd += usize::from(now == Standing::Odd);
+                self.odd -= usize::from(before == Standing::Odd);
+                named.push([
+                    vertex,
+                    if let Standing::Component(label) = now { label } else { vertex },
+                ]);
             }
-            self.odd += usize::from(now == Standing::Odd);
-            self.odd -= usize::from(before == Standing::Odd);
-            let value = match now {
-                Standing::Gone => NewValue::Gone,
-                Standing::Component(smallest) => NewValue::Text(names.get(smallest)),
-                Standing::Side(side) => NewValue::Count(side.into()),
-                Standing::Odd => NewValue::Text(Id::Text(b"odd")),
-            };
-            changed.add(names.get(vertex), value);
+        }
+        let mut changed = ChangedValues::default();
+        for named in named.chunks(NAMES_A_LOCK) {
+            self.spell(named, &names.read(), &mut changed);
         }
         let result = match self.cover {
             Cover::Single => ("components", self.sizes().1.into()),

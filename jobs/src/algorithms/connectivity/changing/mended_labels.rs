@@ -3,17 +3,17 @@
 use streamcut_graph::Vertex;
 use streamcut_graph::ids::Id;
 
-use super::spanning::{Node, Spanning};
+use super::mended::{Node, Spanning};
 
 #[derive(Default)]
-pub(super) struct Labels {
+pub(super) struct MendedLabels {
     /// By the number of a tree. That of a tree whose nodes have all moved in may be stale.
     smallest: Vec<Option<Node>>,
     /// Whether the ids were ordered by their bytes for those labels; `None` if there are no labels yet.
     by_bytes: Option<bool>,
 }
 
-impl Labels {
+impl MendedLabels {
     /// The smallest vertex that is connected to `vertex`, if that has an edge.
     pub fn of(&self, forest: &Spanning, vertex: Vertex) -> Option<Vertex> {
         Some(forest.vertex(self.smallest[forest.tree(forest.find(vertex)?)]?))
