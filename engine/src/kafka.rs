@@ -13,22 +13,18 @@ pub(crate) const SUBSCRIBE: Option<Subscribe> = None;
 
 #[cfg(not(feature = "kafka"))]
 mod absent {
-    use streamcut_graph::Result;
     use streamcut_graph::read::{ReadOptions, TopicName};
+    use streamcut_graph::{Error, Result};
 
     /// There is no value of this type, since opening one fails.
     pub(crate) enum TopicWriter {}
 
     impl TopicWriter {
-        pub fn open(name: &TopicName, _: &ReadOptions) -> Result<Self> {
+        pub fn open(name: &TopicName, _: &ReadOptions, _: impl Fn(Error)) -> Result<Self> {
             Err(name.unsupported())
         }
 
         pub fn send(&self, _key: &str, _value: &[u8]) -> Result<()> {
-            match *self {}
-        }
-
-        pub fn check(&self) -> Result<()> {
             match *self {}
         }
 

@@ -27,7 +27,10 @@ pub(crate) fn persist<T>(
         stop_point();
         let next_attempt = Instant::now() + FIRST_ATTEMPT;
         let error = match attempt(timeout) {
-            Ok(answer) => return Ok(Some(answer)),
+            Ok(answer) => {
+                context.note_connected();
+                return Ok(Some(answer));
+            }
             Err(error) => error,
         };
         match error.rdkafka_error_code() {

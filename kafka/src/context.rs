@@ -27,6 +27,8 @@ pub(crate) struct Context {
     warnings: Warnings,
     stop: Option<Arc<AtomicBool>>,
     events: Mutex<Events>,
+    /// Is told of an error that ends the job, if that must not wait for the next `check`.
+    pub on_failure: Option<Box<dyn Fn(Error) + Send + Sync>>,
     /// The bytes that a producer has been given, and that no broker has confirmed.
     pub unconfirmed_bytes: AtomicUsize,
 }
@@ -37,6 +39,7 @@ struct Events {
     failure: Option<Error>,
     /// Why a broker could last not be reached.
     last_trouble: Option<String>,
+    has_connected: bool,
     last_warning: Option<Instant>,
     has_warned_of_commits: bool,
     /// The end of each partition as it was last heard of, until the consumer takes them.
@@ -51,6 +54,7 @@ impl Context {
             warnings: options.warnings.clone(),
             stop: options.stop.clone(),
             events: Mutex::default(),
+            on_failure: None,
             unconfirmed_bytes: AtomicUsize::new(0),
         })
     }
@@ -82,7 +86,10 @@ impl Context {
     }
 
     fn fail(&self, error: Error) {
-        self.events().failure.get_or_insert(error);
+        self.events().failure.get_or_insert(error.clone());
+        if let Some(tell) = &self.on_failure {
+            tell(error);
+        }
     }
 
     /// Fails if a callback has brought an error that ends the job.
@@ -100,6 +107,10 @@ impl Context {
                 self.check()
             }
         }
+    }
+
+    pub fn note_connected(&self) {
+        self.events().has_connected = true;
     }
 
     pub fn last_trouble(&self) -> Option<String> {
@@ -177,8 +188,8 @@ impl ClientContext for Context {
         match why_fatal(code, reason) {
             Some(why) => self.fail(self.failure(format_args!("{why}: {reason}"))),
             None if code == Code::PartitionEOF => {}
-            // This comes after an error that says more.
-            None if code == Code::AllBrokersDown && self.last_trouble().is_some() => {}
+            // At the start, this comes with an error that says more.
+            None if code == Code::AllBrokersDown && !self.events().has_connected => {}
             None => self.note_trouble(reason),
         }
     }

@@ -57,7 +57,7 @@ impl Properties {
     ) -> ClientConfig {
         let own = self.0.iter().map(|(key, value)| (&key[..], &value[..]));
         let mut config = ClientConfig::new();
-        config.set("client.id", "streamcut");
+        config.set("client.id", "streamcut").set("enable.metrics.push", "false");
         for (key, value) in defaults.iter().copied().chain(own).chain(fixed.iter().copied()) {
             config.set(usual_name(key), value);
         }

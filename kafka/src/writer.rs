@@ -5,9 +5,9 @@ use std::time::{Duration, Instant};
 
 use rdkafka::error::RDKafkaErrorCode as Code;
 use rdkafka::producer::{BaseRecord, Producer, ThreadedProducer};
-use streamcut_graph::Result;
 use streamcut_graph::interrupt::stop_point;
 use streamcut_graph::read::{ReadOptions, TopicName};
+use streamcut_graph::{Error, Result};
 
 use crate::connect;
 use crate::context::Context;
@@ -36,8 +36,15 @@ pub struct TopicWriter(ThreadedProducer<Context>);
 
 impl TopicWriter {
     /// Connects, so that a topic that cannot be written fails before the work.
-    pub fn open(name: &TopicName, options: &ReadOptions) -> Result<Self> {
-        let context = Context::new(name, options)?;
+    ///
+    /// A message may be refused while the job waits for input, so `on_failure` is told of that at once.
+    pub fn open(
+        name: &TopicName,
+        options: &ReadOptions,
+        on_failure: impl Fn(Error) + Send + Sync + 'static,
+    ) -> Result<Self> {
+        let mut context = Context::new(name, options)?;
+        context.on_failure = Some(Box::new(on_failure));
         let config = context.properties.config(
             &name.brokers,
             DEFAULTS,
@@ -71,11 +78,6 @@ impl TopicWriter {
             self.flush()?;
         }
         Ok(())
-    }
-
-    /// Fails if a message has been refused.
-    pub fn check(&self) -> Result<()> {
-        self.context().check()
     }
 
     /// Returns once the brokers have confirmed every message.

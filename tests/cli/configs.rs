@@ -34,6 +34,9 @@ fn every_config_runs() {
                 &sandbox.ok(&format!("partition {SMALL} --machines copy -p windgp")),
                 &["total cost"],
             );
+        } else if text.contains("kafka://") {
+            // The tests of Kafka run it, against a broker of their own.
+            assert_mentions(&sandbox.ok("launch copy --dry-run"), &["--windows=kafka://"]);
         } else if name.ends_with(".hosts") {
             let ports = text.lines().filter(|line| !line.starts_with('#')).zip(free_addresses(2));
             sandbox.write(

@@ -1,135 +1,29 @@
 //! `--deletions`.
 
-use std::collections::BTreeMap;
-
 use serde_json::{Value, json};
-use streamcut_graph::random::Random;
 
+use crate::changes::*;
 use crate::harness::*;
 use crate::plain;
 
-/// Whether it inserts, and the edge.
-type Change = (bool, (u64, u64));
-
-/// The graph grows and shrinks in waves. Some deletes are reversed, and some are of absent edges.
-fn random_changes(seed: u64, vertices: usize, count: usize) -> Vec<Change> {
-    let (mut random, mut present) = (Random::new(seed), Vec::new());
-    let changes =
-        plain::random_graph(seed, vertices, count).into_iter().enumerate().map(|(at, edge)| {
-            match random.below(20) + if (at * 4 / count).is_multiple_of(2) { 0 } else { 10 } {
-                0 => (false, edge),
-                draw if draw < 17 || present.is_empty() => {
-                    present.push(edge);
-                    (true, edge)
-                }
-                draw => {
-                    let (src, dst) = present.swap_remove(random.below(present.len()));
-                    (false, if draw % 5 == 0 { (dst, src) } else { (src, dst) })
-                }
-            }
-        });
-    changes.collect()
-}
-
-fn text(changes: &[Change]) -> String {
-    changes
-        .iter()
-        .map(|&(adds, (src, dst))| format!("{} {src} {dst}\n", if adds { '+' } else { '-' }))
-        .collect()
-}
-
-/// The edges that are left, and the deletes that found none.
-fn replay(changes: &[Change], is_directed: bool) -> (plain::Edges, usize) {
-    let (mut edges, mut absent) = (Vec::new(), 0);
-    for &(adds, (src, dst)) in changes {
-        match edges
-            .iter()
-            .rposition(|&edge| edge == (src, dst) || (!is_directed && edge == (dst, src)))
-        {
-            _ if adds => edges.push((src, dst)),
-            Some(at) => _ = edges.remove(at),
-            None => absent += 1,
-        }
-    }
-    (edges, absent)
-}
-
-/// Each vertex's value as a window's line gives it, and one of the findings.
-fn from_scratch(job: &str, edges: &plain::Edges) -> (BTreeMap<u64, Value>, (&'static str, Value)) {
-    let found = plain::search(edges);
-    let is_odd = |first| {
-        edges.iter().any(|(src, dst)| found[src].0 == first && found[src].1 % 2 == found[dst].1 % 2)
-    };
-    match job {
-        "components" => (
-            found.iter().map(|(&vertex, (first, _))| (vertex, first.to_string().into())).collect(),
-            ("components", found.values().filter(|(_, distance)| *distance == 0).count().into()),
-        ),
-        "bipartite" => (
-            found
-                .iter()
-                .map(|(&vertex, &(first, distance))| {
-                    (vertex, if is_odd(first) { json!("odd") } else { json!(distance % 2) })
-                })
-                .collect(),
-            ("bipartite", plain::sides(edges).is_some().into()),
-        ),
-        _ => {
-            let degrees = plain::degrees(edges, [u64::from(job == "degrees"), 1]);
-            (
-                degrees.iter().map(|(&vertex, &degree)| (vertex, degree.into())).collect(),
-                ("distribution", plain::distribution(&degrees)),
-            )
-        }
-    }
-}
-
 fn assert_windows(changes: &[Change], window: usize, processes: usize, flags: &str) {
     let sandbox = Sandbox::with(text(changes));
-    for job in ["components", "bipartite", "degrees", "degrees --direction in"] {
+    for job in JOBS {
         let run = format!(
             "run {job} in.txt --deletions --fold-every {window} {flags} -o out.tsv --report r.json"
         );
-        let (lines, is_directed) =
-            (json_lines(&sandbox.cluster(processes, &run)), job.ends_with("in"));
-        assert_eq!(lines.len(), changes.len().div_ceil(window), "{run}");
-        let mut current = BTreeMap::new();
-        for (at, line) in lines.iter().enumerate() {
-            for (vertex, value) in line["changed"].as_object().unwrap() {
-                let before = current.insert(vertex.parse().unwrap(), value.clone());
-                assert_ne!(
-                    before.unwrap_or_default(),
-                    *value,
-                    "{run}: {vertex} did not change in {at}"
-                );
-            }
-            current.retain(|_, value| !value.is_null());
-            let (edges, absent) =
-                replay(&changes[..changes.len().min((at + 1) * window)], is_directed);
-            let (values, (name, finding)) = from_scratch(job, &edges);
-            assert_eq!(
-                (&current, &line["result"][name]),
-                (&values, &finding),
-                "{run}: window {at}"
-            );
-            assert_eq!(
-                [&line["entries"], &line["absent_deletes"]],
-                [values.len(), absent],
-                "{run}: window {at}"
-            );
-        }
-        let (edges, report, table) =
-            (replay(changes, is_directed).0, sandbox.json("r.json"), sandbox.read("out.tsv"));
+        let lines = json_lines(&sandbox.cluster(processes, &run));
+        let ends =
+            (1..=changes.len().div_ceil(window)).map(|count| changes.len().min(count * window));
+        let (present, absent): (Vec<_>, Vec<_>) =
+            ends.map(|end| replay(&changes[..end], job.ends_with("in"))).unzip();
+        assert_lines(job, &run, &lines, &present);
         assert_eq!(
-            [&report["input"]["edges"], &report["input"]["vertices"]],
-            [edges.len(), current.len()]
+            Vec::from_iter(lines.iter().map(|line| line["absent_deletes"].clone())),
+            absent,
+            "{run}"
         );
-        match (job, plain::sides(&edges)) {
-            ("components", _) => assert_eq!(table, plain::components(&edges)),
-            ("bipartite", Some(sides)) => assert_eq!(table, sides),
-            ("bipartite", None) => plain::assert_odd_cycle(&report["result"]["odd_cycle"], &edges),
-            _ => assert_eq!(pairs::<u64, Value>(&table), current),
-        }
+        assert_outputs(job, &sandbox, &present[present.len() - 1]);
     }
 }
 
@@ -229,6 +123,7 @@ fn a_live_stream_answers_each_window_and_text_ids_change_the_order() {
         ("+ a b\n+ c c\n", json!({"9": "10", "10": "10", "a": "a", "b": "a"})),
         ("- 10 9\n- 9 10\n", json!({"9": null, "10": null})),
         ("+ 9 10\n- 9 10\n", json!({})),
+        ("+ 9 10\n- a b\n", json!({"9": "9", "10": "9", "a": null, "b": null})),
     ] {
         send(&mut job, records);
         assert_eq!(next_line(&mut job)["changed"], changed);
@@ -270,4 +165,21 @@ fn signs_are_read_as_people_write_them_and_never_taken_for_ids() {
             &expected,
         );
     }
+}
+
+#[test]
+fn a_vertex_that_a_record_only_names_stays_and_one_that_has_lost_its_edges_goes() {
+    let sandbox = Sandbox::with("+ 1 2\n+ 3 NA\n+ 4 5\n- 4 5\n+ 1 NA\n");
+    let run = "run components in.txt -k 2 --deletions --missing-ids NA -o -";
+    assert_eq!(sandbox.ok(run), table("vertex:component", "1:1 2:1 3:3"));
+    assert_eq!(
+        sandbox.ok(&format!("{run} --id-range 6")),
+        table("vertex:component", "0:0 1:1 2:1 3:3 4:4 5:5")
+    );
+}
+
+#[test]
+fn two_spellings_of_a_number_that_are_left_get_their_warning() {
+    let report = Sandbox::with("+ 1 2\n+ 2.0 3\n").report("run degrees in.txt -k 2 --deletions");
+    assert_eq!(report["warnings"][0]["kind"], "id-spelling");
 }

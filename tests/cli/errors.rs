@@ -75,3 +75,13 @@ fn wrong_usage_has_status_2() {
     }
     assert_eq!(sandbox.read("in.txt"), "1 2\n");
 }
+
+#[test]
+#[cfg(not(feature = "kafka"))]
+fn a_build_without_kafka_says_how_to_get_it() {
+    let sandbox = Sandbox::with("1 2\n");
+    for names in ["kafka://127.0.0.1:1/edges", "in.txt --windows kafka://127.0.0.1:1/lines"] {
+        let message = sandbox.fails(1, &format!("run degrees {names} -k 2"));
+        assert_mentions(&message, &["kafka://127.0.0.1:1/", "--features kafka"]);
+    }
+}

@@ -53,6 +53,25 @@ impl Sandbox {
         names
     }
 
+    /// The checkpoints in `saved`, oldest first, each with the edges that it has done.
+    pub fn checkpoints(&self) -> Vec<(usize, PathBuf)> {
+        let paths = fs::read_dir(self.path("saved"))
+            .into_iter()
+            .flatten()
+            .flatten()
+            .map(|entry| entry.path());
+        let mut found: Vec<_> = paths
+            .filter_map(|path| Some((path.file_stem()?.to_str()?.parse().ok()?, path)))
+            .collect();
+        found.sort();
+        found
+    }
+
+    /// The edges that the latest of them has done.
+    pub fn latest_checkpoint(&self) -> Option<usize> {
+        self.checkpoints().pop().map(|(edges, _)| edges)
+    }
+
     /// Any program, to be run here with its streams piped.
     pub fn program(&self, program: &str) -> Command {
         let mut command = Command::new(program);
@@ -173,12 +192,22 @@ pub fn send(child: &mut Child, text: &str) {
 
 /// The next line of a process's standard output, as JSON.
 pub fn next_line(child: &mut Child) -> Value {
-    let (output, mut line, mut byte) = (child.stdout.as_mut().unwrap(), Vec::new(), [0]);
+    serde_json::from_str(&read_line(child.stdout.as_mut().unwrap())).unwrap()
+}
+
+/// The next line of its standard error.
+#[cfg(feature = "kafka")]
+pub fn next_warning(child: &mut Child) -> String {
+    read_line(child.stderr.as_mut().unwrap())
+}
+
+fn read_line(output: &mut impl Read) -> String {
+    let (mut line, mut byte) = (Vec::new(), [0]);
     while byte != *b"\n" {
         output.read_exact(&mut byte).unwrap();
         line.extend(byte);
     }
-    serde_json::from_slice(&line).unwrap()
+    String::from_utf8(line).unwrap()
 }
 
 #[track_caller]

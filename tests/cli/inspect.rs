@@ -1,5 +1,7 @@
 //! `inspect`.
 
+use std::io::Write;
+
 use crate::harness::*;
 
 #[test]
@@ -53,6 +55,7 @@ fn it_reads_only_the_start_of_the_first_files() {
 
     // Its standard input stays open.
     let mut child = sandbox.spawn("inspect -");
-    send(&mut child, &"1 2\n".repeat(20_000));
+    // It may have seen enough, and ended, before all of this has been written.
+    let _ = child.stdin.as_mut().unwrap().write_all("1 2\n".repeat(20_000).as_bytes());
     assert_mentions(&success(ends_within(15, child)), &["standard input", "1  2"]);
 }

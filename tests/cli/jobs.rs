@@ -255,7 +255,12 @@ fn a_flag_that_a_job_would_ignore_is_refused() {
     for (run, expected) in [
         ("components --source 1", ["--source", "sssp, bfs"]),
         ("bfs --weight-column 3", ["--weight-column", "matching, sssp"]),
-        ("triangles --deletions", ["--deletions", "components, bipartite, degrees"]),
+        ("spanner --deletions", ["--deletions", "components, bipartite, degrees, triangles"]),
+        (
+            "pagerank --expire-after 5",
+            ["--expire-after", "components, bipartite, degrees, triangles"],
+        ),
+        ("triangles --sample 9 --expire-after 5", ["--expire-after", "cannot take an edge back"]),
         ("pagerank --fold-every 5", ["pagerank", "--fold-every"]),
     ] {
         assert_mentions(&sandbox.fails(2, &format!("run {run} in.txt -k 2")), &expected);

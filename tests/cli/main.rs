@@ -1,5 +1,6 @@
 //! The real binary, end to end.
 
+mod changes;
 mod cluster;
 mod compare;
 mod configs;
@@ -7,6 +8,7 @@ mod convert;
 mod deletions;
 mod errors;
 mod evaluate;
+mod expiry;
 mod exports;
 mod folds;
 mod harness;
@@ -14,12 +16,15 @@ mod help;
 mod id_range;
 mod inspect;
 mod jobs;
+#[cfg(feature = "kafka")]
+mod kafka;
 mod launch;
 mod live;
 mod loaders;
 mod lookahead;
 mod memory;
 mod meters;
+mod metrics;
 mod namespaces;
 mod outputs;
 mod partition;

@@ -1,7 +1,7 @@
 //! Checkpoints, and resuming from them.
 
 use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::time::Duration;
 
 use serde_json::Value;
@@ -12,19 +12,6 @@ use crate::harness::*;
 use crate::plain;
 
 const FIXTURES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures");
-
-/// The checkpoints in `saved`, oldest first, each with the edges that it has done.
-fn checkpoints(sandbox: &Sandbox) -> Vec<(usize, PathBuf)> {
-    let paths = fs::read_dir(sandbox.path("saved"))
-        .into_iter()
-        .flatten()
-        .flatten()
-        .map(|entry| entry.path());
-    let mut found: Vec<_> =
-        paths.filter_map(|path| Some((path.file_stem()?.to_str()?.parse().ok()?, path))).collect();
-    found.sort();
-    found
-}
 
 fn killed_runs_resume_to_the_same_bytes(processes: usize) {
     const EDGES: usize = 30_000;
@@ -51,7 +38,7 @@ fn killed_runs_resume_to_the_same_bytes(processes: usize) {
             (0..processes).map(|at| sandbox.spawn_process(&run, at)).collect();
         let point = random.below(EDGES - 4000);
         assert!(
-            comes_within(60, || checkpoints(&sandbox).last().is_some_and(|last| last.0 >= point)),
+            comes_within(60, || sandbox.latest_checkpoint().is_some_and(|last| last >= point)),
             "{run}"
         );
         std::thread::sleep(Duration::from_micros(random.below(2000) as u64));
@@ -101,7 +88,7 @@ fn resume_refuses_another_job_and_falls_back_from_damage() {
     assert_mentions(&sandbox.fails(1, run), &["cannot resume", "not the checkpoint's"]);
     sandbox.write("in.txt", &text);
 
-    let (_, latest) = checkpoints(&sandbox).pop().unwrap();
+    let (_, latest) = sandbox.checkpoints().pop().unwrap();
     let mut bytes = fs::read(&latest).unwrap();
     bytes[100] ^= 1;
     fs::write(&latest, bytes).unwrap();

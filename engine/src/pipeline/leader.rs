@@ -91,7 +91,7 @@ impl<'a> Leader<'a> {
         // This one is written in place, so an input that does not open must not have emptied it.
         if let Some(path) = &config.windows {
             let first_window = self.recovery.as_ref().map_or(0, |recovery| recovery.first_window);
-            self.window_log = Some(WindowLog::open(path, first_window, self.run)?);
+            self.window_log = Some(WindowLog::open(path, first_window, self.run, failure)?);
         }
         if let Some(recovery) = &self.recovery {
             recovery.clear_unless_resumed()?;
@@ -129,7 +129,6 @@ impl<'a> Leader<'a> {
             {
                 log.write(covered, result)?;
             }
-            log.check()?;
         }
         if let Some(recovery) = &mut self.recovery
             && recovery.write_if_ready(flow, loaders, self.window_log.as_ref())?

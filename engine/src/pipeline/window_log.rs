@@ -7,6 +7,7 @@ use streamcut_graph::read::{TopicName, utc_time};
 use streamcut_graph::write::{Finished, OutputFile, is_plain_file};
 use streamcut_graph::{Error, Result};
 use streamcut_jobs::WindowResult;
+use streamcut_operators::Failure;
 use streamcut_operators::loading::Coverage;
 
 use super::window_file;
@@ -26,11 +27,19 @@ enum Target {
 
 impl WindowLog {
     /// Opens `path`. A job that resumes keeps the lines there that are before its `first_window`.
-    pub fn open(path: &Path, first_window: u64, run: &RunContext) -> Result<Self> {
+    pub fn open(
+        path: &Path,
+        first_window: u64,
+        run: &RunContext,
+        failure: &Failure,
+    ) -> Result<Self> {
         let config = &run.config;
         let edges_expire = config.options.expire_after.is_some();
         if let Some(name) = TopicName::parse(path)? {
-            let target = Target::Topic(TopicWriter::open(&name, &config.read)?);
+            let failure = failure.clone();
+            let target = Target::Topic(TopicWriter::open(&name, &config.read, move |error| {
+                failure.raise(error)
+            })?);
             return Ok(Self { target, edges_expire });
         }
         let options = config.writing(&run.resources);
@@ -88,14 +97,6 @@ impl WindowLog {
             line.push(b'}');
         }
         line
-    }
-
-    /// Fails if a line that was sent earlier has been refused since.
-    pub fn check(&self) -> Result<()> {
-        match &self.target {
-            Target::File(..) => Ok(()),
-            Target::Topic(writer) => writer.check(),
-        }
     }
 
     /// Returns once the lines so far would outlast a crash. A checkpoint must not be ahead of them.

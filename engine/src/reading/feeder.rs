@@ -221,10 +221,8 @@ impl Feeder {
         let Some(TumblingWindow::EventTime(length)) = self.tumbling else {
             return Ok(self.room().min(batch.edges.len() - start));
         };
-        let mut windows = batch.extras[start..]
-            .iter()
-            .map(|extra| (extra.time / length.as_secs_f64()).floor())
-            .peekable();
+        let mut windows =
+            batch.extras[start..].iter().map(|extra| window_number(extra.time, length)).peekable();
         let open = self.enter_window(windows.peek().copied().unwrap_or_default(), length, send)?;
         let mut count = 0;
         for window in windows.take(self.room()).take_while(|&window| window <= open) {
@@ -344,6 +342,15 @@ pub(crate) fn other_edges_than_checkpoint(edges: u64) -> Error {
     Error::failed(format!(
         "cannot resume: the input's first {edges} edges are not the checkpoint's"
     ))
+}
+
+/// The number of the window that this `second` is in.
+fn window_number(second: f64, length: Duration) -> f64 {
+    match length.subsec_nanos() {
+        0 => (second / length.as_secs_f64()).floor(),
+        // In floats, 0.3 over 0.1 is just below 3.
+        _ => ((second * 1e6).round() as i128).div_euclid(length.as_micros() as i128) as f64,
+    }
 }
 
 /// The second at which the window of this `number` starts.

@@ -145,6 +145,11 @@ impl Member {
         Some(state.with_piece("bookmark", reader.bookmark().map(|bookmark| bookmark.save())))
     }
 
+    /// Whether its reader has yet to be told of a checkpoint, which takes one more round.
+    pub fn awaits_confirmation(&self) -> bool {
+        self.reader.as_ref().is_some_and(|reader| reader.unconfirmed.is_some())
+    }
+
     /// Tells its reader that what was last saved is on disk.
     pub fn confirm_checkpoint(&mut self) {
         if let Some(reader) = &mut self.reader

@@ -231,8 +231,11 @@ impl Stage {
         let may_idle = self.has_one_reader() || self.loading.reads_topic;
         let is_awaited = !self.has_one_reader()
             && self.notes.get(&self.round).is_some_and(|notes| !notes.is_empty());
-        let has_reason = self.last_round.had_work || order.is_some() || is_awaited;
         let member = &mut self.members[position];
+        let has_reason = self.last_round.had_work
+            || order.is_some()
+            || is_awaited
+            || member.awaits_confirmation();
         let is_at_bookmark = member.is_at_bookmark();
         let step = if member.reader.is_none() {
             None
