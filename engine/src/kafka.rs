@@ -13,8 +13,8 @@ pub(crate) const SUBSCRIBE: Option<Subscribe> = None;
 
 #[cfg(not(feature = "kafka"))]
 mod absent {
-    use streamcut_graph::read::{ReadOptions, TopicName};
-    use streamcut_graph::{Error, Result};
+    use streamcut_graph::read::ReadOptions;
+    use streamcut_graph::{Error, Result, TopicName};
 
     /// There is no value of this type, since opening one fails.
     pub(crate) enum TopicWriter {}

@@ -3,11 +3,11 @@
 use std::path::Path;
 
 use serde::Serialize;
-use streamcut_graph::read::{Origin, TopicName};
+use streamcut_graph::read::Origin;
 use streamcut_graph::write::{
     Claims, Finished, Output, OutputFile, StreamPolicy, WriteOptions, is_standard_output,
 };
-use streamcut_graph::{Error, ErrorKind, Result, Warnings};
+use streamcut_graph::{Error, ErrorKind, Result, TopicName, Warnings};
 
 use crate::config::Config;
 use crate::{checkpoint, placement};

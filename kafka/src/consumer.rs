@@ -33,6 +33,8 @@ const DEFAULTS: &[(&str, &str)] = &[
     ("queued.max.messages.kbytes", "4096"),
     ("queued.min.messages", "20000"),
     ("fetch.queue.backoff.ms", "5"),
+    // A message takes librdkafka some 300 bytes, and compressed it may have only 5.
+    ("max.partition.fetch.bytes", "262144"),
     // A fetch for a quiet partition holds up the next one for a busy partition on the same broker.
     ("fetch.wait.max.ms", "50"),
     // This is how soon a new partition is noticed.
@@ -78,9 +80,12 @@ pub fn subscribe(wanted: Subscription) -> Result<Option<Box<dyn Messages>>> {
             None => Offset::Beginning,
         };
         let next = match start {
-            Offset::Offset(offset) => {
-                check_start(MessageId { partition: number, offset }, &range, &context)?
-            }
+            Offset::Offset(offset) => check_start(
+                MessageId { partition: number, offset },
+                &range,
+                wanted.until_end,
+                &context,
+            )?,
             _ => range.start,
         };
         reader.add(number, start, next..range.end)?;
@@ -89,10 +94,17 @@ pub fn subscribe(wanted: Subscription) -> Result<Option<Box<dyn Messages>>> {
 }
 
 /// Gives the offset of `start`, unless its partition has only those in `range`.
-fn check_start(start: MessageId, range: &Range<i64>, context: &Context) -> Result<i64> {
+///
+/// Some brokers give too early an end. So a start beyond that is left for the first fetch to refuse, if there will be one.
+fn check_start(
+    start: MessageId,
+    range: &Range<i64>,
+    until_end: bool,
+    context: &Context,
+) -> Result<i64> {
     let cause = if start.offset < range.start {
         format!("it has been deleted, and the partition now starts at offset {}", range.start)
-    } else if start.offset > range.end {
+    } else if start.offset > range.end && until_end {
         format!("the partition ends at offset {}, so it has been cut short or made anew", range.end)
     } else {
         return Ok(start.offset);

@@ -13,8 +13,8 @@ use rdkafka::error::{KafkaError, KafkaResult, RDKafkaErrorCode as Code};
 use rdkafka::producer::{DeliveryResult, ProducerContext};
 use rdkafka::{ClientContext, Message, Statistics, TopicPartitionList};
 use streamcut_graph::read::topic::{MessageId, Offsets};
-use streamcut_graph::read::{ReadOptions, TopicName, utc_time};
-use streamcut_graph::{Error, Result, WarningKind, Warnings};
+use streamcut_graph::read::{ReadOptions, utc_time};
+use streamcut_graph::{Error, Result, TopicName, WarningKind, Warnings};
 
 use crate::properties::Properties;
 
@@ -166,7 +166,7 @@ fn why_fatal(code: Code, reason: &str) -> Option<&'static str> {
             "the topic or one of its partitions does not exist"
         }
         Code::AutoOffsetReset | Code::OffsetOutOfRange | Code::LogTruncation => {
-            "the next offset is not in the topic any more; it has been deleted before it was read"
+            "this offset has been deleted before it was read, or the topic has been made anew"
         }
         Code::BadMessage
         | Code::BadCompression

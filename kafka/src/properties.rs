@@ -81,6 +81,7 @@ fn usual_name(key: &str) -> &str {
         "metadata.broker.list" => "bootstrap.servers",
         "compression.codec" => "compression.type",
         "delivery.timeout.ms" => "message.timeout.ms",
+        "fetch.message.max.bytes" => "max.partition.fetch.bytes",
         "request.required.acks" => "acks",
         _ => key,
     }

@@ -6,8 +6,8 @@ use std::time::{Duration, Instant};
 use rdkafka::error::RDKafkaErrorCode as Code;
 use rdkafka::producer::{BaseRecord, Producer, ThreadedProducer};
 use streamcut_graph::interrupt::stop_point;
-use streamcut_graph::read::{ReadOptions, TopicName};
-use streamcut_graph::{Error, Result};
+use streamcut_graph::read::ReadOptions;
+use streamcut_graph::{Error, Result, TopicName};
 
 use crate::connect;
 use crate::context::Context;

@@ -6,9 +6,9 @@ mod feature;
 mod table;
 
 use feature::{FEATURES, Feature};
-use streamcut_graph::read::{Origin, TopicName, topic};
+use streamcut_graph::read::{Origin, topic};
 use streamcut_graph::units::show_size;
-use streamcut_graph::{Budget, Error, Result, WarningKind};
+use streamcut_graph::{Budget, Error, Result, TopicName, WarningKind};
 use streamcut_partitioners::{Expiry, LoaderMode, METHODS, Resources, Spec};
 pub use table::tables;
 

@@ -102,11 +102,11 @@ impl Store {
         self.folder.join(JOURNAL)
     }
 
-    /// Removes every checkpoint but the one to fall back on, and `also`. With neither, the shards' files go too.
+    /// Removes every checkpoint but the one to fall back on, and `also`. With neither, the journals and the shards' files go too.
     pub fn prune(&self, also: Option<&PathBuf>) -> Result<()> {
         let keeps_none = self.latest.is_none() && also.is_none();
         for path in files_in(&self.folder, |name| {
-            is_checkpoint(name) || (keeps_none && is_of_a_shard(name))
+            is_checkpoint(name) || (keeps_none && (is_of_a_shard(name) || name == JOURNAL))
         })? {
             if self.latest.as_ref() != Some(&path) && also != Some(&path) {
                 remove(&path)?;

@@ -40,7 +40,7 @@ impl Briefing {
                 worker,
                 Self {
                     is_dealt: run.deals(),
-                    reads_topic: run.config.reads_topic() && run.spilled.is_none(),
+                    reads_topic: run.config.reads_topic(),
                     saved_clock,
                     saved_loaders: own,
                 },

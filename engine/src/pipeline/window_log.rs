@@ -3,9 +3,9 @@
 use std::fs::File;
 use std::path::Path;
 
-use streamcut_graph::read::{TopicName, utc_time};
+use streamcut_graph::read::utc_time;
 use streamcut_graph::write::{Finished, OutputFile, is_plain_file};
-use streamcut_graph::{Error, Result};
+use streamcut_graph::{Error, Result, TopicName};
 use streamcut_jobs::WindowResult;
 use streamcut_operators::Failure;
 use streamcut_operators::loading::Coverage;

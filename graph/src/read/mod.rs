@@ -35,4 +35,4 @@ pub use text::bytes::small_text;
 pub use text::numbers::Decimal;
 pub use text::separator::Separator;
 pub use text::times::{TimeUnit, utc_time};
-pub use topic::{Lag, TopicName};
+pub use topic::Lag;

@@ -10,7 +10,7 @@ use std::os::unix::fs::{FileTypeExt, MetadataExt};
 use std::path::{Path, PathBuf};
 
 use super::destination::{Destination, is_standard, is_standard_output};
-use crate::{Error, Result};
+use crate::{Error, Result, TopicName};
 
 /// Says whether a file of an output folder is one that the run writes or removes.
 pub type OwnsName = fn(&str) -> bool;
@@ -73,6 +73,10 @@ impl Claims {
 
     /// Refuses an output that is also an input, or that collides with another output.
     pub fn check(&self) -> Result<()> {
+        if let Some(write) = self.writes.iter().find(|write| TopicName::is_meant_by(&write.path)) {
+            let flag = write.flag;
+            return Err(Error::usage(format!("{flag} cannot go to a topic; only --windows can")));
+        }
         let standard_output = Identity::of_stream(io::stdout());
         // An input folder may have thousands of files, so each output is looked up only once.
         let writes: Vec<_> = self.writes.iter().map(Located::new).collect();

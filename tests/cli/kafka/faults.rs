@@ -138,6 +138,10 @@ fn an_offset_that_has_been_deleted_is_never_passed_over() {
     let made_anew = Broker::new(1);
     let moved = run.replace(&broker.address, &made_anew.address);
     assert_mentions(&sandbox.fails(1, &moved), &["partition 0, offset 1", "made anew"]);
+    assert_mentions(
+        &sandbox.fails(1, &moved.replace("--until-end", "")),
+        &["offset 1", "made anew"],
+    );
     assert_mentions(&sandbox.fails(1, &run.replace("/edges", "/lines")), &["the topic was"]);
 }
 

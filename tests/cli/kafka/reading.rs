@@ -57,8 +57,12 @@ fn every_command_reads_a_topic_and_an_empty_one_is_an_empty_graph() {
         sandbox.report(&format!("compare {url} -k 2 -p ne --until-end"))["runs"][1]["input"]["edges"],
         2
     );
+    let compared = sandbox
+        .report(&format!("compare {url} -k 2 -p hdrf --until-end --loaders 2 --fold-every 1"));
+    assert_eq!(compared["runs"][1]["input"]["edges"], 2);
     assert_eq!(sandbox.ok(&format!("run bfs {url} -k 2 --until-end -o -")).lines().count(), 4);
     for (arguments, expected) in [
+        (format!("partition in.txt -k 2 -o {url}"), "only --windows can"),
         (format!("compare {url} -k 2"), "pass --until-end"),
         (format!("partition {url} in.txt -k 2"), "must be the last input"),
         ("partition in.txt -k 2 --until-end".into(), "--until-end is for"),
@@ -147,7 +151,7 @@ fn a_live_job_goes_from_topic_to_topic_and_shows_its_lag() {
         );
         assert!(comes_within(30, || broker.committed("mine") == [2, 2]));
         signal(&job, "TERM");
-        success(ends_within(30, job));
+        assert!(!success(ends_within(30, job)).contains("warning"));
         let found = broker
             .lines()
             .into_iter()

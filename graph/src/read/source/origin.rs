@@ -8,12 +8,12 @@ use std::sync::Arc;
 use super::file::FileSource;
 use super::interface::{Abilities, Source};
 use crate::generate::Generator;
+use crate::read::ReadOptions;
 use crate::read::folder::{self, InputFile};
 use crate::read::open::tcp_address;
 use crate::read::topic::TopicSource;
-use crate::read::{ReadOptions, TopicName};
 use crate::write::{is_same_file, is_standard};
-use crate::{Error, Result, Warnings};
+use crate::{Error, Result, TopicName, Warnings};
 
 /// Those of a socket, and of a file that is followed.
 const ENDLESS: Abilities = Abilities { ends: false, ..Abilities::ONE_READING };

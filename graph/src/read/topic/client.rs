@@ -5,9 +5,8 @@ use std::fmt::{self, Debug};
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex, PoisonError};
 
-use super::name::TopicName;
-use crate::Result;
 use crate::read::{ReadOptions, Share};
+use crate::{Result, TopicName};
 
 /// What the user has said about topics, and the means to read them.
 #[derive(Clone, Debug, Default)]

@@ -4,14 +4,12 @@
 //! is asked of it. `source` turns its messages into records, as `sample` has found that they are laid out.
 
 mod client;
-mod name;
 mod sample;
 mod source;
 
 pub use client::{
     Commit, KafkaOptions, Lag, Message, MessageId, Messages, Next, Offsets, Subscribe, Subscription,
 };
-pub use name::TopicName;
 pub use source::RECORD_TIMESTAMP;
 pub(super) use source::TopicSource;
 

@@ -7,13 +7,12 @@ use std::time::{Duration, Instant};
 use encoding_rs::Encoding;
 
 use super::client::{Message, Messages, Next, Subscription};
-use super::name::TopicName;
 use super::sample::{Detected, HeldMessage, Sample, looks_like_json, text_of};
 use crate::interrupt::stop_point;
 use crate::random::hash_bytes;
 use crate::read::intake::{Fault, Intake, TopicPlace};
 use crate::read::{Abilities, Format, ReadOptions, Request, Source, open};
-use crate::{Error, Result};
+use crate::{Error, Result, TopicName};
 
 /// What `--time-column` calls the timestamp that Kafka keeps with each message.
 pub const RECORD_TIMESTAMP: &str = "kafka:timestamp";

@@ -1,7 +1,8 @@
 //! A spanning forest of a graph whose edges come and go, kept in whichever of two ways is cheaper.
 //!
-//! Mending a forest costs far more for each change than finding it anew costs for each edge. So it is
-//! rebuilt while windows change much of the graph, and mended while they change little.
+//! Mending a forest costs far more for each change than finding it anew costs for each edge, and how much more
+//! depends on the graph. So it keeps count of what the other way would have saved, and switches once that would
+//! have paid for the switch. Costs are counted in steps, not timed, so that a run can be repeated.
 
 use foldhash::HashMap;
 use streamcut_graph::Edge;
@@ -10,22 +11,31 @@ use super::mended::Spanning;
 use super::rebuilt::{Entry, Rebuilt, Trees};
 use crate::models::change::Diff;
 
-/// Mending one change takes about as long as rebuilding takes for so many edges.
-const EDGES_A_MEND: usize = 48;
-/// Making a forest ready for mending takes about as long as so many rebuilds.
-const REBUILDS_A_SWITCH: u32 = 12;
+/// A step is what rebuilding takes for one edge. Mending takes so many for a change, even if it need not search.
+const STEPS_A_CHANGE: usize = 32;
+/// The steps for each edge that making a forest ready for mending takes, and those of the way back.
+const STEPS_TO_MENDED: usize = 12;
+const STEPS_TO_REBUILT: usize = 4;
 
 /// Its edges have their lower end first, and may be repeated. Its *skeleton* is its branches and the loops.
-pub(super) enum ChangingForest {
-    /// With the batches in a row that mending would have served better.
-    Rebuilt(Rebuilt, u32),
+#[derive(Default)]
+pub(super) struct ChangingForest {
+    pub way: Way,
+    /// The steps that the other way would have saved in the latest batches.
+    regret: usize,
+    /// The steps that mending has lately spent on searching, for each change.
+    search_steps: usize,
+}
+
+pub(super) enum Way {
+    Rebuilt(Rebuilt),
     /// With the further copies of each edge that has any.
     Mended(Box<Spanning>, HashMap<Edge, u32>),
 }
 
-impl Default for ChangingForest {
+impl Default for Way {
     fn default() -> Self {
-        Self::Rebuilt(Rebuilt::default(), 0)
+        Self::Rebuilt(Rebuilt::default())
     }
 }
 
@@ -35,77 +45,84 @@ impl ChangingForest {
     /// If the forest is a rebuilt one afterwards, `trees` has its trees.
     pub fn apply(&mut self, changes: &[(Edge, Diff)], trees: &mut Trees) -> Vec<(Edge, Diff)> {
         self.choose_way(changes.len());
-        match self {
-            Self::Rebuilt(forest, _) => forest.apply(changes, trees),
-            Self::Mended(forest, copies) => {
-                let mut distinct = Vec::new();
-                for &(edge, diff) in changes {
-                    let before = u32::from(forest.has(edge)) + copies.remove(&edge).unwrap_or(0);
-                    let after = before.strict_add_signed(diff as i32);
-                    if after > 1 {
-                        copies.insert(edge, after - 1);
-                    }
-                    if before == 0 || after == 0 {
-                        distinct.push((edge, diff.signum()));
-                    }
-                }
-                forest.apply(distinct.iter().copied())
+        let (forest, copies) = match &mut self.way {
+            Way::Rebuilt(forest) => {
+                // The graph changes, so mending gets another try now and then.
+                self.search_steps -= self.search_steps.div_ceil(128);
+                return forest.apply(changes, trees);
             }
-        }
-    }
-
-    /// Switches to the way that suits a batch of so many `changes`, if that has proved worth it.
-    fn choose_way(&mut self, changes: usize) {
-        match self {
-            Self::Rebuilt(forest, small_batches) => {
-                let is_small = changes * EDGES_A_MEND < forest.entries.len();
-                *small_batches = if is_small { *small_batches + 1 } else { 0 };
-                if *small_batches == REBUILDS_A_SWITCH {
-                    *self = Self::mended(&forest.entries);
-                }
-            }
-            // Only a batch that is well beyond the balance is worth the way back.
-            Self::Mended(forest, copies) if changes * EDGES_A_MEND > 4 * forest.edges() => {
-                let entry = |edge, is_in_skeleton| {
-                    let count = 1 + copies.get(&edge).copied().unwrap_or(0);
-                    Entry { edge, count, is_in_skeleton }
-                };
-                let mut entries: Vec<_> = forest.skeleton().map(|edge| entry(edge, true)).collect();
-                entries.extend(forest.spares().map(|edge| entry(edge, false)));
-                entries.sort_unstable_by_key(|entry| entry.edge);
-                *self = Self::Rebuilt(Rebuilt { entries, branches: 0 }, 0);
-            }
-            Self::Mended(..) => {}
-        }
-    }
-
-    fn mended(entries: &[Entry]) -> Self {
-        let edges = |in_skeleton| {
-            let wanted = entries.iter().filter(move |entry| entry.is_in_skeleton == in_skeleton);
-            wanted.map(|entry| entry.edge)
+            Way::Mended(forest, copies) => (forest, copies),
         };
-        let repeated = entries.iter().filter(|entry| entry.count > 1);
-        Self::Mended(
-            Box::new(Spanning::of(edges(true).chain(edges(false)))),
-            repeated.map(|entry| (entry.edge, entry.count - 1)).collect(),
-        )
+        let mut distinct = Vec::new();
+        for &(edge, diff) in changes {
+            let before = u32::from(forest.has(edge)) + copies.remove(&edge).unwrap_or(0);
+            let after = before.strict_add_signed(diff as i32);
+            if after > 1 {
+                copies.insert(edge, after - 1);
+            }
+            if before == 0 || after == 0 {
+                distinct.push((edge, diff.signum()));
+            }
+        }
+        let news = forest.apply(distinct.iter().copied());
+        self.search_steps = (3 * self.search_steps + forest.steps() / changes.len().max(1)) / 4;
+        news
+    }
+
+    /// Switches before a batch of so many `changes`, if the other way has proved worth it.
+    fn choose_way(&mut self, changes: usize) {
+        let mending = changes * (STEPS_A_CHANGE + self.search_steps);
+        let other = match &self.way {
+            Way::Rebuilt(forest) => {
+                let edges = forest.entries.len();
+                self.regret = (self.regret + edges).saturating_sub(mending);
+                (self.regret > STEPS_TO_MENDED * edges).then(|| Way::mended(forest))
+            }
+            Way::Mended(forest, copies) => {
+                let edges = forest.edges();
+                self.regret = (self.regret + mending).saturating_sub(edges);
+                (self.regret > STEPS_TO_REBUILT * edges).then(|| Way::rebuilt(forest, copies))
+            }
+        };
+        if let Some(other) = other {
+            self.way = other;
+            self.regret = 0;
+        }
     }
 
     /// Forgets what only the labels of its trees would need.
     pub fn tidy(&mut self) {
-        if let Self::Mended(forest, _) = self {
+        if let Way::Mended(forest, _) = &mut self.way {
             forest.tidy();
         }
     }
 
     pub fn skeleton(&self) -> Vec<Edge> {
-        match self {
-            Self::Rebuilt(forest, _) => {
-                let kept = forest.entries.iter().filter(|entry| entry.is_in_skeleton);
-                kept.map(|entry| entry.edge).collect()
-            }
-            Self::Mended(forest, _) => forest.skeleton().collect(),
+        match &self.way {
+            Way::Rebuilt(forest) => forest.edges(true).collect(),
+            Way::Mended(forest, _) => forest.skeleton().collect(),
         }
+    }
+}
+
+impl Way {
+    fn mended(forest: &Rebuilt) -> Self {
+        let repeated = forest.entries.iter().filter(|entry| entry.count > 1);
+        Self::Mended(
+            Box::new(Spanning::of(forest.edges(true).chain(forest.edges(false)))),
+            repeated.map(|entry| (entry.edge, entry.count - 1)).collect(),
+        )
+    }
+
+    fn rebuilt(forest: &Spanning, copies: &HashMap<Edge, u32>) -> Self {
+        let entry = |edge, is_in_skeleton| {
+            let count = 1 + copies.get(&edge).copied().unwrap_or(0);
+            Entry { edge, count, is_in_skeleton }
+        };
+        let mut entries: Vec<_> = forest.skeleton().map(|edge| entry(edge, true)).collect();
+        entries.extend(forest.spares().map(|edge| entry(edge, false)));
+        entries.sort_unstable_by_key(|entry| entry.edge);
+        Self::Rebuilt(Rebuilt { entries, branches: 0 })
     }
 }
 
@@ -139,9 +156,9 @@ mod tests {
         let (mut random, mut forest) = (Random::new(2), ChangingForest::default());
         let (mut present, mut skeleton) = (Vec::<Edge>::new(), BTreeSet::new());
         let (mut trees, mut ways) = (Trees::default(), Vec::new());
-        for batch in 0..160 {
+        for batch in 0..400 {
             let mut changes = Vec::new();
-            for _ in 0..if batch % 40 == 0 { 300 } else { 3 } {
+            for _ in 0..if batch % 100 == 0 { 300 } else { 2 } {
                 if random.below(600) < present.len() {
                     changes.push((present.swap_remove(random.below(present.len())), -1));
                     continue;
@@ -160,7 +177,7 @@ mod tests {
             assert_eq!(BTreeSet::from_iter(forest.skeleton()), skeleton);
             let branches = expected.iter().filter(|(vertex, lowest)| vertex != lowest).count();
             assert_eq!(skeleton.iter().filter(|edge| !edge.is_loop()).count(), branches);
-            ways.push(matches!(forest, ChangingForest::Mended(..)));
+            ways.push(matches!(forest.way, Way::Mended(..)));
         }
         ways.dedup();
         assert!(ways.len() >= 6, "{ways:?}");

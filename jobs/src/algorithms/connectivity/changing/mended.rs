@@ -93,6 +93,8 @@ pub(super) struct Spanning {
     news: Vec<(Edge, Diff)>,
     /// The nodes that changed tree in the last batch, and the ends of its `news`.
     pub moved: Vec<Node>,
+    /// The branches and spares that the last batch has looked at in search of replacements.
+    searched: usize,
 }
 
 impl Spanning {
@@ -127,6 +129,7 @@ impl Spanning {
         changes: impl Iterator<Item = (Edge, Diff)> + Clone,
     ) -> Vec<(Edge, Diff)> {
         self.moved.clear();
+        self.searched = 0;
         for (edge, _) in changes.clone().filter(|change| change.1 > 0) {
             self.insert(edge);
         }
@@ -134,18 +137,27 @@ impl Spanning {
         let deletes = changes.filter(|change| change.1 < 0);
         let branches: Vec<_> =
             deletes.filter_map(|(edge, _)| self.delete_unless_branch(edge)).collect();
-        let mut budget = Some(self.junctions.len() + self.slots.len());
+        // A step of a search costs a fraction of what growing anew costs a vertex or an edge.
+        let budget = 4 * (self.junctions.len() + self.slots.len());
+        let mut has_given_up = false;
         for slot in branches {
             self.detach(slot);
-            budget =
-                budget.and_then(|left| left.checked_sub(self.mend(self.links[slot as usize].ends)));
+            has_given_up |= self.searched > budget;
+            if !has_given_up {
+                self.searched += self.mend(self.links[slot as usize].ends);
+            }
         }
-        if budget.is_none() {
+        if has_given_up {
             self.regrow();
         }
         let mut news = std::mem::take(&mut self.news);
         differential_dataflow::consolidation::consolidate(&mut news);
         news
+    }
+
+    /// The work that the last batch took, beyond a little for each change.
+    pub fn steps(&self) -> usize {
+        self.searched + self.moved.len()
     }
 
     /// Forgets the vertices that have lost all edges, once they are the most. Nodes change then.
@@ -356,8 +368,7 @@ impl Spanning {
                 self.moved.extend(smaller);
             }
         }
-        // A step costs a fraction of what growing anew costs a vertex or an edge.
-        steps / 4
+        steps
     }
 
     fn regrow(&mut self) {

@@ -104,6 +104,12 @@ pub(super) struct Rebuilt {
 }
 
 impl Rebuilt {
+    /// Its edges that are `in_skeleton`, or else the others.
+    pub fn edges(&self, in_skeleton: bool) -> impl Iterator<Item = Edge> {
+        let wanted = self.entries.iter().filter(move |entry| entry.is_in_skeleton == in_skeleton);
+        wanted.map(|entry| entry.edge)
+    }
+
     /// Takes `changes`, which are in order, and gives those of the skeleton. It leaves its trees in `trees`.
     pub fn apply(&mut self, changes: &[(Edge, Diff)], trees: &mut Trees) -> Vec<(Edge, Diff)> {
         let mut news = self.merge(changes);

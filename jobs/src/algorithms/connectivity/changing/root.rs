@@ -4,7 +4,7 @@ use streamcut_graph::ids::{Id, Names, SharedNames};
 use streamcut_graph::{Edge, Result, Vertex};
 
 use super::cover::Cover;
-use super::forest::ChangingForest;
+use super::forest::{ChangingForest, Way};
 use super::mended_labels::MendedLabels;
 use super::rebuilt::Trees;
 use super::rebuilt_labels::RebuiltLabels;
@@ -72,20 +72,20 @@ impl Root {
 
     /// The nodes that have an edge, and the trees among them.
     fn sizes(&self) -> (usize, usize) {
-        match &self.forest {
-            ChangingForest::Rebuilt(forest, _) => {
+        match &self.forest.way {
+            Way::Rebuilt(forest) => {
                 let present = self.trees.vertices().len();
                 (present, present - forest.branches)
             }
-            ChangingForest::Mended(forest, _) => (forest.present(), forest.trees()),
+            Way::Mended(forest, _) => (forest.present(), forest.trees()),
         }
     }
 
     /// Brings the labels up to date, and gives in order every vertex whose value may be another now.
     fn relabel(&mut self, names: &SharedNames) -> Vec<Vertex> {
         let cover = self.cover;
-        let mut suspects = match &self.forest {
-            ChangingForest::Mended(forest, _) => {
+        let mut suspects = match &self.forest.way {
+            Way::Mended(forest, _) => {
                 self.rebuilt_labels = RebuiltLabels::default();
                 let names = names.read();
                 let id = |node| names.get(cover.vertex(node));
@@ -93,7 +93,7 @@ impl Root {
                 nodes.sort_unstable();
                 nodes
             }
-            ChangingForest::Rebuilt(..) => {
+            Way::Rebuilt(_) => {
                 self.mended_labels = MendedLabels::default();
                 self.rebuilt_labels.update(&self.trees, &self.loose_ends, cover, names)
             }
@@ -123,9 +123,9 @@ impl Root {
 
     #[inline]
     fn standing(&self, vertex: Vertex) -> Standing {
-        Standing::of(vertex, self.cover, |node| match &self.forest {
-            ChangingForest::Mended(forest, _) => self.mended_labels.of(forest, node),
-            ChangingForest::Rebuilt(..) => self.rebuilt_labels.of(node),
+        Standing::of(vertex, self.cover, |node| match &self.forest.way {
+            Way::Mended(forest, _) => self.mended_labels.of(forest, node),
+            Way::Rebuilt(_) => self.rebuilt_labels.of(node),
         })
     }
 }
