@@ -1,6 +1,6 @@
 //! Times streamcut beside other programs, as whole processes taking turns in one run.
 //!
-//! `cargo bench --bench speed -- FOLDER [--peer NAME=PATH]... [--growth] [--jobs] [--budgets] [--hosts] [--only TEXT]`
+//! `cargo bench --bench speed -- FOLDER [--peer NAME=PATH]... [--growth] [--jobs] [--budgets] [--hosts] [--streams] [--only TEXT]`
 
 mod budgets;
 mod contests;
@@ -9,6 +9,7 @@ mod hosts;
 mod jobs;
 mod peers;
 mod plain;
+mod streams;
 
 use std::collections::BTreeMap;
 use std::error::Error;
@@ -26,11 +27,14 @@ const PROGRAM: &str = env!("CARGO_BIN_EXE_streamcut");
 #[derive(Parser)]
 struct Args {
     /// A folder of `u v` edge lists ending in .txt, or one such file
-    #[arg(required_unless_present = "growth")]
+    #[arg(required_unless_present_any = ["growth", "streams"])]
     graphs: Option<PathBuf>,
     /// Time every method on generated graphs of two sizes
     #[arg(long)]
     growth: bool,
+    /// Run jobs on long generated streams whose edges expire
+    #[arg(long)]
+    streams: bool,
     /// Time batches of changes and the rounds of PageRank, in place of the contests
     #[arg(long)]
     jobs: bool,
@@ -100,6 +104,7 @@ fn main() -> Result<ExitCode> {
         }
     }
     all_met &= !args.growth || growth::run(&args.only, args.runs)?;
+    all_met &= !args.streams || streams::run(&args.only, args.runs)?;
     Ok(if all_met { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }
 

@@ -155,6 +155,20 @@ def test_windows_deletions_and_reports(tmp_path):
     assert streamcut.run("degrees", changes, 2, deletions=True).vertices.tolist() == [2, 3]
     assert streamcut.partition(changes, 2, deletions=True).src.tolist() == [2]
 
+    hour = {"time_column": "at", "expire_after": datetime.timedelta(hours=1)}
+    assert streamcut.run("degrees", table, 2, **hour).vertices.tolist() == [2, 3, 4]
+    assert streamcut.partition([(1, 2), (3, 4), (5, 6)], 2, expire_after=1).src.tolist() == [5]
+
+
+def test_the_package_has_the_kafka_client(tmp_path):
+    """Only librdkafka can say this, and it does so before it connects."""
+    properties = tmp_path / "client.properties"
+    properties.write_text("no.such.property=1\n")
+    with pytest.raises(streamcut.Error, match="line 1: librdkafka has no property"):
+        streamcut.run(
+            "degrees", "kafka://127.0.0.1:1/edges", 2, until_end=True, kafka_config=properties
+        )
+
 
 @pytest.mark.parametrize(
     "flags, message",

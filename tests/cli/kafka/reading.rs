@@ -10,10 +10,11 @@ use crate::plain;
 
 #[test]
 fn messages_are_lines_of_an_edge_list_or_of_json() {
-    let cases: [(&[&str], &str); 9] = [
+    let cases: [(&[&str], &str); 10] = [
         (&["a b", "b c\nd e\n"], ""),
         (&["", "# a comment", "a,b\r\nb,c\r\n", "\u{feff}d,e"], ""),
         (&["weight,from,to", "1,a,b", "2,b,c", "3,d,e"], ""),
+        (&["1,a,b", "weight,from,to", "2,b,c", "3,d,e"], ""),
         (&["source\ttarget\na\tb\nb\tc", "source\ttarget\nd\te"], ""),
         (
             &[
@@ -184,6 +185,16 @@ fn the_lag_is_what_a_job_that_is_held_up_has_yet_to_read() {
     assert!(comes_within(30, is_partway));
     signal(&job, "TERM");
     success(ends_within(30, job));
+}
+
+#[test]
+fn a_header_that_another_loader_may_not_see_gets_a_warning() {
+    let (broker, sandbox) = (Broker::new(2), Sandbox::new());
+    broker.send(0, &["src,dst", "1,2"]);
+    broker.send(1, &["2,3"]);
+    let run = format!("partition {} -k 2 -p hdrf --until-end --fold-every 5", broker.url("edges"));
+    assert_eq!(sandbox.report(&run)["warnings"], json!([]));
+    assert_eq!(sandbox.report(&format!("{run} --loaders 2"))["warnings"][0]["kind"], "header");
 }
 
 #[test]

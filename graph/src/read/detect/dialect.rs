@@ -379,6 +379,13 @@ fn count_rows(rows: &[Line], options: &ReadOptions) -> usize {
     if is_so && options.header != Header::No && !options.skip_bad_lines { counts } else { 0 }
 }
 
+/// Whether `line` is a header whatever stands around it.
+pub(in crate::read) fn is_header_line(line: &[u8], format: Format, options: &ReadOptions) -> bool {
+    let cells = cut(line, syntax_of(&[line], format, options), options.has_signs());
+    options.header != Header::No
+        && cells.is_ok_and(|cells| header::is_unmistakable(&cells, options))
+}
+
 /// The number of rows above a header that names its ends, if none of them looks like an edge.
 fn title_rows(rows: &[Line], format: Format, options: &ReadOptions) -> usize {
     if options.header == Header::No {

@@ -40,7 +40,7 @@ mod values;
 mod verdict;
 
 pub(super) use columns::Columns;
-pub(super) use dialect::{Dialect, KnownHeader, NamesFrom, syntax_of_widest_row};
+pub(super) use dialect::{Dialect, KnownHeader, NamesFrom, is_header_line, syntax_of_widest_row};
 pub(super) use doubt::{Condition, Doubt};
 pub(super) use doubts::{
     doubt_of_comment, doubt_of_time, doubt_of_unlinked_types, integer_as_float, may_be_missing,

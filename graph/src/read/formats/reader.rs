@@ -50,6 +50,11 @@ pub(in crate::read) trait MessageParser {
     /// Fills in the intake's layout.
     fn describe(&self, intake: &mut Intake) -> Result<()>;
 
+    /// Whether the sample has a line that names the columns.
+    fn has_header(&self) -> bool {
+        false
+    }
+
     /// Reads every edge in `text`, which is that of the message `id`.
     fn read_message(&mut self, text: &[u8], id: MessageId, intake: &mut Intake) -> Result<()>;
 }

@@ -8,7 +8,7 @@ use super::client::{Message, MessageId};
 use crate::read::formats::{self, MessageParser};
 use crate::read::text::fields::Comments;
 use crate::read::text::lines::{self, Lines, SAMPLE_ROWS};
-use crate::read::{Format, ReadOptions};
+use crate::read::{Format, ReadOptions, detect};
 use crate::{Error, Result};
 
 /// The sample is in every checkpoint, so it takes no more lines once it has this size.
@@ -47,11 +47,16 @@ pub(super) fn looks_like_json(text: &[u8]) -> bool {
     matches!(text.trim_ascii_start(), [b'{' | b'[', ..])
 }
 
+struct Line {
+    text: Vec<u8>,
+    /// Its message, and the number of lines before it there. A checkpoint does not keep this.
+    origin: Option<(MessageId, u64)>,
+}
+
 /// The first lines of a topic.
 #[derive(Default)]
 pub(super) struct Sample {
-    /// Each line, with its message and the number of lines before it there. A checkpoint keeps only the lines.
-    lines: Vec<(Vec<u8>, Option<(MessageId, u64)>)>,
+    lines: Vec<Line>,
     bytes: usize,
     rows: usize,
 }
@@ -70,7 +75,7 @@ impl Sample {
         for (before, line) in (0..).zip(lines::split(text)) {
             let is_row = comments.is_row(line);
             if self.bytes < SAMPLE_BYTES || (is_row && self.rows < SAMPLE_ROWS) {
-                self.lines.push((line.into(), id.map(|id| (id, before))));
+                self.lines.push(Line { text: line.into(), origin: id.map(|id| (id, before)) });
                 self.bytes += line.len() + 1;
                 self.rows += usize::from(is_row);
             }
@@ -99,21 +104,30 @@ impl Sample {
     }
 
     fn detect_from(&self, first: usize, name: &str, options: &ReadOptions) -> Result<Detected> {
-        let (mut text, mut origins) = (Vec::new(), Vec::new());
         let comments = Comments::new(options.comments.as_deref());
-        let (mut rows, mut json_rows) = (0, 0);
-        for (line, origin) in &self.lines[first..] {
-            text.extend_from_slice(line);
-            text.push(b'\n');
-            origins.extend(origin);
-            rows += usize::from(comments.is_row(line));
-            json_rows += usize::from(looks_like_json(line));
-        }
+        let mut lines = Vec::from_iter(&self.lines[first..]);
+        let rows = lines.iter().filter(|line| comments.is_row(&line.text)).count();
         if rows == 0 {
             return Err(Error::failed(format!("{name}: no message has a record")));
         }
+        let json_rows = lines.iter().filter(|line| looks_like_json(&line.text)).count();
         let likely = if 2 * json_rows >= rows { Format::JsonLines } else { Format::Edges };
         let format = options.format.unwrap_or(likely);
+        // A header that was sent first need not be read first, if the topic has several partitions.
+        let is_header = |line: &&Line| {
+            comments.is_row(&line.text) && detect::is_header_line(&line.text, format, options)
+        };
+        if format != Format::JsonLines
+            && let Some(position) = lines.iter().position(is_header)
+        {
+            lines[..=position].rotate_right(1);
+        }
+        let mut text = Vec::new();
+        for line in &lines {
+            text.extend_from_slice(&line.text);
+            text.push(b'\n');
+        }
+        let origins = Vec::from_iter(lines.iter().filter_map(|line| line.origin));
         let open = || Lines::of_sample(&text, name, origins.clone());
         let parser = formats::open_messages(format, &open, options)?;
         Ok(Detected { parser, format, text })

@@ -11,8 +11,8 @@ use super::sample::{Detected, HeldMessage, Sample, looks_like_json, text_of};
 use crate::interrupt::stop_point;
 use crate::random::hash_bytes;
 use crate::read::intake::{Fault, Intake, TopicPlace};
-use crate::read::{Abilities, Format, ReadOptions, Request, Source, open};
-use crate::{Error, Result, TopicName};
+use crate::read::{Abilities, Format, Header, ReadOptions, Request, Source, open};
+use crate::{Error, Result, TopicName, WarningKind};
 
 /// What `--time-column` calls the timestamp that Kafka keeps with each message.
 pub const RECORD_TIMESTAMP: &str = "kafka:timestamp";
@@ -179,6 +179,14 @@ impl<'a, 'b> Reading<'a, 'b> {
             detected => detected?,
         };
         detected.parser.describe(self.intake)?;
+        if detected.parser.has_header()
+            && !self.intake.is_whole
+            && self.options.header == Header::Auto
+        {
+            let cause = "a header names the columns, but each loader sees only the headers in its own \
+                         partitions; pass --header yes if every partition has one, or use one loader";
+            self.intake.warn(WarningKind::Header, cause)?;
+        }
         if self.takes_timestamps {
             self.intake.layout.remarks.push("with each message's timestamp".into());
         }

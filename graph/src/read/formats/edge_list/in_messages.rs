@@ -15,7 +15,7 @@ use crate::{Result, WarningKind};
 pub(in crate::read::formats) struct InMessages {
     list: EdgeList,
     shape: Option<Shape>,
-    /// The line that names the columns, if the sample starts with one.
+    /// The line that names the columns, if the sample has one.
     header: Option<Vec<u8>>,
 }
 
@@ -40,6 +40,10 @@ impl InMessages {
 impl MessageParser for InMessages {
     fn describe(&self, intake: &mut Intake) -> Result<()> {
         self.list.describe(intake)
+    }
+
+    fn has_header(&self) -> bool {
+        self.header.is_some()
     }
 
     fn read_message(&mut self, text: &[u8], id: MessageId, intake: &mut Intake) -> Result<()> {
