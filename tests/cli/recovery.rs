@@ -199,6 +199,28 @@ fn checkpoints_of_version_3_still_resume_from_their_pieces() {
     }
 }
 
+/// Never write these fixtures anew.
+#[test]
+fn checkpoints_with_deletions_and_expiry_still_resume() {
+    let text = fs::read_to_string(Path::new(FIXTURES).join("changes.txt")).unwrap();
+    let folders: Vec<_> = fs::read_dir(Path::new(FIXTURES).join("checkpoint-v2-changes"))
+        .unwrap()
+        .flatten()
+        .collect();
+    assert!(folders.len() >= 5);
+    for folder in folders {
+        let sandbox = Sandbox::with(&text);
+        sandbox.write("w.jsonl", "");
+        let command = copy_checkpoints(&folder.path(), &sandbox);
+        let report = sandbox.report(&format!("{command} -o out.tsv --checkpoint saved --resume"));
+        assert_mentions(&report["recovery"].to_string(), &["resumed after 640 edges"]);
+        let later_lines = json_lines(&sandbox.read("w.jsonl"));
+        assert_eq!(sandbox.read("out.tsv"), sandbox.ok(&format!("{command} -o -")), "{command}");
+        assert!(json_lines(&sandbox.read("w.jsonl")).ends_with(&later_lines), "{command}");
+        assert_eq!(later_lines.is_empty(), command.starts_with("partition"));
+    }
+}
+
 /// Whether `now` has all that `then` had.
 fn keeps(now: &Value, then: &Value) -> bool {
     match then {

@@ -116,3 +116,21 @@ fn a_resume_needs_nothing_from_before_its_checkpoint() {
     assert!(lines[0].0 == "0" && lines[1..].iter().all(|(key, _)| key == "1"));
     assert_eq!(lines[lines.len() - 1].1["edges"], 4);
 }
+
+/// Never write this fixture anew.
+#[test]
+fn a_released_checkpoint_of_a_topic_still_resumes() {
+    const NAME: &str = "00000000000000000003.checkpoint";
+    let (broker, sandbox) = (Broker::new(2), Sandbox::new());
+    let fixture =
+        format!("{}/tests/fixtures/checkpoint-v2-topic/{NAME}", env!("CARGO_MANIFEST_DIR"));
+    sandbox.write(&format!("saved/{NAME}"), std::fs::read(fixture).unwrap());
+    // It has read a header `weight,from,to`, a–b, b–c and x–y. Reading their places again would be an error.
+    broker.send(0, &["gone", "gone", "1,c,d"]);
+    broker.send(1, &["gone", "1,y,z"]);
+    let run = format!(
+        "run degrees {} -k 2 -p hdrf --until-end --checkpoint saved --resume -o -",
+        broker.url("edges")
+    );
+    assert_eq!(sandbox.ok(&run), table("vertex:value", "a:1 b:2 c:2 d:1 x:1 y:2 z:1"));
+}
