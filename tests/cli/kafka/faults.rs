@@ -146,6 +146,56 @@ fn an_offset_that_has_been_deleted_is_never_passed_over() {
 }
 
 #[test]
+fn a_message_that_is_a_whole_document_is_refused() {
+    for (message, expected) in [
+        ("Links, May\nsrc,dst\na,b", "offset 0, line 2: this is a header"),
+        (
+            "[\n {\n  \"src\": 1,\n  \"dst\": 2\n }\n]",
+            "offset 0, line 1: not a JSON record on one line",
+        ),
+    ] {
+        let broker = Broker::with(&[message]);
+        let run = format!("partition {} -k 2 --until-end", broker.url("edges"));
+        assert_mentions(&Sandbox::new().fails(1, &run), &[expected]);
+    }
+}
+
+#[test]
+fn a_topic_that_is_deleted_under_a_job_ends_it() {
+    let (broker, sandbox) = (Broker::with(&["1 2"]), Sandbox::new());
+    sandbox.write(
+        "soon",
+        "topic.metadata.refresh.interval.ms=200\ntopic.metadata.propagation.max.ms=0\n",
+    );
+    let mut job = sandbox.spawn(&format!(
+        "run degrees {} -k 2 --fold-every 1 --kafka-config soon",
+        broker.url("edges")
+    ));
+    assert_eq!(next_line(&mut job)["edges"], 1);
+    broker.cluster.topic_error("edges", Refusal::RD_KAFKA_RESP_ERR_UNKNOWN_TOPIC_OR_PART).unwrap();
+    assert_mentions(&failure(1, ends_within(30, job)), &["/edges", "does not exist"]);
+}
+
+/// These brokers cannot add a partition, so a second one that has more takes over from the first.
+#[test]
+fn a_partition_that_is_added_is_read_from_its_start() {
+    let (before, after, sandbox) = (Broker::with(&["1 2"]), Broker::new(3), impatient());
+    after.send(0, &["1 2"]);
+    after.send(2, &["2 3", "3 4"]);
+    after.cluster.broker_down(1).unwrap();
+    let brokers = format!("{},{}", before.address, after.address);
+    let mut job = sandbox.spawn(&format!(
+        "run degrees kafka://{brokers}/edges -k 2 --fold-every 1 --kafka-config impatient"
+    ));
+    assert_eq!(next_line(&mut job)["entries"], 2);
+    before.cluster.broker_down(1).unwrap();
+    after.cluster.broker_up(1).unwrap();
+    assert_eq!([3, 4], [(); 2].map(|()| next_line(&mut job)["entries"].as_u64().unwrap()));
+    signal(&job, "TERM");
+    success(ends_within(30, job));
+}
+
+#[test]
 fn a_commit_that_is_refused_is_only_a_warning() {
     let (broker, sandbox) = (Broker::with(&["1 2"]), Sandbox::new());
     broker.cluster.request_errors(

@@ -111,11 +111,15 @@ impl Sample {
             return Err(Error::failed(format!("{name}: no message has a record")));
         }
         let json_rows = lines.iter().filter(|line| looks_like_json(&line.text)).count();
-        let likely = if 2 * json_rows >= rows { Format::JsonLines } else { Format::Edges };
+        let is_json = 2 * json_rows >= rows || looks_like_json(&lines[0].text);
+        let likely = if is_json { Format::JsonLines } else { Format::Edges };
         let format = options.format.unwrap_or(likely);
         // A header that was sent first need not be read first, if the topic has several partitions.
         let is_header = |line: &&Line| {
-            comments.is_row(&line.text) && detect::is_header_line(&line.text, format, options)
+            let starts_message = line.origin.is_some_and(|(_, before)| before == 0);
+            starts_message
+                && comments.is_row(&line.text)
+                && detect::is_header_line(&line.text, format, options)
         };
         if format != Format::JsonLines
             && let Some(position) = lines.iter().position(is_header)

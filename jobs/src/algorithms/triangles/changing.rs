@@ -8,6 +8,7 @@ use differential_dataflow::AsCollection;
 use differential_dataflow::operators::ThresholdTotal;
 use foldhash::HashSet;
 use streamcut_graph::ids::SharedNames;
+use streamcut_graph::interrupt::stop_point_in;
 use streamcut_graph::{Edge, Result, Vertex};
 use streamcut_operators::{PerWindow, Routed, StateSize, Time};
 use timely::dataflow::Stream;
@@ -125,7 +126,8 @@ impl MaintainedAnswer for Graph {
         }
         // With the deletes first, no triangle is found that is gone again by the end of the window.
         changes.sort_by_key(|&(_, diff)| diff);
-        for (edge, diff) in changes {
+        for (position, (edge, diff)) in changes.into_iter().enumerate() {
+            stop_point_in(position);
             self.change(edge, diff);
         }
     }

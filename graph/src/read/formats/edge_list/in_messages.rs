@@ -24,11 +24,15 @@ impl InMessages {
     pub fn new(open: &dyn Fn() -> Lines, format: Format, options: &ReadOptions) -> Result<Self> {
         let mut list = EdgeList::new(open(), format, options, &|| None)?;
         let dialect = &list.rows.dialect;
-        let has_title = matches!(dialect.names_from, NamesFrom::Header { has_title: true, .. });
+        if let NamesFrom::Header { has_title: true, line } = dialect.names_from {
+            let cause =
+                "this is a header, and rows stand above it; a header must start its message";
+            return Err(list.rows.lines.error_at(line, cause));
+        }
         // Every line that is like the header is passed over, so that must not look like an edge.
         let is_number = |name: &String| name.parse::<f64>().is_ok();
         let may_be_edge = dialect.header().is_some_and(|names| names.iter().all(is_number));
-        if options.header == Header::Auto && (has_title || may_be_edge || dialect.counts_end > 0) {
+        if options.header == Header::Auto && (may_be_edge || dialect.counts_end > 0) {
             let options = ReadOptions { header: Header::No, ..options.clone() };
             list = EdgeList::new(open(), format, &options, &|| None)?;
         }

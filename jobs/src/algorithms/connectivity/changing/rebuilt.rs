@@ -1,5 +1,6 @@
 //! A spanning forest that is found anew after each batch of changes, by union-find over all its edges.
 
+use streamcut_graph::interrupt::stop_point_in;
 use streamcut_graph::{Edge, PREFETCH_DISTANCE, Vertex, prefetch};
 
 use crate::models::change::Diff;
@@ -118,6 +119,7 @@ impl Rebuilt {
         // The old branches go first and stay, so that the forest changes as little as it can.
         for old_first in [true, false] {
             for position in 0..self.entries.len() {
+                stop_point_in(position);
                 trees.prefetch(&self.entries[position..]);
                 let entry = &mut self.entries[position];
                 if entry.is_in_skeleton != old_first {
