@@ -8,7 +8,7 @@
 //! the state that belongs to them.
 
 use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+use std::collections::{BTreeMap, BinaryHeap};
 use std::ops::Range;
 use std::sync::Arc;
 use std::time::Duration;
@@ -67,8 +67,8 @@ pub fn subscribe(wanted: Subscription) -> Result<Option<Box<dyn Messages>>> {
     let mut reader = TopicReader::new(consumer, wanted.share, wanted.until_end);
     let Some(ranges) = reader.ranges()? else { return Ok(None) };
     let context = reader.context();
-    let mut lost = wanted.start.into_iter().flat_map(Offsets::keys);
-    if let Some(number) = lost.find(|&&number| ranges.iter().all(|(other, _)| *other != number)) {
+    let mut saved = wanted.start.into_iter().flat_map(Offsets::keys);
+    if let Some(number) = saved.find(|number| !ranges.contains_key(number)) {
         return Err(context
             .failure(format_args!("cannot resume: the topic has no partition {number} any more")));
     }
@@ -169,7 +169,7 @@ impl TopicReader {
     }
 
     /// This share's partitions, each with the offsets that it has, unless the user stops the job first.
-    fn ranges(&self) -> Result<Option<Vec<(i32, Range<i64>)>>> {
+    fn ranges(&self) -> Result<Option<BTreeMap<i32, Range<i64>>>> {
         let (consumer, context) = (self.committer.consumer(), self.context());
         // Nothing is being fetched yet, so this cannot fail.
         let serve = || drop(self.serve_callbacks());
@@ -178,7 +178,7 @@ impl TopicReader {
         };
         numbers.retain(|&number| self.is_own(number));
         if numbers.is_empty() {
-            return Ok(Some(Vec::new()));
+            return Ok(Some(BTreeMap::new()));
         }
         let ask = |which: Offset, timeout| {
             let wanted =

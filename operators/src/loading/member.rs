@@ -41,12 +41,13 @@ enum Place {
 }
 
 impl RunningReader {
-    pub fn new(feeds: Receiver<Read>, names: SharedNames, lag: Lag) -> Self {
+    /// One that `resumes` has no place until it has said that it is at the checkpoint.
+    pub fn new(feeds: Receiver<Read>, names: SharedNames, lag: Lag, resumes: bool) -> Self {
         Self {
             feeds: Some(feeds),
             names,
             lag,
-            bookmark: Place::Start,
+            bookmark: if resumes { Place::Between } else { Place::Start },
             next_bookmark: None,
             unconfirmed: None,
         }

@@ -120,7 +120,12 @@ impl<'scope> Load<'scope> for Scope<'scope, Time> {
         for (index, (loader, reader)) in loading.roster.loaders_of(self.index()).zip(loaders) {
             let reader = reader.map(|Reader { producer, names, feeds_ahead, lag }| {
                 let waker = self.worker().sync_activator_for(address.to_vec());
-                RunningReader::new(reader::spawn(producer, feeds_ahead, waker, failure), names, lag)
+                RunningReader::new(
+                    reader::spawn(producer, feeds_ahead, waker, failure),
+                    names,
+                    lag,
+                    saved_clock.is_some(),
+                )
             });
             members.push(Member::new(index, loader, reader));
         }

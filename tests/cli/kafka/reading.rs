@@ -170,6 +170,21 @@ fn a_live_job_goes_from_topic_to_topic_and_shows_its_lag() {
 }
 
 #[test]
+fn a_loader_with_nothing_to_read_keeps_no_other_waiting() {
+    let (broker, sandbox) = (Broker::new(3), Sandbox::new());
+    let mut job = sandbox.spawn(&format!(
+        "run degrees {} -k 2 -p hdrf --loaders 3 -w 1 --fold-every 1",
+        broker.url("edges")
+    ));
+    for (edges, partition) in (1..).zip([2, 1, 0, 2]) {
+        broker.send(partition, &["1 2"]);
+        assert_eq!(next_line(&mut job)["edges"], edges);
+    }
+    signal(&job, "TERM");
+    success(ends_within(30, job));
+}
+
+#[test]
 fn the_lag_is_what_a_job_that_is_held_up_has_yet_to_read() {
     let (broker, sandbox, address) = (Broker::new(1), Sandbox::new(), free_addresses(1).remove(0));
     broker.send(0, &messages(&plain::text(&drifting_graph(3, 50, 5000)), 1));

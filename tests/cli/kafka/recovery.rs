@@ -68,13 +68,14 @@ fn kills_on_several_partitions_lose_no_record_and_count_none_twice() {
     let pieces = Vec::from_iter(edges.chunks(edges.len() / KILLS / 4));
     let expected = plain::degrees(&edges, [1, 1]);
     for (processes, flags) in [
-        (1, "--expire-after 1000000"),
-        (1, "-p hdrf --loaders 3"),
-        (2, "-p wsgp:window=200 --loaders 2"),
+        (1, "--expire-after 1000000 --fold-every 900"),
+        (1, "-p hdrf --loaders 3 --fold-every 900"),
+        (1, "-p greedy --loaders 2 --fold-every 1s --time-column kafka:timestamp"),
+        (2, "-p wsgp:window=200 --loaders 2 --fold-every 900"),
     ] {
         let (broker, sandbox) = (Broker::new(4), Sandbox::new());
         let run = format!(
-            "run degrees {} -k 5 {flags} --fold-every 900 --windows w.jsonl --checkpoint saved --checkpoint-every 1500 --resume",
+            "run degrees {} -k 5 {flags} --windows w.jsonl --checkpoint saved --checkpoint-every 1500 --resume",
             broker.url("edges")
         );
         kill_repeatedly(&sandbox, &run, processes, KILLS, |time| {

@@ -202,8 +202,11 @@ impl Stage {
         if self.has_ended || self.saving.is_paused() {
             return Ok(plays);
         }
-        for member in 0..self.members.len() {
-            self.post(member);
+        // A member that has nothing posts only once another has, which may be a later one on this worker.
+        for _ in 0..2 {
+            for member in 0..self.members.len() {
+                self.post(member);
+            }
         }
         if self
             .notes
@@ -233,6 +236,7 @@ impl Stage {
             && self.notes.get(&self.round).is_some_and(|notes| !notes.is_empty());
         let member = &mut self.members[position];
         let has_reason = self.last_round.had_work
+            || self.last_round.had_all_ended
             || order.is_some()
             || is_awaited
             || member.awaits_confirmation();
@@ -246,6 +250,8 @@ impl Stage {
             Some(Step::Idle)
         } else {
             match member.next_step() {
+                // Otherwise it would keep the rounds spinning while the other readers wait for a broker.
+                Some(Step::Ended(None)) if self.loading.reads_topic && !has_reason => return,
                 Some(step) => Some(step),
                 None if may_idle && has_reason => Some(Step::Idle),
                 None => return,
