@@ -179,7 +179,7 @@ fn open_input(
 ) -> Result<OpenInput> {
     let (config, scratch) = (&run.config, &run.resources.scratch);
     let mut options = config.reading();
-    // The loaders of one process each have their own.
+    // Each loader notes the lag of its own partitions, so those of one process must not share a figure.
     options.kafka.lag = Lag::default();
     let input = Input::new(&config.inputs, options, scratch)?.share(share);
     let opener = Opener {

@@ -53,10 +53,15 @@ pub(crate) fn run_with_spilled(
     let (shared_settings, for_vertices) = (config.shared_settings(), config.for_vertices_only());
     let config = for_vertices.as_ref().unwrap_or(config);
     capabilities::check(config)?;
-    let address = config.metrics.as_deref().filter(|_| config.topology.process == 0);
-    let gauges = address.map(|_| Gauges::default());
-    let _server =
-        address.zip(gauges.clone()).map(|(at, gauges)| Server::start(at, gauges)).transpose()?;
+    // The server answers until it is dropped, at the end of the run.
+    let (gauges, _server) = match &config.metrics {
+        Some(address) if config.topology.process == 0 => {
+            let gauges = Gauges::default();
+            let server = Server::start(address, gauges.clone())?;
+            (Some(gauges), Some(server))
+        }
+        _ => (None, None),
+    };
     let run = RunContext {
         gauges,
         config: config.clone(),

@@ -25,7 +25,8 @@ pub struct Pause {
 pub struct Status {
     /// The records that have been read.
     pub records: u64,
-    /// Those of them that have been placed.
+    /// Those of them that have been placed. It makes the status differ whenever the placement has moved
+    /// on, which is when the replication factor must be counted again.
     pub placed: u64,
     /// The edges that are present, placed or not.
     pub edges: u64,

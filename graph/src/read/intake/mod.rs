@@ -69,6 +69,7 @@ pub struct Intake<'a> {
     ids: IdTable,
     /// Whether a parser needs all the ids so far; see `forgetting`.
     must_keep_ids: bool,
+    /// Whether forgetting may wait while the audit needs earlier vertices to settle a doubt.
     may_keep_ids_for_doubt: bool,
     /// Whether the reading covers all of the input, and not only a share.
     pub(super) is_whole: bool,
@@ -90,6 +91,7 @@ pub struct Intake<'a> {
     /// The position of the present source in the input, and where its reading has started.
     source: usize,
     start: Option<Place>,
+    /// Where a checkpoint left the topic, until the topic's reader takes it.
     start_in_topic: Option<TopicPlace>,
     records_before_source: u64,
     /// Whether a reading of the present source can start at the places that it offers.

@@ -116,8 +116,9 @@ impl<'a, 'b> Reading<'a, 'b> {
     }
 
     fn read(&mut self, messages: &mut dyn Messages) -> Result<()> {
-        // This one is for the edges of any files before the topic.
+        // A resumed job has its checkpoint's sample, and finds the same layout in it again.
         self.detect(true)?;
+        // The first place is for the edges of any files before the topic.
         self.offer_place(messages)?;
         let mut may_wait = false;
         while !self.is_stopped() {
@@ -144,8 +145,8 @@ impl<'a, 'b> Reading<'a, 'b> {
             }
             may_wait = !is_busy;
         }
+        // No more messages will come, so the sample is as complete as it will be.
         self.detect(true)?;
-        // Whatever is still held has no record.
         self.offer_place(messages)?;
         self.tell_progress(messages, true);
         Ok(())
